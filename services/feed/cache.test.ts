@@ -17,7 +17,7 @@ function scene(megabytes = 1) {
   return { cache, changes, hearing };
 }
 
-const rendering = (text: string): Rendering => ({ copy: toCopy(text, "rss", false, 1), topics: [1] });
+const rendering = (text: string): Rendering => ({ copy: toCopy(Buffer.from(text), "rss", false, 1), topics: [1] });
 const [before, after] = [rendering("before"), rendering("after")];
 
 it("keeps a copy until one of its topics changes", async () => {

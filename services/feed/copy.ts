@@ -15,8 +15,7 @@ export interface Copy {
 }
 
 /** Compressing is the largest cost of a miss, hence the fastest level. Handing it to a thread costs as much again. */
-export function toCopy(text: string, format: Format, gzip: boolean, lastModified: number | undefined): Copy {
-  const bytes = Buffer.from(text);
+export function toCopy(bytes: Uint8Array, format: Format, gzip: boolean, lastModified: number | undefined): Copy {
   const tag = `"${hash("sha256", bytes, "base64url").slice(0, 22)}"`;
   // A copy of its own, since a Buffer can keep a far larger block of memory alive.
   const body = new Uint8Array(gzip ? gzipSync(bytes, { level: 1 }) : bytes);

@@ -18,7 +18,7 @@ import { watchChanges } from "./watcher.ts";
 export function startFeed(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
-  const database = openDatabase(feedSchema, settings);
+  const database = openDatabase(feedSchema, settings, { pipelining: true });
   const events = { sql: database.background, bus, log };
   const identity = createProjector(feedFromIdentity, events);
   const leader = whileLeading(database, log, () => [
@@ -40,6 +40,7 @@ export function startFeed(options: ServiceOptions): Service {
 
   const context = {
     sql: database.sql,
+    pipeline: database.pipeline,
     publicUrl,
     renderer: RENDERER_VERSION,
     catchUpWithIdentity: identity.catchUp,

@@ -1,4 +1,5 @@
 import type { Enclosure } from "../../shared/contracts/records.ts";
+import type { Utf8 } from "./render/utf8.ts";
 
 /** What an item says, apart from who else shares its page. */
 export interface Content {
@@ -18,9 +19,9 @@ export interface Content {
 }
 
 /** What stays the same of an RSS item: its elements on either side of the count, and its link as a query. */
-export interface Fragments {
-  rss_head: string;
-  rss_tail: string;
+export interface Fragments<Text = Utf8> {
+  rss_head: Text;
+  rss_tail: Text;
   link_query: string;
 }
 

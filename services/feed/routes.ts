@@ -25,7 +25,11 @@ const NETWORK_FEEDS = new Map([
   ["/feed/domain", domainFeed],
 ]);
 
-const RENDERERS: Record<Format, (feed: Feed) => string> = { rss: renderRss, atom: renderAtom, json: renderJson };
+const RENDERERS: Record<Format, (feed: Feed) => Buffer> = {
+  rss: renderRss,
+  atom: (feed) => Buffer.from(renderAtom(feed)),
+  json: (feed) => Buffer.from(renderJson(feed)),
+};
 
 export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Watcher): Handler {
   const { publicUrl } = context;
@@ -41,7 +45,7 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
       await watcher.settle();
       if (changedAt < watcher.settledSecond()) return render(asked, gzip, false);
     }
-    const text = RENDERERS[view.format]({
+    const bytes = RENDERERS[view.format]({
       ...channel,
       publicUrl,
       id: publicUrl + addressOf(asked, {}),
@@ -49,7 +53,7 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
       nextUrl: nextCursor === null ? undefined : publicUrl + addressOf(asked, { ...view, cursor: nextCursor }),
       items,
     });
-    return { copy: toCopy(text, view.format, gzip, changedAt < settled ? changedAt : undefined), topics };
+    return { copy: toCopy(bytes, view.format, gzip, changedAt < settled ? changedAt : undefined), topics };
   }
 
   return (request, visit) => {
@@ -63,12 +67,13 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
     // Most readers ask in the spelling under which a feed is cached, and then nothing needs parsing.
     const gzip = acceptsGzip(request);
     const encoding = gzip ? "gzip" : "";
-    const asTyped = cache.current(encoding + targetOf(request));
+    const keyAsTyped = encoding + targetOf(request);
+    const asTyped = cache.current(keyAsTyped);
     if (asTyped) return respond(request, asTyped);
 
     const asked = networkFeed ? networkFeed(request.url) : siteFeed(request.url, path.slice(PREFIX.length));
     const key = encoding + addressOf(asked, asked.view);
-    const current = cache.current(key);
+    const current = key === keyAsTyped ? undefined : cache.current(key);
     if (current) return respond(request, current);
     return cache.renew(key, () => render(asked, gzip)).then((copy) => respond(request, copy));
   };

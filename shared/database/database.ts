@@ -4,25 +4,32 @@ import type { DataService } from "../service.ts";
 import { required, type Settings } from "../settings.ts";
 import { connect, type Sql } from "./connect.ts";
 import { isMigrated, type Schema } from "./migrate.ts";
+import { createPipeline, type Pipeline } from "./pipeline.ts";
 
 export interface Database {
   service: DataService;
   url: string;
   /** For requests: a query that waits or runs too long fails, and the request gets a 503. */
   sql: Sql;
+  /** For the short read that a service answers most. Without `pipelining`, it is the same as `sql`. */
+  pipeline: Pipeline;
   /** For events and bulk work, which take as long as they need and must not crowd requests out. */
   background: Sql;
   ready(): Promise<boolean>;
   close(): Promise<void>;
 }
 
-export function openDatabase(schema: Schema, settings: Settings): Database {
+export function openDatabase(schema: Schema, settings: Settings, { pipelining = false } = {}): Database {
   const { service } = schema;
   const url = required(settings, "DATABASE_URL");
-  const sql = connect(url, service, { max: settings.REWEB_DATABASE_POOL, queue_timeout: 3, query_timeout: 8 });
+  const forRequests = (max: number) => connect(url, service, { max, queue_timeout: 3, query_timeout: 8 });
+  const setAside = pipelining && settings.REWEB_DATABASE_POOL > 1;
+  const sql = forRequests(settings.REWEB_DATABASE_POOL - Number(setAside));
+  const pipelined = setAside ? forRequests(1) : undefined;
   const background = connect(url, service, { max: 4, max_pipeline: 1 });
+  const pools = { requests: sql, background, ...(pipelined && { pipelined }) };
   const untrack = trackPool(() =>
-    Object.entries({ requests: sql, background }).flatMap(([pool, { stats }]) =>
+    Object.entries(pools).flatMap(([pool, { stats }]) =>
       Object.entries(stats).map(([state, count]): Sample => [{ service, pool, state }, count]),
     ),
   );
@@ -30,11 +37,12 @@ export function openDatabase(schema: Schema, settings: Settings): Database {
     service,
     url,
     sql,
+    pipeline: createPipeline(pipelined ?? sql, sql),
     background,
     ready: () => withDeadline(isMigrated(sql, schema), 1500, () => new Error("no answer")).catch(() => false),
     async close() {
       untrack();
-      await Promise.all([sql.end({ timeout: 2 }), background.end({ timeout: 2 })]);
+      await Promise.all(Object.values(pools).map((pool) => pool.end({ timeout: 2 })));
     },
   };
 }

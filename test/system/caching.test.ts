@@ -78,6 +78,28 @@ it("gives a Last-Modified once its second has passed, and hides no count or dele
   }
 });
 
+it("moves every feed's Last-Modified on when a page is left with one sharer, and not back", async () => {
+  const url = "https://alone.example/again";
+  const { path } = await siteWith(url);
+  const other = await siteWith(url);
+  const merged = `/feed/merged?site=${path.slice("/feed/".length)}`;
+  const paths = [path, merged, "/feed/domain?host=alone.example", `/feed/url?url=${url}`];
+  const datesAt = (count: number) =>
+    Promise.all(
+      paths.map((each) =>
+        eventually(async () => {
+          const answer = await dated(each);
+          expect(answer.text).toContain(`<reweb:count>${count}<`);
+          return Date.parse(header(answer, "last-modified"));
+        }),
+      ),
+    );
+  const shared = await datesAt(2);
+  await other.site.send("DELETE", `/api/rewebs/${other.id}`);
+  const alone = await datesAt(1);
+  expect(paths.filter((_, n) => Number(alone[n]) <= Number(shared[n]))).toEqual([]);
+});
+
 it("hides no second change within one second", async () => {
   const { site, id, path } = await siteWith("https://a.example/quick");
   let date = header(await dated(path), "last-modified");

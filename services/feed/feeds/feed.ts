@@ -3,6 +3,7 @@ import type { z } from "zod";
 import type { feedView } from "../../../shared/contracts/feed.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts";
+import type { Pipeline } from "../../../shared/database/pipeline.ts";
 import type { Channel, Item } from "../model.ts";
 import type { Reading } from "../store/read.ts";
 import type { Topic } from "../topics.ts";
@@ -11,6 +12,7 @@ export type View = z.output<typeof feedView>;
 
 export interface ReadContext {
   sql: Sql;
+  pipeline: Pipeline;
   publicUrl: string;
   /** Set when stored RSS fragments will do. */
   renderer: number | undefined;

@@ -17,7 +17,7 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
   const digest = nameDigestOf(siteUrl);
   const tag = oneLine(givenTag ?? "");
 
-  function readOnce({ sql, renderer }: ReadContext) {
+  function readOnce({ sql, pipeline, renderer }: ReadContext) {
     const site = sql`from feed.sites where name_digest = ${digest} order by deleted limit 1`;
     const items = tag
       ? sql`
@@ -27,7 +27,8 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
         ) tagged, lateral (select * from feed.items where id = tagged.id limit 1) item`
       : sql`select * from feed.items where site_id = (select site_id ${site}) and ${newestFirst(sql, view)}`;
     const facts = sql`select row_to_json(sites) ${site}`;
-    return readItems<SiteRow>(sql, { items, facts, topics: [siteTopic(digest)], renderer });
+    const selection = { items, facts, topics: [siteTopic(digest)], bySite: true, renderer };
+    return pipeline((connection) => readItems<SiteRow>(connection, selection));
   }
 
   return {

@@ -9,6 +9,7 @@ import { renderAtom } from "./atom.ts";
 import { renderJson } from "./json.ts";
 import { noteHtml } from "./note.ts";
 import { renderRss } from "./rss.ts";
+import { serialise, siteElement } from "./xml.ts";
 
 function feedOf(text: string, rewebs: Omit<Content, "note_html">[]): Feed {
   const items = rewebs.map((reweb) => ({
@@ -24,7 +25,7 @@ it("carries accepted text unchanged in every format", () => {
     fc.property(awkwardReweb, (reweb) => {
       const feed = feedOf("Feed", [reweb]);
       const [title, note] = [reweb.title ?? reweb.url, reweb.note ?? undefined];
-      expect(readAsClient(renderRss(feed))).toMatchObject([{ title, note, link: reweb.url }]);
+      expect(readAsClient(String(renderRss(feed)))).toMatchObject([{ title, note, link: reweb.url }]);
       const atom = parseXml(renderAtom(feed));
       expect(atom.querySelector("summary")?.textContent).toBe(note);
       expect([...atom.querySelectorAll("category")].map((tag) => tag.getAttribute("term"))).toEqual(reweb.tags);
@@ -32,6 +33,14 @@ it("carries accepted text unchanged in every format", () => {
     }),
     { seed: 4, numRuns: 50 },
   );
+});
+
+it("names a sharer as the serialiser would, whatever is in its address", () => {
+  const reweb = sampleReweb("a", "https://a.example/");
+  for (let code = 0; code < 300; code++) {
+    const sharer = `https://b.example/~a${String.fromCharCode(code)}`;
+    expect(String(renderRss(feedOf(sharer, [reweb])))).toContain(serialise(siteElement("reweb:user", sharer)));
+  }
 });
 
 describeWith(xmllintNeed, "a strict parser", () => {
@@ -45,7 +54,7 @@ describeWith(xmllintNeed, "a strict parser", () => {
       rewebs.slice(0, 20).reduce((all, { title }) => all + title, ""),
       rewebs,
     );
-    expect(await xmlFaults(renderRss(feed))).toBe("");
+    expect(await xmlFaults(String(renderRss(feed)))).toBe("");
     expect(await xmlFaults(renderAtom({ ...feed, language: "en" }))).toBe("");
     expect(await xmlFaults("<a>]]></a>")).not.toBe("");
   });

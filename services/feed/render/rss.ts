@@ -5,6 +5,7 @@ import { siteName } from "../../../shared/links/site.ts";
 import type { Content, Feed, Fragments, Item } from "../model.ts";
 import { linkQuery, pageAddresses } from "./addresses.ts";
 import { textOrEscaped } from "./note.ts";
+import { bytesOf, encode, type Utf8 } from "./utf8.ts";
 import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE } from "./xml.ts";
 
 /** Goes up with any change to a feed's bytes, in any format. Stored fragments and Last-Modified follow it. */
@@ -24,21 +25,16 @@ function withoutEndTag(element: Element): string {
   return serialise(element).slice(0, -`</${element.name}>`.length);
 }
 
-const userElements = new Map<string, string>();
-const MOST_USER_ELEMENTS = 20_000;
+const NEEDS_NO_ESCAPES = /^[\w:/.~%-]+$/;
 
-/** A feed names up to 250 sharers, and mostly the same ones as the last. */
+/** A feed names up to 250 sharers, and a tree for each would cost more than all the rest of it. */
 function userElement(siteUrl: string): string {
-  let element = userElements.get(siteUrl);
-  if (element === undefined) {
-    if (userElements.size >= MOST_USER_ELEMENTS) userElements.clear();
-    element = serialise(siteElement("reweb:user", siteUrl));
-    userElements.set(siteUrl, element);
-  }
-  return element;
+  return NEEDS_NO_ESCAPES.test(siteUrl)
+    ? `<reweb:user href="${siteUrl}">${siteName(siteUrl)}</reweb:user>`
+    : encode(serialise(siteElement("reweb:user", siteUrl)));
 }
 
-export function rssFragments(content: Content): Fragments {
+export function rssFragments(content: Content): Fragments<string> {
   const { url, note, via, site_url, enclosure } = content;
   const head = x(null, [
     x("title", content.title ?? url),
@@ -58,14 +54,19 @@ export function rssFragments(content: Content): Fragments {
   return { rss_head: serialise(head), rss_tail: serialise(tail), link_query: linkQuery(url) };
 }
 
+function encoded({ rss_head, rss_tail, link_query }: Fragments<string>): Fragments {
+  return { rss_head: encode(rss_head), rss_tail: encode(rss_tail), link_query };
+}
+
 /**
- * Every piece joined here was serialised from a tree, or is a number or percent-encoded. The four addresses are not
- * stored, since they would be half of what a feed reads from Postgres.
+ * Everything joined here was serialised from a tree, or has no character to escape. The four addresses are not stored,
+ * since they would be half of what a feed reads from Postgres.
  */
-function rssItem({ fragments, content, count, sharers }: Item, escapedPublicUrl: string): string {
-  const { rss_head, rss_tail, link_query } = fragments ?? rssFragments(content());
+function rssItem({ fragments, content, count, sharers }: Item, escapedPublicUrl: Utf8): string {
+  const { rss_head, rss_tail, link_query } = fragments ?? encoded(rssFragments(content()));
   const { page, feed, comment } = pageAddresses(escapedPublicUrl, link_query);
-  const users = sharers.map(userElement).join("");
+  let users = "";
+  for (const sharer of sharers) users += userElement(sharer);
   return (
     `<item>${rss_head}<reweb:count>${count}</reweb:count>${users && `<reweb:rewebbedBy>${users}</reweb:rewebbedBy>`}` +
     `<reweb:page>${page}</reweb:page><comments>${page}</comments>${rss_tail}` +
@@ -73,7 +74,7 @@ function rssItem({ fragments, content, count, sharers }: Item, escapedPublicUrl:
   );
 }
 
-export function renderRss(feed: Feed): string {
+export function renderRss(feed: Feed): Buffer {
   const { title, link, image_url, items, publicUrl } = feed;
   const newest = Math.max(...items.map(({ at }) => at));
   const channel = x("channel", [
@@ -89,6 +90,8 @@ export function renderRss(feed: Feed): string {
     optional("copyright", feed.copyright),
     image_url ? x("image", [x("url", image_url), x("title", title), x("link", link)]) : undefined,
   ]);
-  const escapedPublicUrl = serialise(x(null, publicUrl));
-  return `${START}${withoutEndTag(channel)}\n${items.map((item) => rssItem(item, escapedPublicUrl)).join("")}</channel></rss>\n`;
+  const escapedPublicUrl = encode(serialise(x(null, publicUrl)));
+  let xml: string = encode(`${START}${withoutEndTag(channel)}\n`);
+  for (const item of items) xml += rssItem(item, escapedPublicUrl);
+  return bytesOf(`${xml}</channel></rss>\n` as Utf8);
 }

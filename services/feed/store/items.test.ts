@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { transaction } from "../../../shared/database/connect.ts";
+import { readAsClient } from "../../../test/support/feed-readers.ts";
 import {
   applySteps,
   awkwardReweb,
@@ -10,6 +11,7 @@ import {
   project,
   useIdleDatabase,
 } from "../../../test/support/sample-rewebs.ts";
+import { RENDERER_VERSION, renderRss } from "../render/rss.ts";
 import { feedFromIngest } from "./items.ts";
 import { readItems } from "./read.ts";
 
@@ -18,13 +20,16 @@ const projection = feedFromIngest;
 
 async function expectModel(rewebs: Reweb[]): Promise<void> {
   const { sql } = database;
-  const { items } = await readItems(sql, { items: sql`select * from feed.items`, topics: [] });
   const expected = rewebs.toSorted(newestFirst).map(({ id, page_id, title, note, tags }, _, all) => {
     const ofPage = all.filter((other) => other.page_id === page_id);
     const others = ofPage.filter((other) => other.id !== id).map(({ site_url }) => site_url);
-    return { id, title, note, tags, count: ofPage.length, sharers: others.slice(0, 5) };
+    const latestSharers = ofPage.slice(0, 5).map(({ site_url }) => site_url);
+    return { id, title, note, tags, count: ofPage.length, sharers: others.slice(0, 5), latestSharers };
   });
-  expect(items.map((item) => ({ ...item.content(), ...item }))).toMatchObject(expected);
+  for (const bySite of [false, true]) {
+    const { items } = await readItems(sql, { items: sql`select * from feed.items`, topics: [], bySite });
+    expect(items.map((item) => ({ ...item.content(), ...item }))).toMatchObject(expected);
+  }
   expect(await sql`select from feed.pages`).toHaveLength(new Set(rewebs.map(({ page_id }) => page_id)).size);
 }
 
@@ -55,4 +60,25 @@ it("is stalled by no accepted text", async () => {
     .map((reweb, n) => ({ ...reweb, site_url: `https://s${n}.example` }));
   await rebuildFrom(rewebs);
   await expectModel(rewebs);
+});
+
+it("gives the same RSS from stored fragments as from the content, whatever the text", async () => {
+  const { sql } = database;
+  const rewebs = fc
+    .sample(awkwardReweb, { seed: 8, numRuns: 100 })
+    .map((reweb, n) => ({ ...reweb, site_url: `https://s${n}.example/a&b'c` }));
+  await rebuildFrom(rewebs);
+  async function rssWith(renderer: number | undefined): Promise<string> {
+    const { items } = await readItems(sql, { items: sql`select * from feed.items`, topics: [], renderer });
+    expect(items.filter(({ fragments }) => fragments)).toHaveLength(renderer ? rewebs.length : 0);
+    const channel = { title: "Café ’ 日本 🌊", link: "https://a.example", description: "" };
+    const addresses = { publicUrl: "https://reweb.example", id: "", selfUrl: "", nextUrl: undefined };
+    return String(renderRss({ ...channel, ...addresses, items }));
+  }
+  const rss = await rssWith(RENDERER_VERSION);
+  expect(rss).toBe(await rssWith(undefined));
+  expect(rss).toContain("<title>Café ’ 日本 🌊</title>");
+  expect(readAsClient(rss).map(({ title }) => title)).toEqual(
+    rewebs.toSorted(newestFirst).map(({ title, url }) => title ?? url),
+  );
 });

@@ -45,9 +45,10 @@ export const feedFromIngest: Projection = {
     }));
     return async (tx) => {
       const [, removed] = await Promise.all([beginChanges(tx), removeItems(tx, touched), insertItems(tx, rows)]);
-      const emptied = await recountPages(tx, removed, rows);
+      const { emptied, leftAlone } = await recountPages(tx, removed, rows);
       const places = [...removed, ...rows];
-      const sites = [...new Set(places.map(({ site_url }) => site_url))].map((url) => siteTopic(nameDigestOf(url)));
+      const siteUrls = new Set([...places.map(({ site_url }) => site_url), ...leftAlone]);
+      const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
       const hosts = [...new Set(places.filter(({ imported }) => !imported).map(({ host }) => host))].map(hostTopic);
       const pages = [...new Set(places.map(({ page }) => pageTopic(page)))];
       await recordChanges(tx, [...sites, ...hosts, ...emptied.map(pageTopic)], pages);
@@ -81,12 +82,20 @@ async function insertItems(tx: Transaction, rows: object[]): Promise<void> {
     insert into feed.item_tags select site_id, unnest(tag_keys), at, id from added`;
 }
 
-/** Moves each page's count, and reads its latest sharers off the end of an index. Returns the pages left with none. */
-async function recountPages(tx: Transaction, removed: Place[], added: Place[]): Promise<string[]> {
+/** The changes that a feed cannot learn from a page's own row. */
+interface Recount {
+  /** Pages whose row has gone. */
+  emptied: string[];
+  /** The site_url of each site that is now a page's only sharer, since its feed reads only shared pages. */
+  leftAlone: string[];
+}
+
+/** Moves each page's count, and reads its latest sharers off the end of an index. */
+async function recountPages(tx: Transaction, removed: Place[], added: Place[]): Promise<Recount> {
   const deltas = new Map<string, number>();
   for (const { page } of removed) deltas.set(page, (deltas.get(page) ?? 0) - 1);
   for (const { page } of added) deltas.set(page, (deltas.get(page) ?? 0) + 1);
-  const emptied = await tx`
+  const shrunk = await tx`
     with counted as (
       insert into feed.pages (page_id, changed_at, count, sharers)
       select decode(page, 'hex'), feed.this_second(), delta, array_to_string(array(
@@ -96,12 +105,13 @@ async function recountPages(tx: Transaction, removed: Place[], added: Place[]): 
       on conflict (page_id) do update
       set changed_at = greatest(pages.changed_at, excluded.changed_at), count = pages.count + excluded.count,
           sharers = excluded.sharers
-      returning page_id, count
+      returning page_id, count, sharers
     )
-    select encode(page_id, 'hex') as page from counted where count = 0`;
-  const pages = emptied.map(({ page }) => page);
-  if (pages.length > 0) {
-    await tx`delete from feed.pages where page_id = any (array(select decode(unnest(${pages}::text[]), 'hex')))`;
+    select encode(page_id, 'hex') as page, count, sharers from counted
+    where count <= 1 and encode(page_id, 'hex') = any (${removed.map(({ page }) => page)}::text[])`;
+  const emptied = shrunk.filter(({ count }) => count === 0).map(({ page }) => page);
+  if (emptied.length > 0) {
+    await tx`delete from feed.pages where page_id = any (array(select decode(unnest(${emptied}::text[]), 'hex')))`;
   }
-  return pages;
+  return { emptied, leftAlone: shrunk.filter(({ count }) => count === 1).map(({ sharers }) => sharers) };
 }

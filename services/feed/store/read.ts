@@ -1,7 +1,8 @@
 import type { Fragment } from "postgres";
-import type { Sql } from "../../../shared/database/connect.ts";
+import { only, type Sql } from "../../../shared/database/connect.ts";
 import { type Problem, unavailable } from "../../../shared/problem.ts";
 import type { Item } from "../model.ts";
+import { decode, type Utf8, utf8In } from "../render/utf8.ts";
 import { EVERYTHING, type Topic } from "../topics.ts";
 
 interface Selection {
@@ -11,12 +12,16 @@ interface Selection {
   facts?: Fragment;
   /** What the choice of items depends on. Their pages are added to it. */
   topics: Topic[];
+  /** Set if `topics` has the site of every item. A page that no other site has then needs no looking up. */
+  bySite?: boolean;
   /** Whose stored RSS fragments may stand in for the content, if any may. */
   renderer?: number;
 }
 
 interface StoredItem extends Item {
   id: string;
+  /** That of its page. */
+  topic: Topic;
   /** The five latest sharers of the page, this item's site included. */
   latestSharers: string[];
 }
@@ -30,18 +35,20 @@ export interface Reading<Facts> {
   changedAt: number;
 }
 
-type Row = [
-  id: string | null,
-  at: number,
-  topic: Topic,
-  changedAt: number,
-  count: number,
+/** The driver's cost is per value, so all the items come as one. No XML, JSON or URL can hold this character. */
+const SEPARATOR = "\x1f";
+const FIELDS_PER_ITEM = 9;
+
+type ItemFields = [
+  id: string,
+  at: string,
+  topic: string,
+  count: string,
   siteUrl: string,
   sharers: string,
-  rssHead: string | null,
-  rssTail: string,
   linkQuery: string,
-  content: string,
+  rssHeadOrNothing: Utf8,
+  rssTailOrContent: Utf8,
 ];
 
 export function beingRebuilt(): Problem {
@@ -52,53 +59,52 @@ export function beingRebuilt(): Problem {
 export async function readItems<Facts = never>(sql: Sql, selection: Selection): Promise<Reading<Facts>> {
   const { renderer = 0 } = selection;
   const topics = [EVERYTHING, ...selection.topics];
-  const rows = (await sql`
-    select null::uuid, 0::float8, 0, (select coalesce(max(changed_at), 0) from feed.stamps where topic = any (${topics}::int[]))::float8,
-           (select count(*) from feed.checkpoints where rebuilding and source <> 'stats')::int, '', '', null, null, null,
-           (${selection.facts ?? sql`null`})::text
-    union all
-    select id, date_part('epoch', at), ('x' || encode(substr(page_id, 1, 4), 'hex'))::bit(32)::int, changed_at, count, site_url, sharers,
-           case when renderer = ${renderer} then rss_head end, case when renderer = ${renderer} then rss_tail end,
-           link_query, case when renderer <> ${renderer} then content end
-    from (${selection.items}) item,
-         lateral (select changed_at, count, sharers from feed.pages where page_id = item.page_id limit 1) page`.values()) as unknown as Row[];
+  const shared = selection.bySite ? sql`and count > 1` : sql``;
+  const [summary, joined] = only(
+    await sql`
+      select json_build_array(
+               exists (select from feed.checkpoints where rebuilding and source <> 'stats'),
+               greatest(0, max(changed_at), (select max(changed_at) from feed.stamps where topic = any (${topics}::int[]))),
+               (${selection.facts ?? sql`null`})
+             ),
+             string_agg(concat_ws(chr(31),
+               id, (date_part('epoch', at) * 1000)::int8, ('x' || encode(substr(page_id, 1, 4), 'hex'))::bit(32)::int,
+               coalesce(count, 1), site_url, coalesce(sharers, ''), link_query,
+               case when renderer = ${renderer} then rss_head else '' end,
+               case when renderer = ${renderer} then rss_tail else content end
+             ), chr(31))
+      from (${selection.items}) item left join lateral (
+        select changed_at, count, sharers from feed.pages where page_id = item.page_id ${shared} limit 1
+      ) page on true`.raw(),
+  );
+  const [rebuilding, changedAt, facts] = JSON.parse(String(summary));
+  if (rebuilding) throw beingRebuilt();
 
-  const reading: Reading<Facts> = { items: [], facts: null, topics, changedAt: 0 };
-  for (const [
-    id,
-    seconds,
-    topic,
-    changedAt,
-    count,
-    siteUrl,
-    sharerList,
-    rss_head,
-    rss_tail,
-    link_query,
-    content,
-  ] of rows) {
-    reading.changedAt = Math.max(reading.changedAt, changedAt);
-    if (id === null) {
-      if (count > 0) throw beingRebuilt();
-      reading.facts = JSON.parse(content);
-      continue;
-    }
-    const sharers = sharerList.split(" ");
-    topics.push(topic);
-    reading.items.push({
-      id,
-      at: Math.round(seconds * 1000),
-      count,
-      sharers: sharers.filter((sharer) => sharer !== siteUrl).slice(0, 5),
-      latestSharers: sharers.slice(0, 5),
-      fragments: rss_head === null ? undefined : { rss_head, rss_tail, link_query },
-      content: parsing(content),
-    });
+  const fields = joined ? utf8In(joined).split(SEPARATOR) : [];
+  const items: StoredItem[] = [];
+  for (let start = 0; start < fields.length; start += FIELDS_PER_ITEM) {
+    const item = toItem(fields.slice(start, start + FIELDS_PER_ITEM) as ItemFields);
+    items.push(item);
+    topics.push(item.topic);
   }
-  reading.items.sort((a, b) => b.at - a.at || (a.id < b.id ? 1 : -1));
-  return reading;
+  items.sort((a, b) => b.at - a.at || (a.id < b.id ? 1 : -1));
+  return { items, facts, topics, changedAt };
 }
 
-function parsing(json: string): Item["content"] {
-  return () => JSON.parse(json);
+function toItem([id, at, topic, count, siteUrl, sharers, link_query, rss_head, rest]: ItemFields): StoredItem {
+  const latest = sharers ? sharers.split(" ") : undefined;
+  return {
+    id,
+    at: Number(at),
+    topic: Number(topic),
+    count: Number(count),
+    sharers: latest?.filter((sharer) => sharer !== siteUrl).slice(0, 5) ?? [],
+    latestSharers: latest?.slice(0, 5) ?? [siteUrl],
+    fragments: rss_head ? { rss_head, rss_tail: rest, link_query } : undefined,
+    content: parsing(rest),
+  };
+}
+
+function parsing(json: Utf8): Item["content"] {
+  return () => JSON.parse(decode(json));
 }
