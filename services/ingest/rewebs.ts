@@ -19,11 +19,13 @@ export interface Submission {
  */
 export async function insertRewebs(sql: Queryable, submissions: Submission[]): Promise<(string | undefined)[]> {
   const rows = submissions.map(({ siteId, draft: { url, page_id, fields } }) => ({
-    ...fields,
     id: uuid(),
     site_id: siteId,
     url,
     page_id: asBytea(page_id),
+    title: fields.title,
+    note: fields.note,
+    via: fields.via,
     tags: fields.tags ?? [],
     tag_keys: fields.tags?.map(tagKey) ?? [],
     fetch_host: !fields.title || looksLikeMedia(url) ? bareHost(url) : null,

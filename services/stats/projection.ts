@@ -51,7 +51,12 @@ async function removeItems(tx: Transaction, ids: string[]): Promise<Item[]> {
 
 async function withOthers(tx: Transaction, removed: Item[], added: NewItem[]): Promise<Change[]> {
   const asked = [...removed, ...added].map(({ page_id, domain, votes, link_label, title_label }, n) => ({
-    ...{ n, page_id, domain, votes, link_label, title_label },
+    n,
+    page_id,
+    domain,
+    votes,
+    link_label,
+    title_label,
   }));
   const sameDomain = tx`page_id = asked.page_id and domain = asked.domain`;
   const rows = await tx`

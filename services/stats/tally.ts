@@ -53,9 +53,14 @@ export interface LabelDelta {
 export function toItem({ id, site_url, url, page_id, title, import_id, at }: Reweb): NewItem {
   const domain = registrableDomain(site_url);
   const votes = import_id === null && domain !== registrableDomain(url);
-  const labelOf = (text: string) => sha256(`${votes} ${text}`).slice(0, 32);
-  const labels = { link_label: labelOf(`link ${url}`), title_label: title === null ? null : labelOf(`title ${title}`) };
-  return { id, page_id: asBytea(page_id), domain, votes, at, site_url, host: pageHost(url), url, title, ...labels };
+  const link_label = labelOf(votes, `link ${url}`);
+  const title_label = title === null ? null : labelOf(votes, `title ${title}`);
+  const host = pageHost(url);
+  return { id, page_id: asBytea(page_id), domain, votes, at, site_url, host, url, title, link_label, title_label };
+}
+
+function labelOf(votes: boolean, text: string): string {
+  return sha256(`${votes} ${text}`).slice(0, 32);
 }
 
 function entry<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
@@ -64,16 +69,17 @@ function entry<Value>(map: Map<string, Value>, key: string, make: () => Value): 
   return value;
 }
 
+function unmoved(page_id: string): PageDelta {
+  return { page_id, host: "", count: 0, last_vote_at: null, lost_vote: false, day: 0, week: 0, month: 0 };
+}
+
 /** A domain scores in a window while its latest vote is inside it, so compare that vote before and after. */
 export function pageDeltas(changes: Change[], horizons: Record<Period, string>): PageDelta[] {
   const pages = new Map<string, PageDelta>();
   const latestVotes = new Map<string, { page: PageDelta; before: string; after: string }>();
   for (const { added, item, others } of changes) {
     const { page_id, domain, at } = item;
-    const page = entry(pages, page_id, () => ({
-      ...{ page_id, host: "", count: 0, last_vote_at: null, lost_vote: false },
-      ...{ day: 0, week: 0, month: 0 },
-    }));
+    const page = entry(pages, page_id, () => unmoved(page_id));
     page.count += added ? 1 : -1;
     if (added) page.host ||= item.host;
     if (!item.votes) continue;
@@ -100,8 +106,14 @@ export function labelDeltas(changes: Change[]): LabelDelta[] {
       const label = is_title ? item.title_label : item.link_label;
       if (label === null) continue;
       const delta = entry(labels, page_id + label, () => ({
-        ...{ page_id, label, is_title, votes },
-        ...{ value: "", domains: 0, first_at: at, lost_item: false },
+        page_id,
+        label,
+        is_title,
+        votes,
+        value: "",
+        domains: 0,
+        first_at: at,
+        lost_item: false,
       }));
       if (at < delta.first_at) delta.first_at = at;
       if (added) delta.value = (is_title ? item.title : item.url) ?? "";

@@ -20,11 +20,27 @@ interface Place {
 }
 
 /** The costly work, done once per reweb: its note as HTML, and its RSS. */
-export function toRow(reweb: Omit<Content, "note_html"> & Pick<Reweb, "id" | "site_url">) {
+export function rendered(reweb: Omit<Content, "note_html"> & Pick<Reweb, "id" | "site_url">) {
   const { id, site_url, guid, url, page_id, title, note, tags, via, enclosure, at } = reweb;
   const note_html = note && noteHtml(note);
   const content: Content = { id, site_url, guid, url, page_id, title, note, note_html, tags, via, enclosure, at };
-  return { id, content: JSON.stringify(content), renderer: RENDERER_VERSION, ...rssFragments(content) };
+  const { rss_head, rss_tail, link_query } = rssFragments(content);
+  return { id, content: JSON.stringify(content), renderer: RENDERER_VERSION, rss_head, rss_tail, link_query };
+}
+
+function toRow(reweb: Reweb) {
+  return {
+    site_id: reweb.site_id,
+    site_url: reweb.site_url,
+    at: reweb.at,
+    page: reweb.page_id,
+    page_id: asBytea(reweb.page_id),
+    host: bareHost(reweb.url).slice(-255),
+    imported: reweb.import_id !== null,
+    tag_keys: [...new Set(reweb.tags.map(tagKey))],
+    // Last, since V8 is ten times slower to add fields after a spread.
+    ...rendered(reweb),
+  };
 }
 
 export const feedFromIngest: Projection = {
@@ -32,17 +48,7 @@ export const feedFromIngest: Projection = {
   source: "ingest",
   async prepare(events) {
     const { touched, kept } = itemChanges(events);
-    const rows = await mapInSlices(kept, (reweb) => ({
-      ...toRow(reweb),
-      site_id: reweb.site_id,
-      site_url: reweb.site_url,
-      at: reweb.at,
-      page: reweb.page_id,
-      page_id: asBytea(reweb.page_id),
-      host: bareHost(reweb.url).slice(-255),
-      imported: reweb.import_id !== null,
-      tag_keys: [...new Set(reweb.tags.map(tagKey))],
-    }));
+    const rows = await mapInSlices(kept, toRow);
     return async (tx) => {
       const [, removed] = await Promise.all([beginChanges(tx), removeItems(tx, touched), insertItems(tx, rows)]);
       const { emptied, leftAlone } = await recountPages(tx, removed, rows);

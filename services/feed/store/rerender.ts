@@ -4,7 +4,7 @@ import { asJson, planByIndex, type Sql, transaction } from "../../../shared/data
 import type { Log } from "../../../shared/log.ts";
 import { RENDERER_VERSION } from "../render/rss.ts";
 import { changeEverything } from "./changes.ts";
-import { toRow } from "./items.ts";
+import { rendered } from "./items.ts";
 
 const BEFORE_ALL = "00000000-0000-0000-0000-000000000000";
 
@@ -35,7 +35,7 @@ export function startRerendering(sql: Sql, publicUrl: string, log: Log): Loop {
       select id, case when renderer <> ${RENDERER_VERSION} then content end as content from feed.items
       where id > ${after} order by id limit 200`;
     const outdated = items.filter(({ content }) => content !== null);
-    const rows = await mapInSlices(outdated, ({ content }) => toRow(JSON.parse(content)));
+    const rows = await mapInSlices(outdated, ({ content }) => rendered(JSON.parse(content)));
     await transaction(sql, async (tx) => {
       await planByIndex(tx);
       // An item that the projector has replaced meanwhile has this renderer already.

@@ -1,11 +1,12 @@
-import { ConsumerEvents, type ConsumerMessages, headers, type JsMsg, type NatsConnection } from "nats";
+import { ConsumerEvents, type ConsumerMessages, type JsMsg, type NatsConnection } from "nats";
 import type { Job } from "../../async/job.ts";
 import { startLoop } from "../../async/loop.ts";
-import { isPublic, type Source } from "../../contracts/events.ts";
+import type { Source } from "../../contracts/events.ts";
 import type { Log } from "../../log.ts";
-import { type Bus, INTERNAL_STREAM, type Message, PUBLIC_STREAM } from "../bus.ts";
-import { keepConnected, SERVICE_INBOX } from "./connection.ts";
-import { ensureConsumer, ensureStreams, internalSubject, JETSTREAM, manager } from "./streams.ts";
+import { type Bus, INTERNAL_STREAM, PUBLIC_STREAM } from "../bus.ts";
+import { inboxPrefixOf, keepConnected, SERVICE_INBOX } from "./connection.ts";
+import { publishAll } from "./publish.ts";
+import { ensureConsumer, ensureStreams, JETSTREAM, manager } from "./streams.ts";
 
 interface NatsOptions {
   servers: URL[];
@@ -57,7 +58,7 @@ export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bu
   return {
     async publish(messages) {
       try {
-        await store(await withStreams(), messages);
+        await publishAll(await withStreams(), inboxPrefixOf(name), messages);
       } catch (error) {
         streamsSeenOn = undefined;
         throw error;
@@ -80,20 +81,6 @@ export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bu
     started: link.started,
     close: link.close,
   };
-}
-
-async function store(connection: NatsConnection, messages: Message[]): Promise<void> {
-  const jetstream = connection.jetstream(JETSTREAM);
-  await Promise.all(
-    messages.flatMap(({ id, type, json }) => {
-      const payload = Buffer.from(json);
-      const header = headers();
-      header.set("Content-Type", "application/cloudevents+json");
-      header.set("Nats-Msg-Id", id);
-      const subjects = isPublic(type) ? [internalSubject(type), type] : [internalSubject(type)];
-      return subjects.map((subject) => jetstream.publish(subject, payload, { headers: header }));
-    }),
-  );
 }
 
 /** Acknowledges each burst with its last message, before it is applied: catch-up brings what a crash then loses. */

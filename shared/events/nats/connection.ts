@@ -6,6 +6,10 @@ import type { Log } from "../../log.ts";
 /** A subscriber's inbox starts with `_INBOX_<user>`, so no user's name can make it this. */
 export const SERVICE_INBOX = "_INBOX-reweb";
 
+export function inboxPrefixOf(service: string): string {
+  return `${SERVICE_INBOX}.${service}`;
+}
+
 /** Credentials come from the first address: a user and password, or a token alone. */
 export function dial(servers: URL[], name: string, inboxPrefix: string): Promise<NatsConnection> {
   const user = decodeURIComponent(servers[0]?.username ?? "");
@@ -47,7 +51,7 @@ export function keepConnected(servers: URL[], name: string, log: Log): Link {
   const dialling = startLoop({ name: "Connecting to NATS", log, everyMs: 60_000 }, async () => {
     if (connection) return;
     try {
-      const opened = await dial(servers, name, `${SERVICE_INBOX}.${name}`);
+      const opened = await dial(servers, name, inboxPrefixOf(name));
       connection = opened;
       void opened.closed().then(() => {
         connection = undefined;
