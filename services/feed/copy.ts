@@ -19,11 +19,11 @@ export function toCopy(bytes: Uint8Array, format: Format, gzip: boolean, lastMod
   const tag = `"${hash("sha256", bytes, "base64url").slice(0, 22)}"`;
   // A copy of its own, since a Buffer can keep a far larger block of memory alive.
   const body = new Uint8Array(gzip ? gzipSync(bytes, { level: 1 }) : bytes);
-  const unchangedHeaders = { ...CORS, etag: `W/${tag}`, "cache-control": "no-cache", vary: "Accept-Encoding" };
+  const unchangedHeaders = { etag: `W/${tag}`, "cache-control": "no-cache", vary: "Accept-Encoding", ...CORS };
   const headers: Record<string, string> = {
-    ...unchangedHeaders,
     "content-type": `${FEED_TYPES[format]}; charset=utf-8`,
     "content-length": String(body.length),
+    ...unchangedHeaders,
   };
   if (gzip) headers["content-encoding"] = "gzip";
   if (lastModified !== undefined) headers["last-modified"] = new Date(lastModified * 1000).toUTCString();

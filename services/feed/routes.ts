@@ -37,23 +37,23 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
 
   /** Gives a Last-Modified only if, before the read began, no change could any longer be stamped with its second. */
   async function render(asked: FeedRequest, gzip: boolean, mayRetry = true): Promise<Rendering> {
-    const { view } = asked;
+    const { format, limit } = asked.view;
     const settled = watcher.settledSecond();
-    const contents = await asked.read(view.format === "rss" ? context : withoutFragments);
+    const contents = await asked.read(format === "rss" ? context : withoutFragments);
     const { channel, items, nextCursor, topics, changedAt } = contents;
     if (mayRetry && changedAt >= settled && Date.now() >= (changedAt + 1) * 1000) {
       await watcher.settle();
       if (changedAt < watcher.settledSecond()) return render(asked, gzip, false);
     }
-    const bytes = RENDERERS[view.format]({
-      ...channel,
+    const bytes = RENDERERS[format]({
       publicUrl,
       id: publicUrl + addressOf(asked, {}),
-      selfUrl: publicUrl + addressOf(asked, view),
-      nextUrl: nextCursor === null ? undefined : publicUrl + addressOf(asked, { ...view, cursor: nextCursor }),
+      selfUrl: publicUrl + addressOf(asked, asked.view),
+      nextUrl: nextCursor === null ? undefined : publicUrl + addressOf(asked, { format, limit, cursor: nextCursor }),
       items,
+      ...channel,
     });
-    return { copy: toCopy(bytes, view.format, gzip, changedAt < settled ? changedAt : undefined), topics };
+    return { copy: toCopy(bytes, format, gzip, changedAt < settled ? changedAt : undefined), topics };
   }
 
   return (request, visit) => {

@@ -17,7 +17,7 @@ export function json(body: unknown, status = 200): Response {
 }
 
 export function jsonText(body: string, status = 200): Response {
-  return new Response(body, { status, headers: { ...API_HEADERS, "content-type": "application/json" } });
+  return new Response(body, { status, headers: { "content-type": "application/json", ...API_HEADERS } });
 }
 
 export function noContent(): Response {

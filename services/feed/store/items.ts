@@ -38,7 +38,6 @@ function toRow(reweb: Reweb) {
     host: bareHost(reweb.url).slice(-255),
     imported: reweb.import_id !== null,
     tag_keys: [...new Set(reweb.tags.map(tagKey))],
-    // Last, since V8 is ten times slower to add fields after a spread.
     ...rendered(reweb),
   };
 }
