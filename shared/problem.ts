@@ -17,3 +17,7 @@ export class Problem extends Error {
 export function unavailable(detail: string): Problem {
   return new Problem(503, "unavailable", `${detail} Try again in a moment.`, 1);
 }
+
+export function overloaded(service: string): Problem {
+  return unavailable(`The ${service} service has too many requests under way.`);
+}

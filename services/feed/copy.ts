@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { FEED_TYPES, type Format } from "../../shared/contracts/feed.ts";
+import { headerOf } from "../../shared/http/handler.ts";
 import { CORS } from "../../shared/http/responses.ts";
 
 /** A finished feed, in one encoding. */
@@ -37,17 +38,17 @@ export function respond(request: Request, copy: Copy): Response {
 }
 
 /** A date in the future is ignored: it would hide every change until then. */
-function isUnchanged({ headers }: Request, { tag, lastModified }: Copy): boolean {
-  const tags = headers.get("if-none-match");
-  if (tags !== null) return tags.includes(tag) || tags === "*";
-  const date = headers.get("if-modified-since");
-  if (date === null || lastModified === undefined) return false;
+function isUnchanged(request: Request, { tag, lastModified }: Copy): boolean {
+  const tags = headerOf(request, "if-none-match");
+  if (tags !== undefined) return tags.includes(tag) || tags === "*";
+  const date = headerOf(request, "if-modified-since");
+  if (date === undefined || lastModified === undefined) return false;
   const since = Date.parse(date);
   return since === lastModified * 1000 || (since > lastModified * 1000 && since <= Date.now());
 }
 
-export function acceptsGzip({ headers }: Request): boolean {
-  const accepted = headers.get("accept-encoding") ?? "";
+export function acceptsGzip(request: Request): boolean {
+  const accepted = headerOf(request, "accept-encoding") ?? "";
   if (!accepted.includes(";")) return /gzip|\*/i.test(accepted);
   const [, weight = "1"] = /gzip\s*(?:;\s*q=([\d.]+))?/i.exec(accepted) ??
     /\*\s*(?:;\s*q=([\d.]+))?/.exec(accepted) ?? ["", "0"];

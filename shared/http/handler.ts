@@ -20,3 +20,18 @@ export function pathOf(request: Request): string {
   const query = target.indexOf("?");
   return query === -1 ? target : target.slice(0, query);
 }
+
+const PARSED_HEADERS = Symbol("parsed headers");
+
+type ParsedHeaders = Record<string, string | string[] | undefined>;
+type ServedRequest = Request & { [PARSED_HEADERS]?: ParsedHeaders };
+
+export function keepParsedHeaders(request: ServedRequest, headers: ParsedHeaders): void {
+  request[PARSED_HEADERS] = headers;
+}
+
+/** By its name in lower case. It spares a request that the server has parsed the checks of `Headers.get`. */
+export function headerOf(request: ServedRequest, name: string): string | undefined {
+  const parsed = request[PARSED_HEADERS];
+  return parsed ? parsed[name]?.toString() : (request.headers.get(name) ?? undefined);
+}

@@ -1,5 +1,5 @@
 import type { Log } from "../log.ts";
-import { unavailable } from "../problem.ts";
+import { overloaded } from "../problem.ts";
 import type { Settings } from "../settings.ts";
 import type { Handler, Visit } from "./handler.ts";
 import { countRequest } from "./request-times.ts";
@@ -26,14 +26,16 @@ export function observed({ service, settings, log, mostInFlight = 512 }: Observe
     const { status } = response;
     const { route = "other", requestId } = visit;
     const routine = status < 400 && route.startsWith("/feed/");
-    if (routine && !measuring && !loggingPolls) return response;
+    const logged = !routine || loggingPolls;
+    if (!measuring && !logged) return response;
     const { method } = request;
     const ms = performance.now() - began;
     if (measuring) countRequest(service, method, route, status, ms / 1000);
-    if (routine && !loggingPolls) return response;
-    // The route stands for the address, whose query can tell what a person is reading.
-    const line = { request_id: requestId, method, route, status, ms: Math.round(ms * 10) / 10 };
-    log[routine ? "debug" : "info"](line, "request");
+    if (logged) {
+      // The route stands for the address, whose query can tell what a person is reading.
+      const line = { request_id: requestId, method, route, status, ms: Math.round(ms * 10) / 10 };
+      log[routine ? "debug" : "info"](line, "request");
+    }
     return response;
   }
 
@@ -55,7 +57,7 @@ export function observed({ service, settings, log, mostInFlight = 512 }: Observe
   return (request, visit) => {
     const began = performance.now();
     try {
-      if (inFlight >= mostInFlight) throw unavailable(`The ${service} service has too many requests under way.`);
+      if (inFlight >= mostInFlight) throw overloaded(service);
       const answer = handle(request, visit);
       return answer instanceof Promise ? settle(answer, request, visit, began) : record(request, visit, began, answer);
     } catch (error) {

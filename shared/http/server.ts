@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type Server, ServerResponse } from "node:http";
+import { createServer, type IncomingMessage, type OutgoingHttpHeader, type Server, ServerResponse } from "node:http";
 import { type AddressInfo, Socket } from "node:net";
 import { finished } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -9,7 +9,7 @@ import { Problem } from "../problem.ts";
 import type { Service } from "../service.ts";
 import { SettingError, type Settings } from "../settings.ts";
 import { clientAddress } from "./client-address.ts";
-import { pathOf } from "./handler.ts";
+import { keepParsedHeaders, pathOf } from "./handler.ts";
 import { problemResponse } from "./responses.ts";
 import { refuseUnreadable } from "./unreadable.ts";
 
@@ -34,8 +34,10 @@ class IdentifiedResponse<Incoming extends IncomingMessage = IncomingMessage> ext
   requestId = "";
 
   override writeHead(status: number, headers?: unknown): this {
-    const given = headers as OutgoingHttpHeaders | undefined;
-    return super.writeHead(status, this.requestId ? { "x-request-id": this.requestId, ...given } : given);
+    const given = headers as Record<string, OutgoingHttpHeader> | undefined;
+    const fields: OutgoingHttpHeader[] = this.requestId ? ["x-request-id", this.requestId] : [];
+    for (const name in given) fields.push(name, given[name] as OutgoingHttpHeader);
+    return super.writeHead(status, fields);
   }
 }
 
@@ -64,6 +66,7 @@ export async function listen(settings: Settings): Promise<Listener> {
       if (path === "/healthz") return new Response("ok\n");
       if (path === "/readyz") return readiness();
       if (incoming.method !== "GET") bindings.outgoing.prependOnceListener("finish", () => discardUnread(incoming));
+      keepParsedHeaders(request, incoming.headers);
       const requestId = requestIdOf(incoming);
       (bindings.outgoing as IdentifiedResponse).requestId = requestId;
       const forwardedFor = incoming.headers["x-forwarded-for"] as string | undefined;
@@ -85,7 +88,8 @@ export async function listen(settings: Settings): Promise<Listener> {
       maxHeaderSize: 64 * 1024,
       headersTimeout: 10_000,
       requestTimeout: 300_000,
-      keepAliveTimeout: 75_000,
+      // `timeout` closes idle connections too, with one timer each where this would make two for every request.
+      keepAliveTimeout: 0,
       connectionsCheckingInterval: 1000,
     },
     onRequest,

@@ -1,8 +1,8 @@
 import type { Dispatcher } from "undici";
-import { pathOf, targetOf, type Visit } from "../../../shared/http/handler.ts";
+import { headerOf, pathOf, targetOf, type Visit } from "../../../shared/http/handler.ts";
 import { bodyBrokeOff, readBytes } from "../../../shared/http/input.ts";
 import type { Log } from "../../../shared/log.ts";
-import { Problem, unavailable } from "../../../shared/problem.ts";
+import { overloaded, Problem, unavailable } from "../../../shared/problem.ts";
 import type { DataService, Service } from "../../../shared/service.ts";
 import { ExchangeFailure, exchange } from "./exchange.ts";
 import { type Discovery, type Replica, trackReplicas } from "./replicas.ts";
@@ -49,7 +49,7 @@ export function proxyTo(service: DataService, origins: string[], log: Log, given
     // One address can stand for many replicas, and the connection that failed may have led to just one of them.
     let secondChance: Replica | undefined;
 
-    if (inFlight >= MOST_IN_FLIGHT) throw unavailable(`The ${service} service has too many requests under way.`);
+    if (inFlight >= MOST_IN_FLIGHT) throw overloaded(service);
     for (let replica = replicas.pick(tried); replica; replica = replicas.pick(tried) ?? secondChance) {
       const isLastTry = tried.includes(replica);
       tried.push(replica);
@@ -86,8 +86,8 @@ export function proxyTo(service: DataService, origins: string[], log: Log, given
 function headersOf(request: Request, { requestId, client }: Visit, withLength: boolean): string[] {
   const headers = ["x-request-id", requestId, "x-forwarded-for", client];
   for (const name of withLength ? [...PASSED_ON, "content-length"] : PASSED_ON) {
-    const value = request.headers.get(name);
-    if (value !== null) headers.push(name, value);
+    const value = headerOf(request, name);
+    if (value !== undefined) headers.push(name, value);
   }
   return headers;
 }
