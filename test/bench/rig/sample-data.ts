@@ -17,6 +17,8 @@ const WORDS = `the of and a to in why how what notes on from with about your our
   /\s+/,
 );
 
+const BEYOND_ASCII = ["isn’t", "reader’s", "“enough”", "—", "…", "café", "Zürich", "東京", "🌊"];
+
 const YEAR_MS = 365 * 24 * 60 * 60 * 1000;
 
 /** Pages that every site has. */
@@ -37,14 +39,21 @@ function words(random: () => number, least: number, most: number): string {
   return Array.from({ length: count }, () => WORDS[Math.floor(random() * WORDS.length)]).join(" ");
 }
 
+/** One text in five has a character beyond ASCII, so nearly every feed has some, as real ones do. */
+function prose(random: () => number, least: number, most: number): string {
+  const text = words(random, least, most);
+  const odd = BEYOND_ASCII[Math.floor(5 * BEYOND_ASCII.length * random())];
+  return odd ? text.replace(/ (?=\w+$)/, ` ${odd} `) : text;
+}
+
 export function siteNameOf(site: number): string {
   return `${words(seeded(site), 2, 2).replace(" ", "-")}-${site}.example`;
 }
 
 export function pageOf(page: number): { url: string; title: string } {
   const random = seeded(page * 7919);
-  const title = words(random, 4, 11);
-  const slug = title.split(" ").slice(0, 5).join("-");
+  const title = prose(random, 4, 11);
+  const slug = title.match(/\w+/g)?.slice(0, 5).join("-");
   const url = `https://www.journal-${Math.floor(5000 ** random())}.example/${page}/${slug}`;
   return { url, title: title.charAt(0).toUpperCase() + title.slice(1) };
 }
@@ -52,7 +61,7 @@ export function pageOf(page: number): { url: string; title: string } {
 /** Half have a note, and a fifth of the notes use Markdown. */
 export function remarks(random: () => number): { note: string | null; tags: string[] } {
   const kind = random();
-  const sentence = `${words(random, 6, 28)}.`;
+  const sentence = `${prose(random, 6, 28)}.`;
   const note =
     kind < 0.5 ? null : kind < 0.9 ? sentence : `> ${sentence}\n\n*${words(random, 1, 3)}* ${words(random, 3, 9)}.`;
   return { note, tags: [...new Set(words(random, 0, 3).split(" "))].filter(Boolean) };
