@@ -16,6 +16,15 @@ export interface Projection {
   rebuilt?: Commit;
 }
 
+export interface Prepared {
+  events: RewebEvent[];
+  commit: Commit;
+}
+
+export async function prepared(projection: Projection, events: RewebEvent[]): Promise<Prepared> {
+  return { events, commit: await projection.prepare(events) };
+}
+
 export interface Checkpoint {
   sequence: number;
   generation: number;

@@ -3,13 +3,14 @@ import { coalesced } from "../async/batch.ts";
 import { withDeadline } from "../async/deadline.ts";
 import { type Job, stopAll } from "../async/job.ts";
 import { startLoop } from "../async/loop.ts";
-import { type ReplayReply, type RewebEvent, type Source, toSequence } from "../contracts/events.ts";
+import type { RewebEvent, Source } from "../contracts/events.ts";
 import type { Sql } from "../database/connect.ts";
 import type { Log } from "../log.ts";
 import { eventsProjected, trackLag } from "../metrics.ts";
 import { unavailable } from "../problem.ts";
-import { type Bus, catchUpSubject } from "./bus.ts";
-import { advance, type Checkpoint, type Projection, readCheckpoint } from "./checkpoints.ts";
+import type { Bus } from "./bus.ts";
+import { createCatchUp } from "./catch-up.ts";
+import { advance, type Checkpoint, type Prepared, type Projection, prepared, readCheckpoint } from "./checkpoints.ts";
 import { BATCH_EVENTS } from "./log.ts";
 
 interface Projector {
@@ -34,9 +35,9 @@ const MOST_BUFFERED_BYTES = 8_000_000;
 
 export function createProjector(projection: Projection, { sql, bus, log, onApplied }: ProjectorOptions): Projector {
   const { service, source } = projection;
+  const batchAfter = createCatchUp(projection, bus);
 
-  async function apply(from: Checkpoint, to: Checkpoint, events: RewebEvent[], path: string): Promise<boolean> {
-    const commit = await projection.prepare(events);
+  async function apply(from: Checkpoint, to: Checkpoint, { events, commit }: Prepared, path: string): Promise<boolean> {
     const applied = await advance(sql, projection, from, to, async (tx) => {
       if (to.generation !== from.generation) await projection.clear(tx);
       await commit(tx);
@@ -47,23 +48,17 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
     return applied;
   }
 
-  async function ask(after: number): Promise<ReplayReply> {
-    const reply = JSON.parse(await bus.request(catchUpSubject(source), JSON.stringify({ after: toSequence(after) })));
-    if (reply.error) throw new Error(reply.error.detail);
-    return reply;
-  }
-
   /** Applies one reply's worth. True once the projection is current. */
   async function catchUpOnce(): Promise<boolean> {
     const from = await readCheckpoint(sql, projection);
-    const { events, through, more } = await ask(from.sequence);
-    const sequence = Number(through);
+    const batch = await batchAfter(from.sequence);
+    const { events, through: sequence, more } = batch;
     if (sequence < from.sequence) throw new Error(`${source}'s log is behind ${service}. Run: reweb admin restored`);
     if (sequence === from.sequence && !from.rebuilding) return !more;
     const reset = events[0]?.type.endsWith(".log.reset") ?? false;
     const rebuilding = more && (from.rebuilding || reset || from.sequence === 0);
     const to = { sequence, generation: from.generation + Number(reset), rebuilding };
-    if (await apply(from, to, events, "catch_up")) return !more;
+    if (await apply(from, to, batch, "catch_up")) return !more;
     const now = await readCheckpoint(sql, projection);
     return !more && !now.rebuilding && now.sequence >= sequence;
   }
@@ -110,12 +105,14 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
       const events = following(from.sequence);
       if (events.length > 0 && !from.rebuilding) {
         const sequence = from.sequence + events.length;
-        await apply(from, { ...from, sequence }, events, "stream").catch((error) => {
+        try {
+          await apply(from, { ...from, sequence }, await prepared(projection, events), "stream");
+        } catch (error) {
           // The message may be at fault and not the event, so these come again from the source's record.
           for (const event of events) forget(Number(event.sequence));
           behind = true;
           throw error;
-        });
+        }
         askedAt = performance.now();
         currentAt = Math.max(currentAt, Date.parse(events.at(-1)?.time ?? ""));
         if (following(sequence).length === 0 && streamed.size > 0) loop.wake();

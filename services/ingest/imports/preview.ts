@@ -76,12 +76,13 @@ async function notYetRewebbed(sql: Sql, siteId: string, entries: CleanEntry[]): 
 
 /** Ids fall as the file goes on, so entries of one date, and undated ones, are listed in file order. */
 function stagedJson(entry: CleanEntry, now: number, position: number): string {
+  const { page_id, ...fields } = entry;
   return JSON.stringify({
-    ...entry,
     id: uuid({ msecs: now, seq: LIMITS.importEntries - position }),
-    page_id: asBytea(entry.page_id),
+    page_id: asBytea(page_id),
     tag_keys: entry.tags.map(tagKey),
     fetch_host: entry.title === null || looksLikeMedia(entry.url) ? bareHost(entry.url) : null,
+    ...fields,
   });
 }
 

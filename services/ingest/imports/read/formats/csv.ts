@@ -78,7 +78,7 @@ function csvReader(header: Header, emit: (found: Found) => void): Reader {
     const found = readRow(cells, header.columns);
     isLastRowShort = cells.length < width && (found.url !== undefined || header.columns.url[0] !== 0);
     if (cells.length < width) shortRows++;
-    emit({ ...found, place: `row ${row}` });
+    emit({ place: `row ${row}`, ...found });
   }
 
   const parser = parse({

@@ -1,0 +1,32 @@
+import { type ReplayReply, toSequence } from "../contracts/events.ts";
+import { type Bus, catchUpSubject } from "./bus.ts";
+import { type Prepared, type Projection, prepared } from "./checkpoints.ts";
+
+/** One reply to a catch-up, ready to be committed. */
+interface Batch extends Prepared {
+  through: number;
+  /** False only if the source had nothing further at some moment after the call. */
+  more: boolean;
+}
+
+/** Asks the source for what follows a sequence. On a long way, it gets each batch ready while the last is committed. */
+export function createCatchUp(projection: Projection, bus: Pick<Bus, "request">): (after: number) => Promise<Batch> {
+  let ahead: { after: number; batch: Promise<Batch | undefined> } | undefined;
+
+  async function ask(after: number): Promise<Batch> {
+    const request = JSON.stringify({ after: toSequence(after) });
+    const reply = JSON.parse(await bus.request(catchUpSubject(projection.source), request));
+    if (reply.error) throw new Error(reply.error.detail);
+    const { events, through, more }: ReplayReply = reply;
+    return { through: Number(through), more, ...(await prepared(projection, events)) };
+  }
+
+  return async (after) => {
+    const askedEarlier = ahead?.after === after ? ahead.batch : undefined;
+    ahead = undefined;
+    const early = await askedEarlier;
+    const batch = early ?? (await ask(after));
+    if (batch.more) ahead = { after: batch.through, batch: ask(batch.through).catch(() => undefined) };
+    return early ? { ...early, more: true } : batch;
+  };
+}
