@@ -22,6 +22,8 @@ import {
 
 const manifest: Manifest = JSON.parse(readFileSync(MANIFEST, "utf8"));
 
+const upgradedAt = Math.floor(Date.now() / 1000) * 1000;
+
 let reweb: TestReweb;
 beforeAll(async () => {
   const database = await freshDatabase();
@@ -54,6 +56,12 @@ it("opens the first format whole", async () => {
   expect((await as("bob").get("/api/imports")).body.items).toMatchObject([{ published: true, new: 2 }]);
   for (const site of ["banned", "departed"]) expect((await reweb.get(`/feed/${site}.example`)).status).toBe(410);
 });
+
+it("moves Last-Modified on, since the first format did not stamp a site that was left alone with a page", () =>
+  eventually(async () => {
+    const { headers } = await reweb.get("/feed/alice.example");
+    expect(Date.parse(headers.get("last-modified") ?? "")).toBeGreaterThanOrEqual(upgradedAt);
+  }));
 
 it("gives the same answers from the first format's event logs alone", async () => {
   for (const source of SOURCES) await resetLog(reweb.sql, source);
