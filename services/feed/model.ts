@@ -31,8 +31,9 @@ export interface Item {
   count: number;
   /** The site_url of up to five others, latest first. */
   sharers: string[];
-  /** Stored ones, which spare the RSS renderer the content. */
+  /** Stored ones, which come in place of the content. */
   fragments?: Fragments;
+  /** Only for an item without fragments. */
   content(): Content;
 }
 

@@ -4,6 +4,7 @@ import { PERIODS, type Period, type Reweb } from "../../shared/contracts/records
 import { transaction } from "../../shared/database/connect.ts";
 import { positionOf } from "../../shared/database/paging.ts";
 import { pageId } from "../../shared/digest.ts";
+import { heldBehindRebuild } from "../../test/support/locks.ts";
 import {
   applySteps,
   awkwardReweb,
@@ -108,4 +109,11 @@ it("is stalled by no accepted text", async () => {
   await tick(database.sql, () => {});
   const { items } = await trendingPages(database.sql, "month", 200);
   expect(new Set(items.map(({ title }) => title))).toEqual(new Set(rewebs.map(({ title }) => title)));
+});
+
+it("waits for a rebuild without holding a table that it empties", async () => {
+  const { sql } = database;
+  for (const read of [() => trendingPages(sql, "week", 10), () => tick(sql, () => {})]) {
+    expect(await heldBehindRebuild(sql, "stats", read)).toEqual([]);
+  }
 });

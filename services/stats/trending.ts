@@ -14,7 +14,7 @@ export async function tick(sql: Sql, onCommit: () => void): Promise<void> {
   const windows = await sql`
     select period, stale and announced_at <= now() - interval '1 second' as due,
            (select min(at) from stats.items where votes and at > horizon) <= now() - length as lapsed
-    from stats.windows where not (select rebuilding from stats.checkpoints where source = 'ingest')`;
+    from stats.checkpoints, stats.windows where source = 'ingest' and not rebuilding`;
   for (const { period, due, lapsed } of windows) {
     if (lapsed) await expireVotes(sql, period);
     if (due && (await announce(sql, period))) onCommit();

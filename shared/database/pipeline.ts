@@ -10,6 +10,7 @@ const PATIENCE_MS = 50;
  * each. While that connection is held up, by a slow disk or a lock, they go to the pool.
  */
 export function createPipeline(connection: Sql, pool: Sql): Pipeline {
+  // One connection answers in order, so the first of these is the oldest.
   const sentAt: number[] = [];
   return async (statement) => {
     const now = performance.now();

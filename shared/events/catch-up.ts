@@ -5,7 +5,6 @@ import { type Prepared, type Projection, prepared } from "./checkpoints.ts";
 /** One reply to a catch-up, ready to be committed. */
 interface Batch extends Prepared {
   through: number;
-  /** False only if the source had nothing further at some moment after the call. */
   more: boolean;
 }
 
@@ -27,6 +26,7 @@ export function createCatchUp(projection: Projection, bus: Pick<Bus, "request">)
     const early = await askedEarlier;
     const batch = early ?? (await ask(after));
     if (batch.more) ahead = { after: batch.through, batch: ask(batch.through).catch(() => undefined) };
+    // An early reply was made before this call, so it cannot say that the log ends there.
     return early ? { ...early, more: true } : batch;
   };
 }

@@ -30,7 +30,7 @@ export function keepParsedHeaders(request: ServedRequest, headers: ParsedHeaders
   request[PARSED_HEADERS] = headers;
 }
 
-/** By its name in lower case. It spares a request that the server has parsed the checks of `Headers.get`. */
+/** Takes a name in lower case. Where the server has parsed the headers, this is cheaper than `Headers.get`. */
 export function headerOf(request: ServedRequest, name: string): string | undefined {
   const parsed = request[PARSED_HEADERS];
   return parsed ? parsed[name]?.toString() : (request.headers.get(name) ?? undefined);

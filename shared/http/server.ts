@@ -88,7 +88,7 @@ export async function listen(settings: Settings): Promise<Listener> {
       maxHeaderSize: 64 * 1024,
       headersTimeout: 10_000,
       requestTimeout: 300_000,
-      // `timeout` closes idle connections too, with one timer each where this would make two for every request.
+      // This would set two timers for every request. `server.timeout` closes idle connections instead.
       keepAliveTimeout: 0,
       connectionsCheckingInterval: 1000,
     },

@@ -45,7 +45,7 @@ export function mergedFeed(url: string): FeedRequest {
             group by page_id
           ) pages where ${newestFirst(sql, view)}
         ) shown, unnest(ids) shown_id, lateral (select * from feed.items where id = shown_id limit 1) item`;
-      const reading = await readItems(sql, { items, topics: digests.map(siteTopic), bySite: true });
+      const reading = await readItems(sql, { items, topics: digests.map(siteTopic), skipLonePages: true });
 
       const byPage = new Map<string, Content[]>();
       const pages = reading.items.toReversed().flatMap(({ id, at, count, latestSharers, content }) => {

@@ -27,7 +27,7 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
         ) tagged, lateral (select * from feed.items where id = tagged.id limit 1) item`
       : sql`select * from feed.items where site_id = (select site_id ${site}) and ${newestFirst(sql, view)}`;
     const facts = sql`select row_to_json(sites) ${site}`;
-    const selection = { items, facts, topics: [siteTopic(digest)], bySite: true, renderer };
+    const selection = { items, facts, topics: [siteTopic(digest)], skipLonePages: true, renderer };
     return pipeline((connection) => readItems<SiteRow>(connection, selection));
   }
 

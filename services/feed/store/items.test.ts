@@ -3,6 +3,7 @@ import { expect, it } from "vitest";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { transaction } from "../../../shared/database/connect.ts";
 import { readAsClient } from "../../../test/support/feed-readers.ts";
+import { heldBehindRebuild } from "../../../test/support/locks.ts";
 import {
   applySteps,
   awkwardReweb,
@@ -26,8 +27,8 @@ async function expectModel(rewebs: Reweb[]): Promise<void> {
     const latestSharers = ofPage.slice(0, 5).map(({ site_url }) => site_url);
     return { id, title, note, tags, count: ofPage.length, sharers: others.slice(0, 5), latestSharers };
   });
-  for (const bySite of [false, true]) {
-    const { items } = await readItems(sql, { items: sql`select * from feed.items`, topics: [], bySite });
+  for (const skipLonePages of [false, true]) {
+    const { items } = await readItems(sql, { items: sql`select * from feed.items`, topics: [], skipLonePages });
     expect(items.map((item) => ({ ...item.content(), ...item }))).toMatchObject(expected);
   }
   expect(await sql`select from feed.pages`).toHaveLength(new Set(rewebs.map(({ page_id }) => page_id)).size);
@@ -81,4 +82,11 @@ it("gives the same RSS from stored fragments as from the content, whatever the t
   expect(readAsClient(rss).map(({ title }) => title)).toEqual(
     rewebs.toSorted(newestFirst).map(({ title, url }) => title ?? url),
   );
+});
+
+it("waits for a rebuild without holding a table that it empties", async () => {
+  const { sql } = database;
+  const read = () =>
+    readItems(sql, { items: sql`table feed.items`, facts: sql`select count(*) from feed.sites`, topics: [] });
+  expect(await heldBehindRebuild(sql, "feed", read)).toEqual([]);
 });

@@ -112,11 +112,11 @@ async function recountPages(tx: Transaction, removed: Place[], added: Place[]): 
           sharers = excluded.sharers
       returning page_id, count, sharers
     )
-    select encode(page_id, 'hex') as page, count, sharers from counted
+    select encode(page_id, 'hex') as page, count, sharers as only_sharer from counted
     where count <= 1 and encode(page_id, 'hex') = any (${removed.map(({ page }) => page)}::text[])`;
   const emptied = shrunk.filter(({ count }) => count === 0).map(({ page }) => page);
   if (emptied.length > 0) {
     await tx`delete from feed.pages where page_id = any (array(select decode(unnest(${emptied}::text[]), 'hex')))`;
   }
-  return { emptied, leftAlone: shrunk.filter(({ count }) => count === 1).map(({ sharers }) => sharers) };
+  return { emptied, leftAlone: shrunk.filter(({ count }) => count === 1).map(({ only_sharer }) => only_sharer) };
 }

@@ -12,8 +12,8 @@ interface Selection {
   facts?: Fragment;
   /** What the choice of items depends on. Their pages are added to it. */
   topics: Topic[];
-  /** Set if `topics` has the site of every item. A page that no other site has then needs no looking up. */
-  bySite?: boolean;
+  /** Allowed only if `topics` has the site of every item: the projector stamps a site that is left alone with a page. */
+  skipLonePages?: boolean;
   /** Whose stored RSS fragments may stand in for the content, if any may. */
   renderer?: number;
 }
@@ -55,29 +55,35 @@ export function beingRebuilt(): Problem {
   return unavailable("The feeds are being rebuilt.");
 }
 
-/** One statement, so that the items, their counts and the finding that the projection is whole are of one moment. */
+/**
+ * One statement, so that the items, their counts and the finding that the projection is whole are of one moment.
+ * Postgres locks tables in the order of `from`, and a rebuild needs the checkpoints to come first.
+ */
 export async function readItems<Facts = never>(sql: Sql, selection: Selection): Promise<Reading<Facts>> {
   const { renderer = 0 } = selection;
   const topics = [EVERYTHING, ...selection.topics];
-  const shared = selection.bySite ? sql`and count > 1` : sql``;
+  const shared = selection.skipLonePages ? sql`and count > 1` : sql``;
   const [summary, joined] = only(
     await sql`
       select json_build_array(
-               exists (select from feed.checkpoints where rebuilding and source <> 'stats'),
-               greatest(0, max(changed_at), (select max(changed_at) from feed.stamps where topic = any (${topics}::int[]))),
+               rebuilding,
+               greatest(0, found.changed_at, (select max(changed_at) from feed.stamps where topic = any (${topics}::int[]))),
                (${selection.facts ?? sql`null`})
              ),
-             string_agg(concat_ws(chr(31),
-               id, (date_part('epoch', at) * 1000)::int8, ('x' || encode(substr(page_id, 1, 4), 'hex'))::bit(32)::int,
-               coalesce(count, 1), site_url, coalesce(sharers, ''), link_query,
-               case when renderer = ${renderer} then rss_head else '' end,
-               case when renderer = ${renderer} then rss_tail else content end
-             ), chr(31))
-      from (${selection.items}) item left join lateral (
-        select changed_at, count, sharers from feed.pages where page_id = item.page_id ${shared} limit 1
-      ) page on true`.raw(),
+             joined
+      from (select bool_or(rebuilding) as rebuilding from feed.checkpoints where source <> 'stats') projection, (
+        select max(changed_at) as changed_at, string_agg(concat_ws(chr(31),
+                 id, (date_part('epoch', at) * 1000)::int8, ('x' || encode(substr(page_id, 1, 4), 'hex'))::bit(32)::int,
+                 coalesce(count, 1), site_url, coalesce(sharers, ''), link_query,
+                 case when renderer = ${renderer} then rss_head else '' end,
+                 case when renderer = ${renderer} then rss_tail else content end
+               ), chr(31)) as joined
+        from (${selection.items}) item left join lateral (
+          select changed_at, count, sharers from feed.pages where page_id = item.page_id ${shared} limit 1
+        ) page on true
+      ) found`.raw(),
   );
-  const [rebuilding, changedAt, facts] = JSON.parse(String(summary));
+  const [rebuilding, changedAt, facts]: [boolean, number, Facts | null] = JSON.parse(String(summary));
   if (rebuilding) throw beingRebuilt();
 
   const fields = joined ? utf8In(joined).split(SEPARATOR) : [];
