@@ -26,6 +26,13 @@ test("a title is one trimmed line of at most 1,000 characters, or null", () => {
   expect(cleanTitle(`${"a".repeat(999)} b`)).toBe("a".repeat(999));
 });
 
+test("each character is cleaned alike, whether or not the rest of the text needs cleaning", () => {
+  const characters = Array.from({ length: 0x10000 }, (_, unit) => String.fromCharCode(unit));
+  const texts = characters.flatMap((character) => [`a${character}b`, `${character}a ${character}b`]);
+  expect(texts.filter((text) => storable(text) !== storable(`${text}\0`))).toEqual([]);
+  expect(texts.filter((text) => oneLine(text) !== oneLine(`${text}\n`))).toEqual([]);
+});
+
 test("a note keeps its layout, with LF for line ends", () => {
   expect(cleanNote("  a\r\n\rb\0 ")).toBe("  a\n\nb ");
   expect(cleanNote(" \n\0")).toBeNull();

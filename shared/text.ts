@@ -4,11 +4,15 @@ import { LIMITS } from "./limits.ts";
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to remove
 const UNSTORABLE = /[\u0000-\u0008\u000B\u000C\u000E-\u001F\uD800-\uDFFF\uFFFE\uFFFF]/gu;
 
+// Most text needs no cleaning, which these find out several times faster than replacing does.
+const MAY_BE_UNSTORABLE = new RegExp(UNSTORABLE.source);
+const MAY_NEED_JOINING = new RegExp(`${UNSTORABLE.source}|[\\t\\r\\n\\u0085\\u2028\\u2029]| {2}`);
+
 const graphemes = new Intl.Segmenter("en", { granularity: "grapheme" });
 
 /** Removes what XML or Postgres cannot hold. */
 export function storable(text: string): string {
-  return text.replace(UNSTORABLE, "");
+  return MAY_BE_UNSTORABLE.test(text) ? text.replace(UNSTORABLE, "") : text;
 }
 
 export function codePoints(text: string): number {
@@ -29,6 +33,7 @@ export function cut(text: string, limit: number): string {
 }
 
 export function oneLine(text: string): string {
+  if (!MAY_NEED_JOINING.test(text)) return text.trim();
   return storable(text.replace(/[\v\f]/g, " "))
     .replace(/[ \t\r\n\u0085\u2028\u2029]+/g, " ")
     .trim();

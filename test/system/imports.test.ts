@@ -186,13 +186,33 @@ test("a site keeps its ten latest previews and its published imports, until it i
   ).toHaveLength(0);
 });
 
-test("a refused file leaves nothing, even if much of it was read", async () => {
+/** Until the test ends, Postgres runs `statement` before it stages a batch that holds `text`. */
+async function beforeStaging(text: string, statement: string): Promise<void> {
+  await reweb.sql.unsafe(`
+    create function ingest.interfere() returns trigger language plpgsql as $$ begin ${statement}; return new; end $$;
+    create trigger interfere before insert on ingest.staged_batches
+    for each row when (new.entries like '%${text}%') execute function ingest.interfere()`);
+  onTestFinished(async () => void (await reweb.sql`drop function ingest.interfere cascade`));
+}
+
+test("a refused file leaves nothing, even if much of it was read and is still being stored", async () => {
+  await beforeStaging("cut-off", "perform pg_sleep(0.3)");
   const member = await reweb.addSite();
   expectProblem(await member.post("/api/imports", "Dear diary"), 422, "format_unknown");
   const cutOff = pages(...Array.from({ length: 3000 }, (_, index) => `cut-off-${index}`)).slice(0, -20);
   expect((await member.post("/api/imports", cutOff)).status).toBe(422);
   expect((await member.get("/api/imports")).body.items).toEqual([]);
+  expect(await reweb.sql`select from ingest.imports where format is null`).toHaveLength(0);
   expect(await reweb.sql`select from ingest.staged_batches where entries like '%cut-off%'`).toHaveLength(0);
+});
+
+test.each([0, 1500, 2999])("a preview fails whole if entry %i of 3,000 cannot be stored", async (unlucky) => {
+  await beforeStaging(`/unstored-${unlucky}"`, "raise 'No space left' using errcode = 'disk_full'");
+  const member = await reweb.addSite();
+  const file = pages(...Array.from({ length: 3000 }, (_, index) => `unstored-${index}`));
+  expect((await member.post("/api/imports", file)).status).toBe(503);
+  expect((await member.get("/api/imports")).body.items).toEqual([]);
+  expect(await reweb.sql`select from ingest.staged_batches where entries like '%unstored%'`).toHaveLength(0);
 });
 
 test("uploads that stall get a 408 and give up their turns, however fast they began", async () => {

@@ -35,20 +35,25 @@ async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint
   const seen = new Set<string>();
   const counts = { new: 0, unsupported: 0, duplicate: 0, shortened: 0 };
   const items: ImportItem[] = [];
+  let staging = Promise.resolve();
 
   const file = await readImport(bytes, async (entries) => {
     const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
     const usable = cleaned.filter((entry) => entry !== undefined);
     const firsts = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
     const fresh = await notYetRewebbed(sql, siteId, firsts);
-    await stage(sql, importId, await mapInSlices(fresh, (entry) => stagedJson(entry, now, counts.new++)));
+    const rows = await mapInSlices(fresh, (entry) => stagedJson(entry, now, counts.new++));
+    // Postgres stores each batch while the next is read.
+    await staging;
+    staging = stage(sql, importId, rows);
+    staging.catch(() => {});
     counts.unsupported += entries.length - usable.length;
     counts.duplicate += usable.length - fresh.length;
     counts.shortened += fresh.filter((entry) => entry.shortened).length;
     for (const { url, title, note, tags, at } of fresh.slice(0, ITEMS_SHOWN - items.length)) {
       items.push({ url, title, note, tags, at });
     }
-  });
+  }).finally(() => staging);
 
   return {
     ...counts,
@@ -76,14 +81,12 @@ async function notYetRewebbed(sql: Sql, siteId: string, entries: CleanEntry[]): 
 
 /** Ids fall as the file goes on, so entries of one date, and undated ones, are listed in file order. */
 function stagedJson(entry: CleanEntry, now: number, position: number): string {
-  const { page_id, ...fields } = entry;
-  return JSON.stringify({
-    id: uuid({ msecs: now, seq: LIMITS.importEntries - position }),
-    page_id: asBytea(page_id),
-    tag_keys: entry.tags.map(tagKey),
-    fetch_host: entry.title === null || looksLikeMedia(entry.url) ? bareHost(entry.url) : null,
-    ...fields,
-  });
+  const { url, title, note, tags, via, at, shortened } = entry;
+  const id = uuid({ msecs: now, seq: LIMITS.importEntries - position });
+  const page_id = asBytea(entry.page_id);
+  const tag_keys = tags.map(tagKey);
+  const fetch_host = title === null || looksLikeMedia(url) ? bareHost(url) : null;
+  return JSON.stringify({ id, page_id, url, title, note, tags, tag_keys, via, at, fetch_host, shortened });
 }
 
 async function stage(sql: Sql, importId: string, entries: string[]): Promise<void> {
