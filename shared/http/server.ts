@@ -66,7 +66,7 @@ export async function listen(settings: Settings): Promise<Listener> {
       if (path === "/healthz") return new Response("ok\n");
       if (path === "/readyz") return readiness();
       if (incoming.method !== "GET") bindings.outgoing.prependOnceListener("finish", () => discardUnread(incoming));
-      keepParsedHeaders(request, incoming.headers);
+      if (!repeatsAHeader(incoming)) keepParsedHeaders(request, incoming.headers);
       const requestId = requestIdOf(incoming);
       (bindings.outgoing as IdentifiedResponse).requestId = requestId;
       const forwardedFor = incoming.headers["x-forwarded-for"] as string | undefined;
@@ -113,6 +113,11 @@ export async function listen(settings: Settings): Promise<Listener> {
       clearTimeout(limit);
     },
   };
+}
+
+/** Node's parsed headers keep only the first of some, such as Authorization, where `Headers` joins them all. */
+function repeatsAHeader({ headers, rawHeaders }: IncomingMessage): boolean {
+  return 2 * Object.keys(headers).length !== rawHeaders.length;
 }
 
 /** Many clients read no answer until they have sent everything, so closing on a refused upload would hide the reason. */

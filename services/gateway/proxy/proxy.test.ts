@@ -44,6 +44,17 @@ describe("passing on", () => {
     expect(replica.requests[0]?.headers).not.toHaveProperty("cookie");
   });
 
+  it.each(["authorization", "content-type", "if-modified-since", "if-none-match"])(
+    "carries every value of a repeated %s header",
+    async (name) => {
+      const replica = await mockReplica(ok);
+      const proxy = await startProxy([replica.url]);
+      const headers = { [name]: ["first", "second"] };
+      await text((await once(get(`${proxy.url}/feed/a`, { agent: false, headers }), "response"))[0]);
+      expect(replica.requests[0]?.headers[name]).toBe("first, second");
+    },
+  );
+
   it("keeps a HEAD's length, and a redirect to a long address", async () => {
     const location = `/feed/url?url=${"%C3%A9".repeat(4000)}`;
     const replica = await mockReplica(answer(200, { "content-length": "999999" }));
