@@ -52,8 +52,9 @@ function enclosureOf({ url, contentLength = 0 }: FetchedPage, declared: string):
   return { url, type, length: Number.isSafeInteger(contentLength) && contentLength > 0 ? contentLength : 0 };
 }
 
-export function looksLikeMedia(url: string): boolean {
-  return TYPE_BY_EXTENSION.has(extensionOf(url));
+/** A page is fetched for a missing title, or for the enclosure of what looks like audio or video. */
+export function needsDetails(url: string, title: string | null | undefined): boolean {
+  return !title || TYPE_BY_EXTENSION.has(extensionOf(url));
 }
 
 function extensionOf(url: string): string {

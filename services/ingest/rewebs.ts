@@ -6,7 +6,7 @@ import { bareHost } from "../../shared/links/domain.ts";
 import { tagKey } from "../../shared/text.ts";
 import type { Author } from "./authors.ts";
 import type { Changes, Draft } from "./draft.ts";
-import { looksLikeMedia } from "./page-details.ts";
+import { needsDetails } from "./page-details.ts";
 
 export interface Submission {
   siteId: string;
@@ -28,7 +28,7 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
     via: fields.via,
     tags: fields.tags ?? [],
     tag_keys: fields.tags?.map(tagKey) ?? [],
-    fetch_host: !fields.title || looksLikeMedia(url) ? bareHost(url) : null,
+    fetch_host: needsDetails(url, fields.title) ? bareHost(url) : null,
   }));
   // The order keeps two statements with the same pages from waiting on each other in a circle.
   const made = await sql`
@@ -86,7 +86,7 @@ export async function updateReweb(tx: Transaction, current: Reweb, given: Change
       select 'reweb.ingest.item.updated', ${id}::text, ingest.reweb_json(reweb, ${site_url}) from updated
       returning data::json as reweb`,
   );
-  if (changes.title === null || (renewing && (title === null || looksLikeMedia(url)))) {
+  if (changes.title === null || (renewing && needsDetails(url, title))) {
     await tx`
       insert into ingest.fetches (reweb_id, site_id, host) values (${id}, ${site_id}, ${bareHost(url)})
       on conflict (reweb_id) do update set attempts = default, due_at = default`;

@@ -6,7 +6,7 @@ import { LIMITS } from "../../../shared/limits.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { tagKey } from "../../../shared/text.ts";
 import { withSite } from "../authors.ts";
-import { looksLikeMedia } from "../page-details.ts";
+import { needsDetails } from "../page-details.ts";
 import { type CleanEntry, cleanEntry } from "./clean.ts";
 import { readImport } from "./read/read.ts";
 import { discardPreview, ITEMS_SHOWN, importUnknown } from "./store.ts";
@@ -85,7 +85,7 @@ function stagedJson(entry: CleanEntry, now: number, position: number): string {
   const id = uuid({ msecs: now, seq: LIMITS.importEntries - position });
   const page_id = asBytea(entry.page_id);
   const tag_keys = tags.map(tagKey);
-  const fetch_host = title === null || looksLikeMedia(url) ? bareHost(url) : null;
+  const fetch_host = needsDetails(url, title) ? bareHost(url) : null;
   return JSON.stringify({ id, page_id, url, title, note, tags, tag_keys, via, at, fetch_host, shortened });
 }
 
