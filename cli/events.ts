@@ -1,6 +1,6 @@
 import { type EventType, PUBLIC_TYPES, sourceOf } from "../shared/contracts/events.ts";
 import { subscribe } from "../shared/events/nats/subscriber.ts";
-import type { Settings } from "../shared/settings.ts";
+import type { Settings } from "../shared/service/settings.ts";
 import { runningInstance } from "./embedded/data-folder.ts";
 import { EXIT, Failure } from "./failure.ts";
 import { dataFolderOf, natsServers } from "./instance.ts";

@@ -1,5 +1,5 @@
 import { originOf } from "../shared/http/server.ts";
-import type { Settings } from "../shared/settings.ts";
+import type { Settings } from "../shared/service/settings.ts";
 import { defaultDataFolder, openDataFolder, runningInstance } from "./embedded/data-folder.ts";
 import { startPostgres } from "./embedded/postgres.ts";
 import { migrateAll } from "./schemas.ts";

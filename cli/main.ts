@@ -1,9 +1,9 @@
 import { Argument, Command, CommanderError } from "commander";
+import { Problem } from "../shared/contracts/problem.ts";
 import { isPassingFailure } from "../shared/database/connect.ts";
-import { Problem } from "../shared/problem.ts";
-import { DATA_SERVICES } from "../shared/service.ts";
-import { readSettings, SettingError } from "../shared/settings.ts";
-import { VERSION } from "../shared/version.ts";
+import { DATA_SERVICES } from "../shared/service/service.ts";
+import { readSettings, SettingError } from "../shared/service/settings.ts";
+import { VERSION } from "../shared/service/version.ts";
 import { addAdminCommands } from "./admin/commands.ts";
 import { addClientCommands } from "./client/commands.ts";
 import { EXIT, Failure } from "./failure.ts";

@@ -1,4 +1,4 @@
-import type { Settings } from "../shared/settings.ts";
+import type { Settings } from "../shared/service/settings.ts";
 import { withInstance } from "./instance.ts";
 import { migrateAll } from "./schemas.ts";
 

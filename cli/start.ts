@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { serveMetrics } from "../shared/http/metrics-server.ts";
 import { listen } from "../shared/http/server.ts";
-import { createLog } from "../shared/log.ts";
-import type { Settings } from "../shared/settings.ts";
+import { createLog } from "../shared/service/log.ts";
+import type { Settings } from "../shared/service/settings.ts";
 import { banner } from "./banner.ts";
 import { addSamples } from "./demo.ts";
 import { openDataFolder } from "./embedded/data-folder.ts";

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { zipSync } from "fflate";
-import { VERSION } from "../shared/version.ts";
+import { VERSION } from "../shared/service/version.ts";
 
 interface ExtensionOptions {
   /** The server that set-up suggests. */

@@ -1,6 +1,6 @@
 import { Argument, type Command } from "commander";
 import { connect, type Sql } from "../../shared/database/connect.ts";
-import type { Settings } from "../../shared/settings.ts";
+import type { Settings } from "../../shared/service/settings.ts";
 import { type Instance, withInstance } from "../instance.ts";
 
 export interface Admin extends Instance {

@@ -1,7 +1,7 @@
 import { ban, listBans, unban } from "../../services/identity/bans.ts";
 import { vouch } from "../../services/identity/joining.ts";
 import { hiddenDomains, setHidden } from "../../services/stats/hiding.ts";
-import { oneLine } from "../../shared/text.ts";
+import { oneLine } from "../../shared/contracts/text.ts";
 import type { Admin } from "./commands.ts";
 
 /** The key alone goes to standard output, for scripts. */

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import type { Settings } from "../../shared/settings.ts";
+import type { Settings } from "../../shared/service/settings.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { withInstance } from "../instance.ts";
 import { untilStopSignal } from "../lifetime.ts";

@@ -1,8 +1,8 @@
 import { readFile, stat } from "node:fs/promises";
 import { createInterface } from "node:readline";
 import { type Import, importRecord } from "../../shared/contracts/imports.ts";
-import { LIMITS } from "../../shared/limits.ts";
-import { cut } from "../../shared/text.ts";
+import { LIMITS } from "../../shared/contracts/limits.ts";
+import { cut } from "../../shared/contracts/text.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { type ApiRequest, type Connection, callApi, printable, send } from "./api.ts";
 import { keyedConnection } from "./connection.ts";

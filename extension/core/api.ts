@@ -1,4 +1,4 @@
-import { Problem, type ProblemStatus } from "../../shared/problem.ts";
+import { Problem, type ProblemStatus } from "../../shared/contracts/problem.ts";
 
 interface Connection {
   server: string;

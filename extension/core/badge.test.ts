@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { pageId } from "../../shared/digest.ts";
+import { pageId } from "../../shared/contracts/digest.ts";
 import { KEY_VERSION } from "../../shared/links/page-key.ts";
 import type { Send } from "./api.ts";
 import { createBadge } from "./badge.ts";

@@ -1,4 +1,4 @@
-import { cleanTitle } from "../../shared/text.ts";
+import { cleanTitle } from "../../shared/contracts/text.ts";
 
 /** What the person asked to reweb, as the browser gave it. */
 export interface Page {

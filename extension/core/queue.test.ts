@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Problem } from "../../shared/problem.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import { type Send, unreachable } from "./api.ts";
 import { createQueue } from "./queue.ts";
 import { FIRST_STATE, type State, type Store } from "./state.ts";

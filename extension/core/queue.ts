@@ -1,6 +1,6 @@
+import { Problem } from "../../shared/contracts/problem.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { pageKey } from "../../shared/links/page-key.ts";
-import { Problem } from "../../shared/problem.ts";
 import { messageOf, type Send } from "./api.ts";
 import { deliver } from "./deliver.ts";
 import type { Account, Entry, Outcome, State, Store } from "./state.ts";

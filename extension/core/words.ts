@@ -1,5 +1,5 @@
 import type { Reweb } from "../../shared/contracts/records.ts";
-import { cleanTags, tagKey } from "../../shared/text.ts";
+import { cleanTags, tagKey } from "../../shared/contracts/text.ts";
 
 /** What a person says about a page. */
 export interface Words {

@@ -1,4 +1,4 @@
-import { cleanNote, cleanTags } from "../../shared/text.ts";
+import { cleanNote, cleanTags } from "../../shared/contracts/text.ts";
 import { type Draft, keepDraft } from "../core/drafts.ts";
 import { merge, sameWords, type Words } from "../core/words.ts";
 import { errorLine, field, form, h, say } from "../ui/dom.ts";

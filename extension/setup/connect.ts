@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { registration } from "../../shared/contracts/identity.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import type { Profile } from "../../shared/contracts/records.ts";
-import { Problem } from "../../shared/problem.ts";
 import { send, unreachable } from "../core/api.ts";
 import { ask } from "../core/ask.ts";
 import { parseServer } from "../core/server-address.ts";

@@ -1,5 +1,5 @@
 import { expect, it, vi } from "vitest";
-import { Problem } from "../../shared/problem.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import { createFeedCache, type Rendering } from "./cache.ts";
 import { toCopy } from "./copy.ts";
 

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { Problem } from "../../shared/problem.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import type { Copy } from "./copy.ts";
 import type { Topic } from "./topics.ts";
 import type { Watcher } from "./watcher.ts";

@@ -1,10 +1,10 @@
-import { assemble } from "../../shared/assemble.ts";
 import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
-import { trackCacheBytes, trackCacheLookups } from "../../shared/metrics.ts";
-import type { Service, ServiceOptions } from "../../shared/service.ts";
-import { required } from "../../shared/settings.ts";
+import { assemble } from "../../shared/service/assemble.ts";
+import { trackCacheBytes, trackCacheLookups } from "../../shared/service/metrics.ts";
+import type { Service, ServiceOptions } from "../../shared/service/service.ts";
+import { required } from "../../shared/service/settings.ts";
 import { createFeedCache } from "./cache.ts";
 import { RENDERER_VERSION } from "./render/rss.ts";
 import { feedHandler } from "./routes.ts";

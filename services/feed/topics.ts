@@ -1,4 +1,4 @@
-import { sha256 } from "../../shared/digest.ts";
+import { sha256 } from "../../shared/contracts/digest.ts";
 import { siteName } from "../../shared/links/site.ts";
 
 /** Something that feeds depend on, as a 32-bit hash. Two things that share one cost a needless render, no more. */

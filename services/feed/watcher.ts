@@ -1,7 +1,7 @@
-import { coalesced } from "../../shared/async/batch.ts";
-import { startLoop } from "../../shared/async/loop.ts";
 import { connect, only } from "../../shared/database/connect.ts";
-import type { Log } from "../../shared/log.ts";
+import { coalesced } from "../../shared/service/async/batch.ts";
+import { startLoop } from "../../shared/service/async/loop.ts";
+import type { Log } from "../../shared/service/log.ts";
 import { CHANNEL, STAMPING_LOCK, topicsIn } from "./store/changes.ts";
 import { EVERYTHING, type Topic } from "./topics.ts";
 

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
+import { Problem } from "../../shared/contracts/problem.ts";
 import { clientNetwork } from "../../shared/http/client-address.ts";
-import { Problem } from "../../shared/problem.ts";
 
 const PER_MINUTE = 30;
 const MINUTE_MS = 60_000;

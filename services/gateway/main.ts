@@ -1,7 +1,7 @@
 import { type Handler, pathOf } from "../../shared/http/handler.ts";
 import { observed } from "../../shared/http/observe.ts";
-import type { DataService, Service, ServiceOptions } from "../../shared/service.ts";
-import { required } from "../../shared/settings.ts";
+import type { DataService, Service, ServiceOptions } from "../../shared/service/service.ts";
+import { required } from "../../shared/service/settings.ts";
 import { apiRouter, isApiPath } from "./routes.ts";
 import { website } from "./website/main.ts";
 

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { API } from "../../shared/contracts/api.ts";
 import type { Operation } from "../../shared/contracts/operation.ts";
 import { problem } from "../../shared/contracts/records.ts";
-import { VERSION } from "../../shared/version.ts";
+import { VERSION } from "../../shared/service/version.ts";
 
 export function openApiDocument(publicUrl: string) {
   const app = new OpenAPIHono();

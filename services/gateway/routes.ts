@@ -3,7 +3,7 @@ import { asyncApiDocument } from "../../shared/contracts/event-docs.ts";
 import { noRoute, otherMethod } from "../../shared/http/api.ts";
 import { type Handler, pathOf } from "../../shared/http/handler.ts";
 import { jsonText, preflight } from "../../shared/http/responses.ts";
-import { DATA_SERVICES, type DataService } from "../../shared/service.ts";
+import { DATA_SERVICES, type DataService } from "../../shared/service/service.ts";
 import { createJoinLimit } from "./join-limit.ts";
 import { openApiDocument } from "./openapi.ts";
 

@@ -1,7 +1,7 @@
+import { Problem } from "../../shared/contracts/problem.ts";
 import { type Queryable, type Sql, type Transaction, transaction } from "../../shared/database/connect.ts";
 import { banned } from "../../shared/http/api-keys.ts";
 import { parseSiteUrl } from "../../shared/links/site.ts";
-import { Problem } from "../../shared/problem.ts";
 import { banTarget, targetsCovering } from "./ban-target.ts";
 import { announceProfile, announceStanding, type Site, toProfile, updateSite } from "./sites.ts";
 

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
+import { sha256 } from "../../shared/contracts/digest.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import { only, type Queryable, type Transaction } from "../../shared/database/connect.ts";
-import { sha256 } from "../../shared/digest.ts";
-import { Problem } from "../../shared/problem.ts";
 
 export interface Claim {
   digest: string;

@@ -1,14 +1,14 @@
 import type { z } from "zod";
+import { sha256 } from "../../shared/contracts/digest.ts";
 import type { registration, verification } from "../../shared/contracts/identity.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import { type Sql, type Transaction, transaction } from "../../shared/database/connect.ts";
 import type { Spend } from "../../shared/database/quotas.ts";
-import { sha256 } from "../../shared/digest.ts";
 import { registrableDomain } from "../../shared/links/domain.ts";
 import { feedUrl } from "../../shared/links/feed-url.ts";
 import { parseSiteUrl } from "../../shared/links/site.ts";
-import { fetches } from "../../shared/metrics.ts";
 import type { Fetcher } from "../../shared/outbound/fetcher.ts";
-import { Problem } from "../../shared/problem.ts";
+import { fetches } from "../../shared/service/metrics.ts";
 import { holdBansStill, refuseIfBanned } from "./bans.ts";
 import { type Claim, createClaim, recordSuccess, validClaim } from "./claims.ts";
 import { announceKeys, issueKey, revokeKeys } from "./keys.ts";

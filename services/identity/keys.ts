@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { v7 as uuid } from "uuid";
+import { sha256 } from "../../shared/contracts/digest.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import { only, type Queryable, type Transaction } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
-import { sha256 } from "../../shared/digest.ts";
 import { emit } from "../../shared/events/log.ts";
 import { keyInvalid } from "../../shared/http/api-keys.ts";
-import { Problem } from "../../shared/problem.ts";
 import type { Site } from "./sites.ts";
 
 export interface Key {

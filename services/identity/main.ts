@@ -1,13 +1,13 @@
-import { assemble } from "../../shared/assemble.ts";
-import { startLoop } from "../../shared/async/loop.ts";
 import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { forgetLapsedQuotas, quotaSpender } from "../../shared/database/quotas.ts";
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
 import { createFetcher } from "../../shared/outbound/fetcher.ts";
-import type { Service, ServiceOptions } from "../../shared/service.ts";
-import { required } from "../../shared/settings.ts";
+import { assemble } from "../../shared/service/assemble.ts";
+import { startLoop } from "../../shared/service/async/loop.ts";
+import type { Service, ServiceOptions } from "../../shared/service/service.ts";
+import { required } from "../../shared/service/settings.ts";
 import { deleteExpiredClaims } from "./claims.ts";
 import { identityRoutes } from "./routes.ts";
 import { identitySchema } from "./schema.ts";

@@ -1,10 +1,10 @@
 import type { z } from "zod";
+import { changed, within } from "../../shared/contracts/fields.ts";
 import type { profileChanges } from "../../shared/contracts/identity.ts";
-import { changed, within } from "../../shared/fields.ts";
-import { LIMITS } from "../../shared/limits.ts";
+import { LIMITS } from "../../shared/contracts/limits.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
+import { cleanNote, cleanTitle, oneLine } from "../../shared/contracts/text.ts";
 import { cleanLink } from "../../shared/links/link.ts";
-import { Problem } from "../../shared/problem.ts";
-import { cleanNote, cleanTitle, oneLine } from "../../shared/text.ts";
 import type { ProfileFields } from "./sites.ts";
 
 export function cleanProfile(given: z.output<typeof profileChanges>): Partial<ProfileFields> {

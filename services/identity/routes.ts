@@ -1,13 +1,13 @@
+import { changed, differences, within } from "../../shared/contracts/fields.ts";
 import { identityApi as api } from "../../shared/contracts/identity.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
+import { oneLine } from "../../shared/contracts/text.ts";
 import { type Transaction, transaction } from "../../shared/database/connect.ts";
 import { cursorAt, paged, positionOf, UUID } from "../../shared/database/paging.ts";
-import { changed, differences, within } from "../../shared/fields.ts";
 import { type Route, route } from "../../shared/http/api.ts";
 import { banned, keyDigestOf } from "../../shared/http/api-keys.ts";
 import { json, noContent } from "../../shared/http/responses.ts";
 import { parseSiteUrl } from "../../shared/links/site.ts";
-import { Problem } from "../../shared/problem.ts";
-import { oneLine } from "../../shared/text.ts";
 import { type Joining, register, verify } from "./joining.ts";
 import { announceKeys, countKeys, issueKey, type Key, listKeys, lockSiteOfKey, revokeKeys, siteOfKey } from "./keys.ts";
 import { cleanProfile } from "./profile.ts";

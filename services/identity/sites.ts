@@ -1,8 +1,8 @@
 import { v7 as uuid } from "uuid";
+import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Profile } from "../../shared/contracts/records.ts";
 import { only, type Queryable, type Transaction } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
-import { sha256 } from "../../shared/digest.ts";
 import { emit } from "../../shared/events/log.ts";
 import { feedUrl } from "../../shared/links/feed-url.ts";
 import { siteName } from "../../shared/links/site.ts";

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { batched } from "../../shared/async/batch.ts";
+import { unavailable } from "../../shared/contracts/problem.ts";
 import { type Sql, type Transaction, transaction } from "../../shared/database/connect.ts";
 import type { Spend } from "../../shared/database/quotas.ts";
 import { banned, keyInvalid } from "../../shared/http/api-keys.ts";
-import { unavailable } from "../../shared/problem.ts";
+import { batched } from "../../shared/service/async/batch.ts";
 
 export interface Author {
   site_id: string;

@@ -1,13 +1,13 @@
 import type { z } from "zod";
+import { pageId } from "../../shared/contracts/digest.ts";
+import { changed, within } from "../../shared/contracts/fields.ts";
 import type { newReweb } from "../../shared/contracts/ingest.ts";
+import { LIMITS } from "../../shared/contracts/limits.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
-import { pageId } from "../../shared/digest.ts";
-import { changed, within } from "../../shared/fields.ts";
-import { LIMITS } from "../../shared/limits.ts";
+import { cleanNote, cleanTags, cleanTitle } from "../../shared/contracts/text.ts";
 import { cleanLink } from "../../shared/links/link.ts";
 import { parseSiteUrl } from "../../shared/links/site.ts";
-import { Problem } from "../../shared/problem.ts";
-import { cleanNote, cleanTags, cleanTitle } from "../../shared/text.ts";
 
 /** An absent field stays as it is. */
 export type Changes = Partial<Pick<Reweb, "title" | "note" | "tags" | "via" | "enclosure">>;

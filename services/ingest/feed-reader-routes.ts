@@ -1,10 +1,10 @@
 import { feedReaderApi as api, type Bookmark } from "../../shared/contracts/feed-readers.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { type Route, route } from "../../shared/http/api.ts";
 import { keyDigestOf } from "../../shared/http/api-keys.ts";
 import { readBytes } from "../../shared/http/input.ts";
 import { json, jsonText, problemResponse } from "../../shared/http/responses.ts";
-import { Problem } from "../../shared/problem.ts";
 import type { Authors } from "./authors.ts";
 import { type Changes, toDraft } from "./draft.ts";
 import { readItemElement } from "./imports/read/xml.ts";

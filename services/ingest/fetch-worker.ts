@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Loop, startLoop } from "../../shared/async/loop.ts";
 import type { Sql } from "../../shared/database/connect.ts";
-import type { Log } from "../../shared/log.ts";
-import { fetches } from "../../shared/metrics.ts";
 import { FetchError, type Fetcher } from "../../shared/outbound/fetcher.ts";
+import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
+import type { Log } from "../../shared/service/log.ts";
+import { fetches } from "../../shared/service/metrics.ts";
 import { abandonFetch, completeFetch, dueFetches, type FetchJob, postponeFetch } from "./fetch-queue.ts";
 import { pageDetails } from "./page-details.ts";
 

@@ -1,5 +1,3 @@
-import { assemble } from "../../shared/assemble.ts";
-import { type Loop, startLoop } from "../../shared/async/loop.ts";
 import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { forgetLapsedQuotas, quotaSpender } from "../../shared/database/quotas.ts";
@@ -7,7 +5,9 @@ import { createProjector } from "../../shared/events/projector.ts";
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
 import { createFetcher } from "../../shared/outbound/fetcher.ts";
-import type { Service, ServiceOptions } from "../../shared/service.ts";
+import { assemble } from "../../shared/service/assemble.ts";
+import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
+import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { createAuthors } from "./authors.ts";
 import { exportRoute } from "./exports/routes.ts";
 import { feedReaderRoutes } from "./feed-reader-routes.ts";

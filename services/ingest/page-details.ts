@@ -1,6 +1,6 @@
+import { cleanTitle } from "../../shared/contracts/text.ts";
 import { decodeHtml } from "../../shared/html/decode.ts";
 import { attribute, elements, firstElement, type HtmlDocument, parseHtml, textOf } from "../../shared/html/parse.ts";
-import { cleanTitle } from "../../shared/text.ts";
 
 interface FetchedPage {
   url: string;

@@ -1,9 +1,9 @@
 import { v7 as uuid } from "uuid";
+import { differences } from "../../shared/contracts/fields.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
+import { tagKey } from "../../shared/contracts/text.ts";
 import { asBytea, asJson, only, type Queryable, type Transaction } from "../../shared/database/connect.ts";
-import { differences } from "../../shared/fields.ts";
 import { bareHost } from "../../shared/links/domain.ts";
-import { tagKey } from "../../shared/text.ts";
 import type { Author } from "./authors.ts";
 import type { Changes, Draft } from "./draft.ts";
 import { needsDetails } from "./page-details.ts";

@@ -1,9 +1,9 @@
+import { pageId } from "../../shared/contracts/digest.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
+import { tagKey } from "../../shared/contracts/text.ts";
 import type { Queryable } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
-import { pageId } from "../../shared/digest.ts";
 import { cleanLink } from "../../shared/links/link.ts";
-import { tagKey } from "../../shared/text.ts";
 import type { Author } from "./authors.ts";
 
 interface Filter {

@@ -1,8 +1,8 @@
-import { batched } from "../../shared/async/batch.ts";
+import { Problem } from "../../shared/contracts/problem.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { isPassingFailure, type Sql, type Transaction } from "../../shared/database/connect.ts";
 import { UUID } from "../../shared/database/paging.ts";
-import { Problem } from "../../shared/problem.ts";
+import { batched } from "../../shared/service/async/batch.ts";
 import { type Author, withSite } from "./authors.ts";
 import type { Changes, Draft } from "./draft.ts";
 import { deleteRewebs, insertRewebs, lockReweb, type Submission, updateReweb } from "./rewebs.ts";

@@ -1,7 +1,7 @@
+import { Problem } from "../../shared/contracts/problem.ts";
 import { type Sql, transaction } from "../../shared/database/connect.ts";
 import { parseHost } from "../../shared/links/host.ts";
 import { pageHost } from "../../shared/links/page-key.ts";
-import { Problem } from "../../shared/problem.ts";
 
 /** Keeps the pages of a domain and its subdomains out of trending, or lets them in again. Their counts stay. */
 export function setHidden(sql: Sql, input: string, hidden: boolean): Promise<{ domain: string; pages: number }> {

@@ -1,11 +1,11 @@
-import { assemble } from "../../shared/assemble.ts";
-import { startLoop } from "../../shared/async/loop.ts";
 import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
-import type { Service, ServiceOptions } from "../../shared/service.ts";
+import { assemble } from "../../shared/service/assemble.ts";
+import { startLoop } from "../../shared/service/async/loop.ts";
+import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { statsFromIngest } from "./projection.ts";
 import { statsRoutes } from "./routes.ts";
 import { statsSchema } from "./schema.ts";

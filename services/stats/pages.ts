@@ -1,7 +1,7 @@
+import { unavailable } from "../../shared/contracts/problem.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
 import { only, type Queryable } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
-import { unavailable } from "../../shared/problem.ts";
 
 type Fragment = ReturnType<typeof labelled>;
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { pageId } from "../../shared/contracts/digest.ts";
 import { PERIODS, type Period, type Reweb } from "../../shared/contracts/records.ts";
 import { transaction } from "../../shared/database/connect.ts";
 import { positionOf } from "../../shared/database/paging.ts";
-import { pageId } from "../../shared/digest.ts";
 import { heldBehindRebuild } from "../../test/support/locks.ts";
 import {
   applySteps,

@@ -1,8 +1,8 @@
-import { mapInSlices } from "../../shared/async/slices.ts";
 import type { Period } from "../../shared/contracts/records.ts";
 import { asJson, type Transaction } from "../../shared/database/connect.ts";
 import type { Projection } from "../../shared/events/checkpoints.ts";
 import { itemChanges } from "../../shared/events/items.ts";
+import { mapInSlices } from "../../shared/service/async/slices.ts";
 import {
   type Change,
   type Item,

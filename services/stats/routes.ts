@@ -1,7 +1,7 @@
+import { pageId } from "../../shared/contracts/digest.ts";
 import { statsApi as api, type PageInfo } from "../../shared/contracts/stats.ts";
 import type { Sql } from "../../shared/database/connect.ts";
 import { cursorAt, paged, positionOf } from "../../shared/database/paging.ts";
-import { pageId } from "../../shared/digest.ts";
 import { type Route, route } from "../../shared/http/api.ts";
 import { json } from "../../shared/http/responses.ts";
 import { cleanLink } from "../../shared/links/link.ts";

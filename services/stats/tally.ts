@@ -1,6 +1,6 @@
+import { sha256 } from "../../shared/contracts/digest.ts";
 import { PERIODS, type Period, type Reweb } from "../../shared/contracts/records.ts";
 import { asBytea } from "../../shared/database/connect.ts";
-import { sha256 } from "../../shared/digest.ts";
 import { registrableDomain } from "../../shared/links/domain.ts";
 import { pageHost } from "../../shared/links/page-key.ts";
 

@@ -1,6 +1,6 @@
+import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
 import { only, planByIndex, type Sql, transaction } from "../../shared/database/connect.ts";
-import { sha256 } from "../../shared/digest.ts";
 import { emit } from "../../shared/events/log.ts";
 import { trendingPages } from "./pages.ts";
 

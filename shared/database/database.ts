@@ -1,7 +1,7 @@
-import { withDeadline } from "../async/deadline.ts";
-import { type Sample, trackPool } from "../metrics.ts";
-import type { DataService } from "../service.ts";
-import { required, type Settings } from "../settings.ts";
+import { withDeadline } from "../service/async/deadline.ts";
+import { type Sample, trackPool } from "../service/metrics.ts";
+import type { DataService } from "../service/service.ts";
+import { required, type Settings } from "../service/settings.ts";
 import { connect, type Sql } from "./connect.ts";
 import { isMigrated, type Schema } from "./migrate.ts";
 import { createPipeline, type Pipeline } from "./pipeline.ts";

@@ -1,6 +1,6 @@
-import { type Job, stopAll } from "../async/job.ts";
-import { startLoop } from "../async/loop.ts";
-import type { Log } from "../log.ts";
+import { startLoop } from "../service/async/loop.ts";
+import { type Job, stopAll } from "../service/async/stoppable.ts";
+import type { Log } from "../service/log.ts";
 import { connect, only } from "./connect.ts";
 import type { Database } from "./database.ts";
 

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import type { DataService } from "../service.ts";
+import type { DataService } from "../service/service.ts";
 import { only, type Queryable, type Sql, type Transaction } from "./connect.ts";
 
 export interface Schema {

@@ -1,4 +1,4 @@
-import { Problem } from "../problem.ts";
+import { Problem } from "../contracts/problem.ts";
 
 /** Where a newest-first list goes on: with the rows before this time and id. */
 export interface Position {

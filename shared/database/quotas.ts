@@ -1,6 +1,6 @@
-import { Problem } from "../problem.ts";
-import type { DataService } from "../service.ts";
-import type { Settings } from "../settings.ts";
+import { Problem } from "../contracts/problem.ts";
+import type { DataService } from "../service/service.ts";
+import type { Settings } from "../service/settings.ts";
 import { only, type Queryable } from "./connect.ts";
 import { migrationsIn } from "./migrate.ts";
 

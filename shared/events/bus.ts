@@ -1,5 +1,5 @@
-import type { Job } from "../async/job.ts";
 import type { EventType, Source } from "../contracts/events.ts";
+import type { Job } from "../service/async/stoppable.ts";
 
 export interface Message {
   id: string;

@@ -1,6 +1,6 @@
 import type { RewebEvent, Source } from "../contracts/events.ts";
 import { only, planByIndex, type Queryable, type Sql, type Transaction, transaction } from "../database/connect.ts";
-import type { DataService } from "../service.ts";
+import type { DataService } from "../service/service.ts";
 
 type Commit = (tx: Transaction) => Promise<void>;
 

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { batched } from "../async/batch.ts";
-import { type Job, stopAll } from "../async/job.ts";
-import { type Loop, startLoop } from "../async/loop.ts";
 import { replayRequest, type Source, toSequence } from "../contracts/events.ts";
 import { only, type Sql } from "../database/connect.ts";
-import type { Log } from "../log.ts";
-import { trackBacklog } from "../metrics.ts";
+import { batched } from "../service/async/batch.ts";
+import { type Loop, startLoop } from "../service/async/loop.ts";
+import { type Job, stopAll } from "../service/async/stoppable.ts";
+import type { Log } from "../service/log.ts";
+import { trackBacklog } from "../service/metrics.ts";
 import { type Bus, catchUpSubject, replaySubject } from "./bus.ts";
 import { BATCH_EVENTS, compactLog, readLog } from "./log.ts";
 

@@ -1,5 +1,5 @@
-import { sha256 } from "../digest.ts";
-import { Problem } from "../problem.ts";
+import { sha256 } from "../contracts/digest.ts";
+import { Problem } from "../contracts/problem.ts";
 
 /** The digest of the request's key. `Token` is linkding's scheme, and a Basic password is the Comment API's. */
 export function keyDigestOf(request: Request, alsoAccepted?: "token" | "basic"): string {

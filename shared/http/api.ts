@@ -1,7 +1,7 @@
 import { Hono } from "hono";
 import type { z } from "zod";
 import type { Operation } from "../contracts/operation.ts";
-import { Problem } from "../problem.ts";
+import { Problem } from "../contracts/problem.ts";
 import { type Handler, pathOf, type Visit } from "./handler.ts";
 import { readJson, readQuery } from "./input.ts";
 import { preflight, problemResponse } from "./responses.ts";

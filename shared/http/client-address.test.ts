@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { readSettings } from "../settings.ts";
+import { readSettings } from "../service/settings.ts";
 import { clientAddress, clientNetwork } from "./client-address.ts";
 
 it.each([

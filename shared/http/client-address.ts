@@ -1,5 +1,5 @@
 import ipaddr from "ipaddr.js";
-import type { Settings } from "../settings.ts";
+import type { Settings } from "../service/settings.ts";
 
 type Ranges = Settings["REWEB_TRUSTED_PROXIES"];
 

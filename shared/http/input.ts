@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { withDeadline } from "../async/deadline.ts";
-import { LIMITS } from "../limits.ts";
-import { Problem } from "../problem.ts";
-import { storable } from "../text.ts";
+import { LIMITS } from "../contracts/limits.ts";
+import { Problem } from "../contracts/problem.ts";
+import { storable } from "../contracts/text.ts";
+import { withDeadline } from "../service/async/deadline.ts";
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 

@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { collectDefaultMetrics, register } from "prom-client";
-import type { Job } from "../async/job.ts";
-import type { Settings } from "../settings.ts";
+import type { Job } from "../service/async/stoppable.ts";
+import type { Settings } from "../service/settings.ts";
 import { bind } from "./server.ts";
 
 export async function serveMetrics({ HOST, REWEB_METRICS_PORT }: Settings): Promise<Job> {

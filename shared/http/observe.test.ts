@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { createLog } from "../log.ts";
-import { readSettings } from "../settings.ts";
+import { createLog } from "../service/log.ts";
+import { readSettings } from "../service/settings.ts";
 import { observed } from "./observe.ts";
 
 it("refuses requests past its bound at once, without starting them, and recovers however the others end", async () => {

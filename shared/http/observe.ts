@@ -1,6 +1,6 @@
-import type { Log } from "../log.ts";
-import { overloaded } from "../problem.ts";
-import type { Settings } from "../settings.ts";
+import { overloaded } from "../contracts/problem.ts";
+import type { Log } from "../service/log.ts";
+import type { Settings } from "../service/settings.ts";
 import type { Handler, Visit } from "./handler.ts";
 import { countRequest } from "./request-times.ts";
 import { problemResponse, toProblem } from "./responses.ts";

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from "node:http";
+import { Problem, unavailable } from "../contracts/problem.ts";
 import { isPassingFailure } from "../database/connect.ts";
-import type { Log } from "../log.ts";
-import { Problem, unavailable } from "../problem.ts";
+import type { Log } from "../service/log.ts";
 import type { Visit } from "./handler.ts";
 
 export const CORS = {

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
-import { Problem } from "../problem.ts";
+import { Problem } from "../contracts/problem.ts";
 import { problemMessage } from "./responses.ts";
 
 function problemOf(code: string | undefined): Problem {

@@ -1,4 +1,4 @@
-import { Problem } from "../problem.ts";
+import { Problem } from "../contracts/problem.ts";
 import { bareHost } from "./domain.ts";
 import { cleanLink } from "./link.ts";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Problem } from "../problem.ts";
+import { Problem } from "../contracts/problem.ts";
 import links from "./fixtures/links.json" with { type: "json" };
 import { cleanLink } from "./link.ts";
 import { pageKey } from "./page-key.ts";

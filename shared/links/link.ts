@@ -1,6 +1,6 @@
-import { LIMITS } from "../limits.ts";
-import { Problem } from "../problem.ts";
-import { storable } from "../text.ts";
+import { LIMITS } from "../contracts/limits.ts";
+import { Problem } from "../contracts/problem.ts";
+import { storable } from "../contracts/text.ts";
 import { parseTypedUrl } from "./address.ts";
 import { withoutTrackers } from "./trackers.ts";
 import { unwrap } from "./wrappers.ts";

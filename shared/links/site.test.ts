@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Problem } from "../problem.ts";
+import { Problem } from "../contracts/problem.ts";
 import { parseSiteUrl, siteInPath, siteName } from "./site.ts";
 
 describe("parseSiteUrl", () => {

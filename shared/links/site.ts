@@ -1,4 +1,4 @@
-import { Problem } from "../problem.ts";
+import { Problem } from "../contracts/problem.ts";
 import { isFullHost, parseTypedUrl, withoutFinalDot } from "./address.ts";
 import { respellPath } from "./escapes.ts";
 

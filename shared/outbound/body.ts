@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Transform } from "node:stream";
 import { constants, createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from "node:zlib";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../contracts/limits.ts";
 
 type Body = { body: Uint8Array; truncated: boolean };
 

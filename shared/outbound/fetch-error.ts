@@ -1,4 +1,4 @@
-import { cut, oneLine } from "../text.ts";
+import { cut, oneLine } from "../contracts/text.ts";
 
 type FetchFailure = "refused" | "dns" | "tls" | "connection" | "timeout" | "redirects";
 

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../contracts/limits.ts";
 import { connectionFailure, FetchError, untilAborted } from "./fetch-error.ts";
 import { allowsSiteHost, type FetchAllow } from "./guard.ts";
 import { header, type ResponseHeaders, resolveLocation, retryAfterSeconds, wholeNumber } from "./headers.ts";

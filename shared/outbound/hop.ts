@@ -1,6 +1,6 @@
 import type { LookupFunction } from "node:net";
 import { Client } from "undici";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../contracts/limits.ts";
 import { readLimited, unpack } from "./body.ts";
 import { untilAborted } from "./fetch-error.ts";
 import { header, type ResponseHeaders } from "./headers.ts";

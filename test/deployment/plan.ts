@@ -1,4 +1,4 @@
-import { SETTING_NAMES } from "../../shared/settings.ts";
+import { SETTING_NAMES } from "../../shared/service/settings.ts";
 import type { Env } from "./tools.ts";
 
 export interface Program {

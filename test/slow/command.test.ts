@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { VERSION } from "../../shared/version.ts";
+import { VERSION } from "../../shared/service/version.ts";
 import { clientOf } from "../support/client.ts";
 import { BIN, runReweb, spawnReweb } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";

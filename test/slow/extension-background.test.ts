@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { pageId } from "../../shared/digest.ts";
+import { pageId } from "../../shared/contracts/digest.ts";
 import { chromiumNeed } from "../support/browser.ts";
 import { withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
-import { VERSION } from "../../shared/version.ts";
+import { VERSION } from "../../shared/service/version.ts";
 import { runReweb, spawnReweb } from "../support/command.ts";
 import { runMainJob } from "../support/main-job.ts";
 import { temporaryFolder } from "../support/temporary.ts";

@@ -6,7 +6,7 @@ import { findNatsServer, startNats } from "../../cli/embedded/nats.ts";
 import type { ReplayReply, RewebEvent, Source } from "../../shared/contracts/events.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { type Bus, type Message, replaySubject } from "../../shared/events/bus.ts";
-import { eventsProjected } from "../../shared/metrics.ts";
+import { eventsProjected } from "../../shared/service/metrics.ts";
 import type { Answer, Member } from "./client.ts";
 import { schemaErrors } from "./event-schemas.ts";
 import { eventually } from "./eventually.ts";

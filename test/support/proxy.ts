@@ -4,7 +4,7 @@ import { onTestFinished } from "vitest";
 import { proxyTo } from "../../services/gateway/proxy/proxy.ts";
 import { observed } from "../../shared/http/observe.ts";
 import { listen } from "../../shared/http/server.ts";
-import { readSettings } from "../../shared/settings.ts";
+import { readSettings } from "../../shared/service/settings.ts";
 import { clientOf } from "./client.ts";
 import { reservePorts } from "./ports.ts";
 import { startWebsite, type Website } from "./website.ts";

@@ -7,7 +7,7 @@ import { vouch } from "../../services/identity/joining.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import type { Bus } from "../../shared/events/bus.ts";
 import { listen } from "../../shared/http/server.ts";
-import { readSettings } from "../../shared/settings.ts";
+import { readSettings } from "../../shared/service/settings.ts";
 import { type Client, clientOf, type Member, memberOf } from "./client.ts";
 import { eventually } from "./eventually.ts";
 import { freshDatabase } from "./servers.ts";

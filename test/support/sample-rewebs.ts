@@ -2,13 +2,13 @@ import { randomUUID } from "node:crypto";
 import fc from "fast-check";
 import { afterAll, beforeAll } from "vitest";
 import { migrateAll } from "../../cli/schemas.ts";
+import { pageId } from "../../shared/contracts/digest.ts";
 import type { RewebEvent } from "../../shared/contracts/events.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
+import { cleanNote, cleanTags, cleanTitle, cut } from "../../shared/contracts/text.ts";
 import { connect, planByIndex, type Sql, transaction } from "../../shared/database/connect.ts";
-import { pageId } from "../../shared/digest.ts";
 import type { Projection } from "../../shared/events/checkpoints.ts";
 import { emit } from "../../shared/events/log.ts";
-import { cleanNote, cleanTags, cleanTitle, cut } from "../../shared/text.ts";
 import type { Member } from "./client.ts";
 import { freshDatabase } from "./servers.ts";
 

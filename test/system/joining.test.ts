@@ -1,5 +1,5 @@
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { sha256 } from "../../shared/digest.ts";
+import { sha256 } from "../../shared/contracts/digest.ts";
 import { clientOf, memberOf } from "../support/client.ts";
 import { startDns } from "../support/dns.ts";
 import { eventually } from "../support/eventually.ts";

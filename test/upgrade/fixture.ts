@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { SCHEMAS } from "../../cli/schemas.ts";
-import { sha256 } from "../../shared/digest.ts";
+import { sha256 } from "../../shared/contracts/digest.ts";
 
 export const DUMP = new URL("fixtures/first-format.sql", import.meta.url);
 export const MANIFEST = new URL("fixtures/first-format.json", import.meta.url);

@@ -2,8 +2,8 @@ import { ban } from "../../services/identity/bans.ts";
 import { vouch } from "../../services/identity/joining.ts";
 import { announceKeys } from "../../services/identity/keys.ts";
 import { setHidden } from "../../services/stats/hiding.ts";
+import { sha256 } from "../../shared/contracts/digest.ts";
 import { only, type Sql, transaction } from "../../shared/database/connect.ts";
-import { sha256 } from "../../shared/digest.ts";
 import { bookmarkFile } from "../support/bookmarks.ts";
 import { PUBLIC_URL, SHARED_PAGE, sampleKey } from "./fixture.ts";
 

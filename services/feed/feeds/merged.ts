@@ -1,10 +1,10 @@
 import { h } from "hastscript";
 import { feedApi } from "../../../shared/contracts/feed.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { cleanTags } from "../../../shared/contracts/text.ts";
 import { readQuery } from "../../../shared/http/input.ts";
-import { LIMITS } from "../../../shared/limits.ts";
 import { parseSiteUrl, siteName } from "../../../shared/links/site.ts";
-import { Problem } from "../../../shared/problem.ts";
-import { cleanTags } from "../../../shared/text.ts";
 import type { Content } from "../model.ts";
 import { htmlOf } from "../render/note.ts";
 import { readItems } from "../store/read.ts";

@@ -1,5 +1,5 @@
+import { pageId } from "../../../shared/contracts/digest.ts";
 import { feedApi } from "../../../shared/contracts/feed.ts";
-import { pageId } from "../../../shared/digest.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
 import { linkQuery, pageAddresses } from "../render/addresses.ts";

@@ -1,9 +1,9 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../shared/contracts/records.ts";
+import { oneLine, tagKey } from "../../../shared/contracts/text.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { siteInPath, siteName } from "../../../shared/links/site.ts";
-import { Problem } from "../../../shared/problem.ts";
-import { oneLine, tagKey } from "../../../shared/text.ts";
 import type { Channel } from "../model.ts";
 import { readItems } from "../store/read.ts";
 import type { SiteRow } from "../store/sites.ts";

@@ -1,6 +1,6 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
 import { readQuery } from "../../../shared/http/input.ts";
-import { Problem } from "../../../shared/problem.ts";
 import type { Content, Item } from "../model.ts";
 import { readItems } from "../store/read.ts";
 import { trendingList } from "../store/trending.ts";

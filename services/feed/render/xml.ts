@@ -1,8 +1,8 @@
 import type { Element, Nodes } from "xast";
 import { toXml } from "xast-util-to-xml";
 import { x } from "xastscript";
+import { storable } from "../../../shared/contracts/text.ts";
 import { siteName } from "../../../shared/links/site.ts";
-import { storable } from "../../../shared/text.ts";
 
 export const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 

@@ -1,10 +1,10 @@
-import { mapInSlices } from "../../../shared/async/slices.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
+import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, asJson, type Transaction } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { itemChanges } from "../../../shared/events/items.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
-import { tagKey } from "../../../shared/text.ts";
+import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import type { Content } from "../model.ts";
 import { noteHtml } from "../render/note.ts";
 import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";

@@ -1,6 +1,6 @@
 import type { Fragment } from "postgres";
+import { type Problem, unavailable } from "../../../shared/contracts/problem.ts";
 import { only, type Sql } from "../../../shared/database/connect.ts";
-import { type Problem, unavailable } from "../../../shared/problem.ts";
 import type { Item } from "../model.ts";
 import { decode, type Utf8, utf8In } from "../render/utf8.ts";
 import { EVERYTHING, type Topic } from "../topics.ts";

@@ -1,7 +1,7 @@
-import { type Loop, startLoop } from "../../../shared/async/loop.ts";
-import { mapInSlices } from "../../../shared/async/slices.ts";
 import { asJson, planByIndex, type Sql, transaction } from "../../../shared/database/connect.ts";
-import type { Log } from "../../../shared/log.ts";
+import { type Loop, startLoop } from "../../../shared/service/async/loop.ts";
+import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import type { Log } from "../../../shared/service/log.ts";
 import { RENDERER_VERSION } from "../render/rss.ts";
 import { changeEverything } from "./changes.ts";
 import { rendered } from "./items.ts";

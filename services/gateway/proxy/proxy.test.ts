@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { pino } from "pino";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { listen } from "../../../shared/http/server.ts";
-import { readSettings } from "../../../shared/settings.ts";
+import { readSettings } from "../../../shared/service/settings.ts";
 import { startBalancer } from "../../../test/support/balancer.ts";
 import { type Answer, type Client, clientOf } from "../../../test/support/client.ts";
 import { eventually } from "../../../test/support/eventually.ts";

@@ -1,9 +1,9 @@
 import type { Dispatcher } from "undici";
+import { overloaded, Problem, unavailable } from "../../../shared/contracts/problem.ts";
 import { headerOf, pathOf, targetOf, type Visit } from "../../../shared/http/handler.ts";
 import { bodyBrokeOff, readBytes } from "../../../shared/http/input.ts";
-import type { Log } from "../../../shared/log.ts";
-import { overloaded, Problem, unavailable } from "../../../shared/problem.ts";
-import type { DataService, Service } from "../../../shared/service.ts";
+import type { Log } from "../../../shared/service/log.ts";
+import type { DataService, Service } from "../../../shared/service/service.ts";
 import { ExchangeFailure, exchange } from "./exchange.ts";
 import { type Discovery, type Replica, trackReplicas } from "./replicas.ts";
 

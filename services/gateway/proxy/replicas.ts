@@ -1,8 +1,8 @@
 import { lookup } from "node:dns/promises";
 import { isIP, isIPv4, type LookupFunction } from "node:net";
 import { Pool } from "undici";
-import { startLoop } from "../../../shared/async/loop.ts";
-import type { Log } from "../../../shared/log.ts";
+import { startLoop } from "../../../shared/service/async/loop.ts";
+import type { Log } from "../../../shared/service/log.ts";
 import { exchange } from "./exchange.ts";
 
 export interface Replica {

@@ -1,5 +1,5 @@
+import { Problem, unavailable } from "../../../shared/contracts/problem.ts";
 import type { Handler, Visit } from "../../../shared/http/handler.ts";
-import { Problem, unavailable } from "../../../shared/problem.ts";
 
 /** The public API, called for one visitor. A refusal is thrown as its Problem. */
 export interface Api {

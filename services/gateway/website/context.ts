@@ -1,7 +1,7 @@
 import type { Child } from "hastscript";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { storable } from "../../../shared/contracts/text.ts";
 import { readBytes } from "../../../shared/http/input.ts";
-import { Problem } from "../../../shared/problem.ts";
-import { storable } from "../../../shared/text.ts";
 import type { Api } from "./api-client.ts";
 import type { Cookie, Cookies } from "./cookies.ts";
 

@@ -1,4 +1,4 @@
-import { Problem } from "../../../shared/problem.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
 
 /**
  * Refuses a post unless the browser vouches that one of this website's own pages sent it. No page can forge these

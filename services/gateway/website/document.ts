@@ -2,7 +2,7 @@ import type { Nodes } from "hast";
 import { toHtml } from "hast-util-to-html";
 import { h } from "hastscript";
 import { FEED_TYPES } from "../../../shared/contracts/feed.ts";
-import { VERSION } from "../../../shared/version.ts";
+import { VERSION } from "../../../shared/service/version.ts";
 import { basePath, sitePath, withQuery } from "./addresses.ts";
 import type { Context, Page } from "./context.ts";
 import { navigation } from "./parts/navigation.ts";

@@ -1,8 +1,8 @@
+import { Problem } from "../../../shared/contracts/problem.ts";
 import { otherMethod } from "../../../shared/http/api.ts";
 import type { Handler } from "../../../shared/http/handler.ts";
 import { toProblem } from "../../../shared/http/responses.ts";
-import type { Log } from "../../../shared/log.ts";
-import { Problem } from "../../../shared/problem.ts";
+import type { Log } from "../../../shared/service/log.ts";
 import { basePath } from "./addresses.ts";
 import { apiClient } from "./api-client.ts";
 import type { Answer, Context, Routes } from "./context.ts";

@@ -1,8 +1,8 @@
 import { finished } from "node:stream/promises";
 import { Busboy } from "@fastify/busboy";
-import { withDeadline } from "../../../shared/async/deadline.ts";
-import { LIMITS } from "../../../shared/limits.ts";
-import { Problem } from "../../../shared/problem.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { withDeadline } from "../../../shared/service/async/deadline.ts";
 
 /** The file, and the form's wrapping round it. */
 const MOST_BYTES = LIMITS.importBytes + LIMITS.bodyBytes;

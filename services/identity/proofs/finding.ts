@@ -1,4 +1,4 @@
-import { cut, oneLine } from "../../../shared/text.ts";
+import { cut, oneLine } from "../../../shared/contracts/text.ts";
 
 export const PROOF_NAME = "reweb-verification";
 

@@ -1,6 +1,6 @@
+import { Problem } from "../../../shared/contracts/problem.ts";
 import { siteName } from "../../../shared/links/site.ts";
 import type { Fetcher } from "../../../shared/outbound/fetcher.ts";
-import { Problem } from "../../../shared/problem.ts";
 import type { Finding, Proof } from "./finding.ts";
 import { checkTag } from "./tag.ts";
 import { checkTxt, txtName, txtRecord } from "./txt-record.ts";

@@ -1,4 +1,4 @@
-import { LIMITS } from "../../../shared/limits.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { FetchError, type Fetched, type Fetcher } from "../../../shared/outbound/fetcher.ts";
 import { excerpt, type Failure, type Finding, failure, type Proof } from "./finding.ts";
 import { siteAt, staysAt } from "./redirects.ts";

@@ -1,5 +1,5 @@
+import { Problem } from "../../../shared/contracts/problem.ts";
 import { parseSiteUrl, siteName } from "../../../shared/links/site.ts";
-import { Problem } from "../../../shared/problem.ts";
 
 /**
  * Whether a redirect stays at the address first asked for: it may change only `www.`, a final slash, `index.html`,

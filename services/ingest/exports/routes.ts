@@ -1,4 +1,3 @@
-import { mapInSlices } from "../../../shared/async/slices.ts";
 import { importApi as api, type ExportFormat } from "../../../shared/contracts/imports.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
@@ -7,6 +6,7 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { API_HEADERS } from "../../../shared/http/responses.ts";
 import { siteName } from "../../../shared/links/site.ts";
+import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import type { Authors } from "../authors.ts";
 import { findRewebs } from "../search.ts";
 import type { Format } from "./format.ts";

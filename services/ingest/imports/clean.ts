@@ -1,10 +1,10 @@
+import { pageId } from "../../../shared/contracts/digest.ts";
 import type { ImportItem } from "../../../shared/contracts/imports.ts";
-import { pageId } from "../../../shared/digest.ts";
-import { LIMITS } from "../../../shared/limits.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { cleanNote, cleanTags, cleanTitle, cut } from "../../../shared/contracts/text.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
-import { Problem } from "../../../shared/problem.ts";
-import { cleanNote, cleanTags, cleanTitle, cut } from "../../../shared/text.ts";
 import type { Entry } from "./read/entry.ts";
 
 export interface CleanEntry extends ImportItem {

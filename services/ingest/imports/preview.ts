@@ -1,10 +1,10 @@
 import { v7 as uuid } from "uuid";
-import { mapInSlices } from "../../../shared/async/slices.ts";
 import type { ImportItem } from "../../../shared/contracts/imports.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
+import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, planByIndex, type Sql, transaction } from "../../../shared/database/connect.ts";
-import { LIMITS } from "../../../shared/limits.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
-import { tagKey } from "../../../shared/text.ts";
+import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import { withSite } from "../authors.ts";
 import { needsDetails } from "../page-details.ts";
 import { type CleanEntry, cleanEntry } from "./clean.ts";

@@ -1,4 +1,5 @@
 import { importApi as api } from "../../../shared/contracts/imports.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
 import type { Database } from "../../../shared/database/database.ts";
 import { positionOf } from "../../../shared/database/paging.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
@@ -6,7 +7,6 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
-import { LIMITS } from "../../../shared/limits.ts";
 import type { Authors } from "../authors.ts";
 import { createPreview } from "./preview.ts";
 import { publishImport, undoImport } from "./publish.ts";

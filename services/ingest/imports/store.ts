@@ -1,7 +1,7 @@
 import type { Import, ImportItem } from "../../../shared/contracts/imports.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
 import { only, type Queryable } from "../../../shared/database/connect.ts";
 import { cursorAt, type Position, paged, UUID } from "../../../shared/database/paging.ts";
-import { Problem } from "../../../shared/problem.ts";
 
 export const ITEMS_SHOWN = 100;
 

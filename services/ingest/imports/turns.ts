@@ -1,4 +1,4 @@
-import { Problem } from "../../../shared/problem.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
 
 /** Runs `work` once there is room for it, or soon refuses with a 503. */
 type TakeTurn = <T>(siteId: string, work: () => Promise<T>) => Promise<T>;

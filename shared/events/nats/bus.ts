@@ -1,8 +1,8 @@
 import { ConsumerEvents, type ConsumerMessages, type JsMsg, type NatsConnection } from "nats";
-import type { Job } from "../../async/job.ts";
-import { startLoop } from "../../async/loop.ts";
 import type { Source } from "../../contracts/events.ts";
-import type { Log } from "../../log.ts";
+import { startLoop } from "../../service/async/loop.ts";
+import type { Job } from "../../service/async/stoppable.ts";
+import type { Log } from "../../service/log.ts";
 import { type Bus, INTERNAL_STREAM, PUBLIC_STREAM } from "../bus.ts";
 import { inboxPrefixOf, keepConnected, SERVICE_INBOX } from "./connection.ts";
 import { publishAll } from "./publish.ts";

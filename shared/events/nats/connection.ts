@@ -1,7 +1,7 @@
 import { connect, type NatsConnection } from "nats";
-import type { Job } from "../../async/job.ts";
-import { startLoop } from "../../async/loop.ts";
-import type { Log } from "../../log.ts";
+import { startLoop } from "../../service/async/loop.ts";
+import type { Job } from "../../service/async/stoppable.ts";
+import type { Log } from "../../service/log.ts";
 
 /** A subscriber's inbox starts with `_INBOX_<user>`, so no user's name can make it this. */
 export const SERVICE_INBOX = "_INBOX-reweb";

@@ -1,6 +1,6 @@
 import { createInbox, headers, type Msg, type NatsConnection } from "nats";
-import { withDeadline } from "../../async/deadline.ts";
 import { isPublic } from "../../contracts/events.ts";
+import { withDeadline } from "../../service/async/deadline.ts";
 import type { Message } from "../bus.ts";
 import { internalSubject, JETSTREAM } from "./streams.ts";
 

@@ -8,8 +8,8 @@ import { v7 as uuid } from "uuid";
 import { toXml } from "xast-util-to-xml";
 import { x } from "xastscript";
 import { linkQuery, pageAddresses } from "../../../services/feed/render/addresses.ts";
+import { sha256 } from "../../../shared/contracts/digest.ts";
 import { REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
-import { sha256 } from "../../../shared/digest.ts";
 
 const { PORT, DATABASE_URL = "", FIXED_FILE = "" } = process.env;
 const sql = postgres(DATABASE_URL, { max: 10 });

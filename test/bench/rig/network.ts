@@ -4,7 +4,7 @@ import { startNats } from "../../../cli/embedded/nats.ts";
 import { connect, only, type Sql } from "../../../shared/database/connect.ts";
 import { roleOf } from "../../../shared/database/migrate.ts";
 import { logEnd } from "../../../shared/events/log.ts";
-import { DATA_SERVICES, type DataService } from "../../../shared/service.ts";
+import { DATA_SERVICES, type DataService } from "../../../shared/service/service.ts";
 import { FOLDER, killAtExit, REWEB, type Server, startServer, until } from "./processes.ts";
 
 export const PUBLIC_URL = "https://reweb.example";

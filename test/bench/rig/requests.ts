@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { gunzipSync } from "node:zlib";
 import { request } from "undici";
+import { pageId } from "../../../shared/contracts/digest.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
-import { pageId } from "../../../shared/digest.ts";
 import { anyOf, type Line } from "./load.ts";
 import { pageOf, remarks, seeded } from "./sample-data.ts";
 import type { Member, Network } from "./seed.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
-import { LIMITS } from "../../../shared/limits.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
 import type { Fetched } from "../../../shared/outbound/fetcher.ts";
 import { makeCertificates, startSecureWebsite } from "../tls.ts";
 import { answer, redirect, startWebsite } from "../website.ts";

@@ -1,8 +1,8 @@
 import { h } from "hastscript";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { PageInfo } from "../../../../shared/contracts/stats.ts";
 import { bareHost } from "../../../../shared/links/domain.ts";
 import { cleanLink } from "../../../../shared/links/link.ts";
-import { Problem } from "../../../../shared/problem.ts";
 import { withQuery } from "../addresses.ts";
 import { attempt, optional } from "../api-client.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";

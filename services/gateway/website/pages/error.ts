@@ -1,5 +1,5 @@
 import { h } from "hastscript";
-import type { Problem } from "../../../../shared/problem.ts";
+import type { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Page } from "../context.ts";
 
 const HEADINGS: Partial<Record<Problem["status"], string>> = {

@@ -1,6 +1,6 @@
 import { type Child, h } from "hastscript";
-import type { Log } from "../../../../shared/log.ts";
-import { Problem, unavailable } from "../../../../shared/problem.ts";
+import { Problem, unavailable } from "../../../../shared/contracts/problem.ts";
+import type { Log } from "../../../../shared/service/log.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";
 import { copyable } from "../parts/forms.ts";
 

@@ -1,6 +1,6 @@
 import { h } from "hastscript";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import { parseSiteUrl, siteName } from "../../../../shared/links/site.ts";
-import { Problem } from "../../../../shared/problem.ts";
 import { localPath } from "../addresses.ts";
 import { attempt } from "../api-client.ts";
 import { type Answer, type Context, formOf, type Page, queryOf, type Routes } from "../context.ts";

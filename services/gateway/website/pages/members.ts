@@ -1,9 +1,9 @@
 import { h } from "hastscript";
+import { LIMITS } from "../../../../shared/contracts/limits.ts";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
-import { LIMITS } from "../../../../shared/limits.ts";
+import { cut, oneLine } from "../../../../shared/contracts/text.ts";
 import { siteName } from "../../../../shared/links/site.ts";
-import { Problem } from "../../../../shared/problem.ts";
-import { cut, oneLine } from "../../../../shared/text.ts";
 import { sitePath, withQuery } from "../addresses.ts";
 import type { List } from "../api-client.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";

@@ -1,6 +1,6 @@
 import { h } from "hastscript";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../../shared/contracts/records.ts";
-import { Problem } from "../../../../shared/problem.ts";
 import { sitePath } from "../addresses.ts";
 import { type Api, attempt, pathWithId } from "../api-client.ts";
 import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../context.ts";

@@ -1,6 +1,6 @@
 import { h } from "hastscript";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
-import { Problem } from "../../../../shared/problem.ts";
 import { localPath, sitePath, withQuery } from "../addresses.ts";
 import { attempt } from "../api-client.ts";
 import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../context.ts";

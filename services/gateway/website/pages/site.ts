@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { h } from "hastscript";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
 import { feedUrl } from "../../../../shared/links/feed-url.ts";
 import { siteInPath, siteName } from "../../../../shared/links/site.ts";
-import { Problem } from "../../../../shared/problem.ts";
 import { sitePath, withQuery } from "../addresses.ts";
 import { attempt, type List, optional } from "../api-client.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";

@@ -1,5 +1,5 @@
 import { type Child, h, type Properties } from "hastscript";
-import type { Problem } from "../../../../shared/problem.ts";
+import type { Problem } from "../../../../shared/contracts/problem.ts";
 
 /** Not type=url, which would refuse an address without its scheme. */
 export const ADDRESS = { inputMode: "url", autoCapitalize: "none", spellCheck: "false" };

@@ -3,7 +3,7 @@ import { fromParse5 } from "hast-util-from-parse5";
 import { type Schema, sanitize } from "hast-util-sanitize";
 import { type Child, h } from "hastscript";
 import { parseFragment } from "parse5";
-import { sha256 } from "../../../../shared/digest.ts";
+import { sha256 } from "../../../../shared/contracts/digest.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import { sitePath } from "../addresses.ts";
 

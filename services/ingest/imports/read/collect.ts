@@ -1,6 +1,6 @@
-import { LIMITS } from "../../../../shared/limits.ts";
-import { Problem } from "../../../../shared/problem.ts";
-import { oneLine } from "../../../../shared/text.ts";
+import { LIMITS } from "../../../../shared/contracts/limits.ts";
+import { Problem } from "../../../../shared/contracts/problem.ts";
+import { oneLine } from "../../../../shared/contracts/text.ts";
 import { type EitherOrder, readDate } from "./dates.ts";
 import { type Entry, type Found, LONGEST_TEXT, MOST_TAGS } from "./entry.ts";
 import { tooManyEntries } from "./refusals.ts";

@@ -1,5 +1,5 @@
 import { JSONParser, TokenType } from "@streamparser/json";
-import { Problem } from "../../../../shared/problem.ts";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reader } from "./entry.ts";
 import { cutOff, DEEPEST, damaged, LONGEST_RECORD, recordTooLarge, tooDeep } from "./refusals.ts";
 

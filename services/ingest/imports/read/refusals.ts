@@ -1,5 +1,5 @@
-import { LIMITS } from "../../../../shared/limits.ts";
-import { Problem } from "../../../../shared/problem.ts";
+import { LIMITS } from "../../../../shared/contracts/limits.ts";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 
 export const DEEPEST = 500;
 

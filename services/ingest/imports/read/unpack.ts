@@ -2,8 +2,8 @@ import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { createGunzip } from "node:zlib";
 import yauzl from "yauzl";
-import { LIMITS } from "../../../../shared/limits.ts";
-import { Problem } from "../../../../shared/problem.ts";
+import { LIMITS } from "../../../../shared/contracts/limits.ts";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import { cutOff, damaged, tooDeep, tooLarge, tooManyBytes } from "./refusals.ts";
 
 export type File = { name: string | undefined; bytes: Uint8Array };

@@ -1,7 +1,7 @@
 import { SaxesParser } from "saxes";
+import { Problem } from "../../../../shared/contracts/problem.ts";
+import { oneLine } from "../../../../shared/contracts/text.ts";
 import { decodeAs } from "../../../../shared/html/decode.ts";
-import { Problem } from "../../../../shared/problem.ts";
-import { oneLine } from "../../../../shared/text.ts";
 import { declaredEncoding, encodingOf, textChunks } from "./decode.ts";
 import { htmlToText } from "./html-text.ts";
 import { dtdRefused } from "./refusals.ts";

@@ -1,5 +1,5 @@
 import { type Child, h } from "hastscript";
-import type { Problem } from "../../../../../shared/problem.ts";
+import type { Problem } from "../../../../../shared/contracts/problem.ts";
 import type { Page } from "../../context.ts";
 import { refusalNotice } from "../../parts/forms.ts";
 import { navigation } from "../../parts/navigation.ts";

@@ -1,8 +1,8 @@
 import { h } from "hastscript";
 import type { ExportFormat, Import, ImportItem } from "../../../../../shared/contracts/imports.ts";
-import { LIMITS } from "../../../../../shared/limits.ts";
+import { LIMITS } from "../../../../../shared/contracts/limits.ts";
+import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { bareHost } from "../../../../../shared/links/domain.ts";
-import { Problem } from "../../../../../shared/problem.ts";
 import { withQuery } from "../../addresses.ts";
 import { attempt, type List, pathWithId } from "../../api-client.ts";
 import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../../context.ts";

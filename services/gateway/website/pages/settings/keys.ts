@@ -1,5 +1,5 @@
 import { type Child, h } from "hastscript";
-import { Problem } from "../../../../../shared/problem.ts";
+import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { attempt, type List, optional, pathWithId } from "../../api-client.ts";
 import { type Answer, type Context, formOf, member, type Page, type Routes } from "../../context.ts";
 import { button, confirming, copyable, field, postForm } from "../../parts/forms.ts";

@@ -1,8 +1,8 @@
 import { h } from "hastscript";
 import { profileChanges } from "../../../../../shared/contracts/identity.ts";
+import { Problem } from "../../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../../shared/contracts/records.ts";
 import { feedUrl } from "../../../../../shared/links/feed-url.ts";
-import { Problem } from "../../../../../shared/problem.ts";
 import { attempt } from "../../api-client.ts";
 import { type Answer, type Context, formOf, member, type Page, type Routes } from "../../context.ts";
 import { ADDRESS, button, copyable, field, postForm } from "../../parts/forms.ts";

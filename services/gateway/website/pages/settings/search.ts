@@ -1,5 +1,5 @@
 import { h } from "hastscript";
-import { Problem } from "../../../../../shared/problem.ts";
+import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { withQuery } from "../../addresses.ts";
 import { attempt } from "../../api-client.ts";
 import { type Context, member, type Page, queryOf, type Routes } from "../../context.ts";

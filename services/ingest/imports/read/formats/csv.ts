@@ -1,7 +1,7 @@
 import { finished } from "node:stream/promises";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseAtOnce } from "csv-parse/sync";
-import { LIMITS } from "../../../../../shared/limits.ts";
+import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import type { Format, Found, Reader } from "../entry.ts";
 import { cutOff, damaged, LONGEST_RECORD, recordTooLarge, tooManyEntries } from "../refusals.ts";
 import { type Columns, columnsOf, knownColumns, readRow } from "./csv-columns.ts";

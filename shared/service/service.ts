@@ -1,5 +1,5 @@
-import type { Bus } from "./events/bus.ts";
-import type { Handler } from "./http/handler.ts";
+import type { Bus } from "../events/bus.ts";
+import type { Handler } from "../http/handler.ts";
 import type { Log } from "./log.ts";
 import type { Settings } from "./settings.ts";
 

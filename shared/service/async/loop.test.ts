@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { pino } from "pino";
 import { expect, it, onTestFinished } from "vitest";
-import { eventually } from "../../test/support/eventually.ts";
+import { eventually } from "../../../test/support/eventually.ts";
 import { startLoop } from "./loop.ts";
 
 /** Its interval outlasts any test, so each step after the first has another cause. */

@@ -1,8 +1,8 @@
+import type { Database } from "../database/database.ts";
+import type { Handler } from "../http/handler.ts";
+import { observed } from "../http/observe.ts";
 import { withDeadline } from "./async/deadline.ts";
-import { type Job, stopAll } from "./async/job.ts";
-import type { Database } from "./database/database.ts";
-import type { Handler } from "./http/handler.ts";
-import { observed } from "./http/observe.ts";
+import { type Job, stopAll } from "./async/stoppable.ts";
 import type { Service, ServiceOptions } from "./service.ts";
 
 /** A service from its parts. Its jobs stop before its database closes. */

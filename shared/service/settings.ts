@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
-import { parseFetchAllow } from "./outbound/guard.ts";
+import { parseFetchAllow } from "../outbound/guard.ts";
 
 export class SettingError extends Error {}
 

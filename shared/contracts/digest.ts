@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { pageKey } from "./links/page-key.ts";
+import { pageKey } from "../links/page-key.ts";
 
 export function sha256(content: string | Uint8Array): string {
   return hash("sha256", content, "hex");
