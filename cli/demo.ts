@@ -1,4 +1,4 @@
-import { vouch } from "../services/identity/joining.ts";
+import { vouch } from "../services/identity/joining/join.ts";
 import { connect } from "../shared/database/connect.ts";
 import type { Handler } from "../shared/http/handler.ts";
 import { Failure } from "./failure.ts";

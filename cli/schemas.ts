@@ -1,7 +1,7 @@
-import { feedSchema } from "../services/feed/schema.ts";
-import { identitySchema } from "../services/identity/schema.ts";
-import { ingestSchema } from "../services/ingest/schema.ts";
-import { statsSchema } from "../services/stats/schema.ts";
+import { feedSchema } from "../services/feed/migrations/schema.ts";
+import { identitySchema } from "../services/identity/migrations/schema.ts";
+import { ingestSchema } from "../services/ingest/migrations/schema.ts";
+import { statsSchema } from "../services/stats/migrations/schema.ts";
 import { connect } from "../shared/database/connect.ts";
 import { type MigrationReport, migrate } from "../shared/database/migrate.ts";
 

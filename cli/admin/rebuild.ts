@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { feedFromIngest } from "../../services/feed/store/items.ts";
-import { feedFromIdentity } from "../../services/feed/store/sites.ts";
-import { feedFromStats } from "../../services/feed/store/trending.ts";
-import { statsFromIngest } from "../../services/stats/projection.ts";
+import { feedFromIngest } from "../../services/feed/projections/items.ts";
+import { feedFromIdentity } from "../../services/feed/projections/sites.ts";
+import { feedFromStats } from "../../services/feed/projections/trending.ts";
+import { statsFromIngest } from "../../services/stats/projections/counts.ts";
 import type { Sql } from "../../shared/database/connect.ts";
 import { beginRebuild, type Projection, readCheckpoint } from "../../shared/events/checkpoints.ts";
 import { logEnd } from "../../shared/events/log.ts";

@@ -1,5 +1,5 @@
-import { ban, listBans, unban } from "../../services/identity/bans.ts";
-import { vouch } from "../../services/identity/joining.ts";
+import { ban, listBans, unban } from "../../services/identity/bans/bans.ts";
+import { vouch } from "../../services/identity/joining/join.ts";
 import { hiddenDomains, setHidden } from "../../services/stats/hiding.ts";
 import { oneLine } from "../../shared/contracts/text.ts";
 import type { Admin } from "./commands.ts";

@@ -5,15 +5,15 @@ import { assemble } from "../../shared/service/assemble.ts";
 import { trackCacheBytes, trackCacheLookups } from "../../shared/service/metrics.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
-import { createFeedCache } from "./cache.ts";
+import { createFeedCache } from "./cache/cache.ts";
+import { watchChanges } from "./cache/watcher.ts";
+import { feedSchema } from "./migrations/schema.ts";
+import { feedFromIngest } from "./projections/items.ts";
+import { startRerendering } from "./projections/rerender.ts";
+import { feedFromIdentity } from "./projections/sites.ts";
+import { feedFromStats } from "./projections/trending.ts";
 import { RENDERER_VERSION } from "./render/rss.ts";
 import { feedHandler } from "./routes.ts";
-import { feedSchema } from "./schema.ts";
-import { feedFromIngest } from "./store/items.ts";
-import { startRerendering } from "./store/rerender.ts";
-import { feedFromIdentity } from "./store/sites.ts";
-import { feedFromStats } from "./store/trending.ts";
-import { watchChanges } from "./watcher.ts";
 
 export function startFeed(options: ServiceOptions): Service {
   const { settings, bus, log } = options;

@@ -1,19 +1,19 @@
 import type { Format } from "../../shared/contracts/feed.ts";
 import { noRoute, otherMethod } from "../../shared/http/api.ts";
 import { type Handler, pathOf, targetOf } from "../../shared/http/handler.ts";
-import type { FeedCache, Rendering } from "./cache.ts";
-import { acceptsGzip, respond, toCopy } from "./copy.ts";
+import type { FeedCache, Rendering } from "./cache/cache.ts";
+import { acceptsGzip, respond, toCopy } from "./cache/response.ts";
+import type { Watcher } from "./cache/watcher.ts";
 import { domainFeed } from "./feeds/domain.ts";
 import type { FeedRequest, ReadContext, View } from "./feeds/feed.ts";
 import { mergedFeed } from "./feeds/merged.ts";
 import { pageFeed } from "./feeds/page.ts";
 import { siteFeed } from "./feeds/site.ts";
 import { trendingFeed } from "./feeds/trending.ts";
-import type { Feed } from "./model.ts";
 import { renderAtom } from "./render/atom.ts";
 import { renderJson } from "./render/json.ts";
+import type { Feed } from "./render/model.ts";
 import { renderRss } from "./render/rss.ts";
-import type { Watcher } from "./watcher.ts";
 
 const PREFIX = "/feed/";
 

@@ -8,9 +8,9 @@ import { assemble } from "../../shared/service/assemble.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
-import { deleteExpiredClaims } from "./claims.ts";
+import { deleteExpiredClaims } from "./joining/claims.ts";
+import { identitySchema } from "./migrations/schema.ts";
 import { identityRoutes } from "./routes.ts";
-import { identitySchema } from "./schema.ts";
 
 export function startIdentity(options: ServiceOptions): Service {
   const { settings, bus, log } = options;

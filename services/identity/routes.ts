@@ -8,10 +8,19 @@ import { type Route, route } from "../../shared/http/api.ts";
 import { banned, keyDigestOf } from "../../shared/http/api-keys.ts";
 import { json, noContent } from "../../shared/http/responses.ts";
 import { parseSiteUrl } from "../../shared/links/site.ts";
-import { type Joining, register, verify } from "./joining.ts";
-import { announceKeys, countKeys, issueKey, type Key, listKeys, lockSiteOfKey, revokeKeys, siteOfKey } from "./keys.ts";
-import { cleanProfile } from "./profile.ts";
-import { announceProfile, deleteSite, findSite, listSites, type Site, toProfile, updateSite } from "./sites.ts";
+import { type Joining, register, verify } from "./joining/join.ts";
+import {
+  announceKeys,
+  countKeys,
+  issueKey,
+  type Key,
+  listKeys,
+  lockSiteOfKey,
+  revokeKeys,
+  siteOfKey,
+} from "./keys/store.ts";
+import { cleanProfile } from "./sites/profile.ts";
+import { announceProfile, deleteSite, findSite, listSites, type Site, toProfile, updateSite } from "./sites/store.ts";
 
 const KEY_NAME_LENGTH = 200;
 

@@ -8,16 +8,16 @@ import { createFetcher } from "../../shared/outbound/fetcher.ts";
 import { assemble } from "../../shared/service/assemble.ts";
 import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
-import { createAuthors } from "./authors.ts";
+import { createAuthors } from "./auth.ts";
 import { exportRoute } from "./exports/routes.ts";
-import { feedReaderRoutes } from "./feed-reader-routes.ts";
-import { startFetchWorker } from "./fetch-worker.ts";
-import { ingestFromIdentity } from "./identity-projection.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { deleteExpiredPreviews } from "./imports/store.ts";
-import { rewebRoutes } from "./routes.ts";
-import { ingestSchema } from "./schema.ts";
-import { createWriter } from "./writer.ts";
+import { ingestSchema } from "./migrations/schema.ts";
+import { startFetchWorker } from "./pages/fetch-worker.ts";
+import { ingestFromIdentity } from "./projections/sites.ts";
+import { feedReaderRoutes } from "./protocols/routes.ts";
+import { rewebRoutes } from "./rewebs/routes.ts";
+import { createWriter } from "./rewebs/writer.ts";
 
 export function startIngest(options: ServiceOptions): Service {
   const { settings, bus, log } = options;

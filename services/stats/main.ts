@@ -6,9 +6,9 @@ import { apiHandler } from "../../shared/http/api.ts";
 import { assemble } from "../../shared/service/assemble.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
-import { statsFromIngest } from "./projection.ts";
+import { statsSchema } from "./migrations/schema.ts";
+import { statsFromIngest } from "./projections/counts.ts";
 import { statsRoutes } from "./routes.ts";
-import { statsSchema } from "./schema.ts";
 import { tick } from "./trending.ts";
 
 export function startStats(options: ServiceOptions): Service {

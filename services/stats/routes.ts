@@ -6,7 +6,7 @@ import { type Route, route } from "../../shared/http/api.ts";
 import { json } from "../../shared/http/responses.ts";
 import { cleanLink } from "../../shared/links/link.ts";
 import { KEY_VERSION } from "../../shared/links/page-key.ts";
-import { countsByPrefix, findPage, trendingPages } from "./pages.ts";
+import { countsByPrefix, findPage, trendingPages } from "./queries.ts";
 
 export function statsRoutes(sql: Sql): Route[] {
   return [

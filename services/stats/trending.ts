@@ -2,7 +2,7 @@ import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
 import { only, planByIndex, type Sql, transaction } from "../../shared/database/connect.ts";
 import { emit } from "../../shared/events/log.ts";
-import { trendingPages } from "./pages.ts";
+import { trendingPages } from "./queries.ts";
 
 const LIST_LENGTH = 200;
 

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { afterAll, expect } from "vitest";
 import { migrateAll } from "../../cli/schemas.ts";
-import { vouch } from "../../services/identity/joining.ts";
+import { vouch } from "../../services/identity/joining/join.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import { roleOf } from "../../shared/database/migrate.ts";
 import { DATA_SERVICES, type DataService } from "../../shared/service/service.ts";

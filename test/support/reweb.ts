@@ -3,7 +3,7 @@ import { pino } from "pino";
 import { afterAll, beforeAll, expect } from "vitest";
 import { migrateAll } from "../../cli/schemas.ts";
 import { busOf, startTogether } from "../../cli/together.ts";
-import { vouch } from "../../services/identity/joining.ts";
+import { vouch } from "../../services/identity/joining/join.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import type { Bus } from "../../shared/events/bus.ts";
 import { listen } from "../../shared/http/server.ts";

@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from "vitest";
-import { ban, unban } from "../../services/identity/bans.ts";
+import { ban, unban } from "../../services/identity/bans/bans.ts";
 import { bookmarkFile } from "../support/bookmarks.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { runReweb } from "../support/command.ts";

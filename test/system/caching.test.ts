@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { feedFromIngest } from "../../services/feed/store/items.ts";
+import { feedFromIngest } from "../../services/feed/projections/items.ts";
 import { beginRebuild } from "../../shared/events/checkpoints.ts";
 import type { Answer } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";

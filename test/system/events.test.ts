@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { createInbox, type NatsConnection } from "nats";
 import { afterEach, beforeAll, describe, expect, it } from "vitest";
-import { ban, unban } from "../../services/identity/bans.ts";
+import { ban, unban } from "../../services/identity/bans/bans.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 import { PUBLIC_TYPES, type RewebEvent, SOURCES, toSequence } from "../../shared/contracts/events.ts";
 import type { Bus, Message } from "../../shared/events/bus.ts";

@@ -3,7 +3,7 @@ import type { Nodes } from "mdast";
 import remarkParse from "remark-parse";
 import { unified } from "unified";
 import { expect, test } from "vitest";
-import { createAuthors } from "../../services/ingest/authors.ts";
+import { createAuthors } from "../../services/ingest/auth.ts";
 import { exportRoute } from "../../services/ingest/exports/routes.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import type { Member } from "../support/client.ts";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { ban, unban } from "../../services/identity/bans.ts";
+import { ban, unban } from "../../services/identity/bans/bans.ts";
 import { eventually } from "../support/eventually.ts";
 import { feedShows, parsersNeed, parseXml, readWithFeedparser, xmlFaults } from "../support/feed-readers.ts";
 import { describeWith } from "../support/needs.ts";

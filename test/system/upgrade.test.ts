@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, it } from "vitest";
-import { unban } from "../../services/identity/bans.ts";
+import { unban } from "../../services/identity/bans/bans.ts";
 import { SOURCES } from "../../shared/contracts/events.ts";
 import { connect } from "../../shared/database/connect.ts";
 import { resetLog } from "../../shared/events/log.ts";

@@ -1,6 +1,6 @@
-import { ban } from "../../services/identity/bans.ts";
-import { vouch } from "../../services/identity/joining.ts";
-import { announceKeys } from "../../services/identity/keys.ts";
+import { ban } from "../../services/identity/bans/bans.ts";
+import { vouch } from "../../services/identity/joining/join.ts";
+import { announceKeys } from "../../services/identity/keys/store.ts";
 import { setHidden } from "../../services/stats/hiding.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 import { only, type Sql, transaction } from "../../shared/database/connect.ts";

@@ -1,8 +1,8 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { parseHost } from "../../../shared/links/host.ts";
-import { readItems } from "../store/read.ts";
-import { hostTopic } from "../topics.ts";
+import { hostTopic } from "../cache/topics.ts";
+import { readItems } from "../queries.ts";
 import { contentsOf, type FeedRequest, newestFirst } from "./feed.ts";
 
 export function domainFeed(url: string): FeedRequest {

@@ -4,9 +4,9 @@ import type { feedView } from "../../../shared/contracts/feed.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts";
 import type { Pipeline } from "../../../shared/database/pipeline.ts";
-import type { Channel, Item } from "../model.ts";
-import type { Reading } from "../store/read.ts";
-import type { Topic } from "../topics.ts";
+import type { Topic } from "../cache/topics.ts";
+import type { Reading } from "../queries.ts";
+import type { Channel, Item } from "../render/model.ts";
 
 export type View = z.output<typeof feedView>;
 

@@ -5,10 +5,10 @@ import { Problem } from "../../../shared/contracts/problem.ts";
 import { cleanTags } from "../../../shared/contracts/text.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { parseSiteUrl, siteName } from "../../../shared/links/site.ts";
-import type { Content } from "../model.ts";
+import { nameDigestOf, siteTopic } from "../cache/topics.ts";
+import { readItems } from "../queries.ts";
+import type { Content } from "../render/model.ts";
 import { htmlOf } from "../render/note.ts";
-import { readItems } from "../store/read.ts";
-import { nameDigestOf, siteTopic } from "../topics.ts";
 import { contentsOf, type FeedRequest, newestFirst } from "./feed.ts";
 import { pageContent } from "./trending.ts";
 

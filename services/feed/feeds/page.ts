@@ -2,9 +2,9 @@ import { pageId } from "../../../shared/contracts/digest.ts";
 import { feedApi } from "../../../shared/contracts/feed.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
+import { pageTopic } from "../cache/topics.ts";
+import { readItems } from "../queries.ts";
 import { linkQuery, pageAddresses } from "../render/addresses.ts";
-import { readItems } from "../store/read.ts";
-import { pageTopic } from "../topics.ts";
 import { contentsOf, type FeedRequest, newestFirst } from "./feed.ts";
 
 export function pageFeed(url: string): FeedRequest {

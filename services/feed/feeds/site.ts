@@ -4,10 +4,10 @@ import type { Profile } from "../../../shared/contracts/records.ts";
 import { oneLine, tagKey } from "../../../shared/contracts/text.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { siteInPath, siteName } from "../../../shared/links/site.ts";
-import type { Channel } from "../model.ts";
-import { readItems } from "../store/read.ts";
-import type { SiteRow } from "../store/sites.ts";
-import { nameDigestOf, siteTopic } from "../topics.ts";
+import { nameDigestOf, siteTopic } from "../cache/topics.ts";
+import type { SiteRow } from "../projections/sites.ts";
+import { readItems } from "../queries.ts";
+import type { Channel } from "../render/model.ts";
 import { contentsOf, type FeedRequest, newestFirst, type ReadContext } from "./feed.ts";
 
 export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {

@@ -1,10 +1,10 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { readQuery } from "../../../shared/http/input.ts";
-import type { Content, Item } from "../model.ts";
-import { readItems } from "../store/read.ts";
-import { trendingList } from "../store/trending.ts";
-import { pageTopic, trendingTopic } from "../topics.ts";
+import { pageTopic, trendingTopic } from "../cache/topics.ts";
+import { trendingList } from "../projections/trending.ts";
+import { readItems } from "../queries.ts";
+import type { Content, Item } from "../render/model.ts";
 import type { FeedRequest } from "./feed.ts";
 
 const WHEN = { day: "today", week: "this week", month: "this month" };

@@ -1,8 +1,8 @@
 import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
-import type { Feed, Item } from "../model.ts";
 import { linkQuery, pageAddresses } from "./addresses.ts";
+import type { Feed, Item } from "./model.ts";
 import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE } from "./xml.ts";
 
 const NAMESPACES = { xmlns: "http://www.w3.org/2005/Atom", "xmlns:reweb": REWEB_NAMESPACE, "xmlns:wfw": WFW_NAMESPACE };

@@ -1,7 +1,7 @@
 import { type JsonFeed, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
-import type { Feed, Item } from "../model.ts";
 import { linkQuery, pageAddresses } from "./addresses.ts";
+import type { Feed, Item } from "./model.ts";
 
 export function renderJson(feed: Feed): string {
   return JSON.stringify({

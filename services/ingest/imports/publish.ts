@@ -1,7 +1,7 @@
 import { planByIndex, type Sql, type Transaction } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
-import { type Author, withSite } from "../authors.ts";
-import { deleteRewebs } from "../rewebs.ts";
+import { type Author, withSite } from "../auth.ts";
+import { deleteRewebs } from "../rewebs/store.ts";
 import { findImport } from "./store.ts";
 
 /** A site's imports fetch one page in this many seconds. */

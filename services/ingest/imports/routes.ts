@@ -7,7 +7,7 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
-import type { Authors } from "../authors.ts";
+import type { Authors } from "../auth.ts";
 import { createPreview } from "./preview.ts";
 import { publishImport, undoImport } from "./publish.ts";
 import { describeImport, discardPreview, findImport, listImports } from "./store.ts";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { migrateAll, SCHEMAS } from "../../../cli/schemas.ts";
 import { RENDERER_VERSION } from "../../../services/feed/render/rss.ts";
-import { vouch } from "../../../services/identity/joining.ts";
+import { vouch } from "../../../services/identity/joining/join.ts";
 import { pageId, sha256 } from "../../../shared/contracts/digest.ts";
 import { asBytea, asJson, connect, type Sql } from "../../../shared/database/connect.ts";
 import { PUBLIC_URL, type Services, startServices } from "./network.ts";

@@ -1,0 +1,8 @@
+import { migrationsIn, type Schema } from "../../../shared/database/migrate.ts";
+import { CHECKPOINT_MIGRATIONS } from "../../../shared/events/migrations.ts";
+
+export const feedSchema: Schema = {
+  service: "feed",
+  migrations: [...CHECKPOINT_MIGRATIONS, ...migrationsIn(new URL("./", import.meta.url))],
+  rebuildable: ["sites", "items", "item_tags", "pages", "trending"],
+};

@@ -1,0 +1,122 @@
+import type { Reweb } from "../../../shared/contracts/records.ts";
+import { tagKey } from "../../../shared/contracts/text.ts";
+import { asBytea, asJson, type Transaction } from "../../../shared/database/connect.ts";
+import type { Projection } from "../../../shared/events/checkpoints.ts";
+import { itemChanges } from "../../../shared/events/items.ts";
+import { bareHost } from "../../../shared/links/domain.ts";
+import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import { hostTopic, nameDigestOf, pageTopic, siteTopic } from "../cache/topics.ts";
+import type { Content } from "../render/model.ts";
+import { noteHtml } from "../render/note.ts";
+import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
+import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
+
+/** Where a reweb shows. */
+interface Place {
+  page: string;
+  site_url: string;
+  host: string;
+  imported: boolean;
+}
+
+/** The costly work, done once per reweb: its note as HTML, and its RSS. */
+export function rendered(reweb: Omit<Content, "note_html"> & Pick<Reweb, "id" | "site_url">) {
+  const { id, site_url, guid, url, page_id, title, note, tags, via, enclosure, at } = reweb;
+  const note_html = note && noteHtml(note);
+  const content: Content = { id, site_url, guid, url, page_id, title, note, note_html, tags, via, enclosure, at };
+  const { rss_head, rss_tail, link_query } = rssFragments(content);
+  return { id, content: JSON.stringify(content), renderer: RENDERER_VERSION, rss_head, rss_tail, link_query };
+}
+
+function toRow(reweb: Reweb) {
+  return {
+    site_id: reweb.site_id,
+    site_url: reweb.site_url,
+    at: reweb.at,
+    page: reweb.page_id,
+    page_id: asBytea(reweb.page_id),
+    host: bareHost(reweb.url).slice(-255),
+    imported: reweb.import_id !== null,
+    tag_keys: [...new Set(reweb.tags.map(tagKey))],
+    ...rendered(reweb),
+  };
+}
+
+export const feedFromIngest: Projection = {
+  service: "feed",
+  source: "ingest",
+  async prepare(events) {
+    const { touched, kept } = itemChanges(events);
+    const rows = await mapInSlices(kept, toRow);
+    return async (tx) => {
+      const [, removed] = await Promise.all([beginChanges(tx), removeItems(tx, touched), insertItems(tx, rows)]);
+      const { emptied, leftAlone } = await recountPages(tx, removed, rows);
+      const places = [...removed, ...rows];
+      const siteUrls = new Set([...places.map(({ site_url }) => site_url), ...leftAlone]);
+      const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
+      const hosts = [...new Set(places.filter(({ imported }) => !imported).map(({ host }) => host))].map(hostTopic);
+      const pages = [...new Set(places.map(({ page }) => pageTopic(page)))];
+      await recordChanges(tx, [...sites, ...hosts, ...emptied.map(pageTopic)], pages);
+    };
+  },
+  async clear(tx) {
+    await tx`truncate feed.items, feed.item_tags, feed.pages`;
+    await changeEverything(tx);
+  },
+  rebuilt: changeEverything,
+};
+
+async function removeItems(tx: Transaction, ids: string[]): Promise<Place[]> {
+  return await tx<Place[]>`
+    with removed as (
+      delete from feed.items where id = any (${ids}::uuid[])
+      returning id, site_id, at, tag_keys, page_id, site_url, host, imported
+    ), untagged as (
+      delete from feed.item_tags
+      where (site_id, tag_key, at, id) in (select site_id, unnest(tag_keys), at, id from removed)
+    )
+    select encode(page_id, 'hex') as page, site_url, host, imported from removed`;
+}
+
+async function insertItems(tx: Transaction, rows: object[]): Promise<void> {
+  await tx`
+    with added as (
+      insert into feed.items select * from json_populate_recordset(null::feed.items, ${asJson(tx, rows)})
+      returning id, site_id, at, tag_keys
+    )
+    insert into feed.item_tags select site_id, unnest(tag_keys), at, id from added`;
+}
+
+/** The changes that a feed cannot learn from a page's own row. */
+interface Recount {
+  /** Pages whose row has gone. */
+  emptied: string[];
+  /** The site_url of each site that is now a page's only sharer, since its feed reads only shared pages. */
+  leftAlone: string[];
+}
+
+/** Moves each page's count, and reads its latest sharers off the end of an index. */
+async function recountPages(tx: Transaction, removed: Place[], added: Place[]): Promise<Recount> {
+  const deltas = new Map<string, number>();
+  for (const { page } of removed) deltas.set(page, (deltas.get(page) ?? 0) - 1);
+  for (const { page } of added) deltas.set(page, (deltas.get(page) ?? 0) + 1);
+  const shrunk = await tx`
+    with counted as (
+      insert into feed.pages (page_id, changed_at, count, sharers)
+      select decode(page, 'hex'), feed.this_second(), delta, array_to_string(array(
+        select site_url from feed.items where page_id = decode(page, 'hex') order by at desc, id desc limit 6
+      ), ' ')
+      from unnest(${[...deltas.keys()]}::text[], ${[...deltas.values()]}::int[]) as changed (page, delta)
+      on conflict (page_id) do update
+      set changed_at = greatest(pages.changed_at, excluded.changed_at), count = pages.count + excluded.count,
+          sharers = excluded.sharers
+      returning page_id, count, sharers
+    )
+    select encode(page_id, 'hex') as page, count, sharers as only_sharer from counted
+    where count <= 1 and encode(page_id, 'hex') = any (${removed.map(({ page }) => page)}::text[])`;
+  const emptied = shrunk.filter(({ count }) => count === 0).map(({ page }) => page);
+  if (emptied.length > 0) {
+    await tx`delete from feed.pages where page_id = any (array(select decode(unnest(${emptied}::text[]), 'hex')))`;
+  }
+  return { emptied, leftAlone: shrunk.filter(({ count }) => count === 1).map(({ only_sharer }) => only_sharer) };
+}

@@ -1,0 +1,58 @@
+import type { Enclosure } from "../../../shared/contracts/records.ts";
+import type { Utf8 } from "./utf8.ts";
+
+/** What an item says, apart from who else shares its page. */
+export interface Content {
+  /** The reweb's id and its site. An item that stands for a page has neither. */
+  id?: string;
+  site_url?: string;
+  guid: string;
+  url: string;
+  page_id: string;
+  title: string | null;
+  note: string | null;
+  note_html: string | null;
+  tags: string[];
+  via: string | null;
+  enclosure: Enclosure | null;
+  at: string;
+}
+
+/** What stays the same of an RSS item: its elements on either side of the count, and its link as a query. */
+export interface Fragments<Text = Utf8> {
+  rss_head: Text;
+  rss_tail: Text;
+  link_query: string;
+}
+
+export interface Item {
+  /** Milliseconds since 1970. */
+  at: number;
+  count: number;
+  /** The site_url of up to five others, latest first. */
+  sharers: string[];
+  /** Stored ones, which come in place of the content. */
+  fragments?: Fragments;
+  /** Only for an item without fragments. */
+  content(): Content;
+}
+
+export interface Channel {
+  title: string;
+  link: string;
+  description: string;
+  language?: string | null;
+  copyright?: string | null;
+  image_url?: string | null;
+  /** The site_url, where the feed is one site's. */
+  author?: string;
+}
+
+export interface Feed extends Channel {
+  publicUrl: string;
+  /** The same for every format and page of the feed. */
+  id: string;
+  selfUrl: string;
+  nextUrl: string | undefined;
+  items: Item[];
+}

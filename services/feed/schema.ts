@@ -1,8 +1,0 @@
-import { migrationsIn, type Schema } from "../../shared/database/migrate.ts";
-import { CHECKPOINT_MIGRATIONS } from "../../shared/events/migrations.ts";
-
-export const feedSchema: Schema = {
-  service: "feed",
-  migrations: [...CHECKPOINT_MIGRATIONS, ...migrationsIn(new URL("migrations/", import.meta.url))],
-  rebuildable: ["sites", "items", "item_tags", "pages", "trending"],
-};

@@ -1,0 +1,49 @@
+import { randomBytes } from "node:crypto";
+import { sha256 } from "../../../shared/contracts/digest.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+
+export interface Claim {
+  digest: string;
+  token: string;
+  site_url: string;
+  expires_at: Date;
+  key_id: string | null;
+}
+
+export async function createClaim(sql: Queryable, siteUrl: string): Promise<Claim & { secret: string }> {
+  const secret = `claim_${randomBytes(24).toString("hex")}`;
+  const claim = only(
+    await sql<Claim[]>`
+      insert into identity.claims (digest, token, site_url, expires_at)
+      values (${sha256(secret)}, ${randomBytes(16).toString("hex")}, ${siteUrl}, now() + interval '7 days')
+      returning *`,
+  );
+  return { ...claim, secret };
+}
+
+export async function validClaim(sql: Queryable, digest: string): Promise<Claim> {
+  const [claim] = await sql<Claim[]>`select * from identity.claims where digest = ${digest} and expires_at > now()`;
+  if (claim) return claim;
+  throw new Problem(
+    422,
+    "claim_invalid",
+    "This claim is unknown, spent, or more than 7 days old. Send the secret claim that registering gave you, not the token, or register again.",
+  );
+}
+
+/**
+ * The first success leaves the claim 10 more minutes, for a client that lost the answer. A repeated claim went with
+ * the key that it replaces, so it is stored again.
+ */
+export async function recordSuccess(tx: Transaction, claim: Claim, siteUrl: string, keyId: string): Promise<void> {
+  await tx`
+    insert into identity.claims (digest, token, site_url, expires_at, key_id)
+    values (${claim.digest}, ${claim.token}, ${siteUrl}, ${claim.expires_at}, ${keyId})
+    on conflict (digest) do update
+    set expires_at = now() + interval '10 minutes', site_url = excluded.site_url, key_id = excluded.key_id`;
+}
+
+export async function deleteExpiredClaims(sql: Queryable): Promise<void> {
+  await sql`delete from identity.claims where expires_at <= now()`;
+}

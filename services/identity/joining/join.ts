@@ -1,0 +1,120 @@
+import type { z } from "zod";
+import { sha256 } from "../../../shared/contracts/digest.ts";
+import type { registration, verification } from "../../../shared/contracts/identity.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
+import type { Spend } from "../../../shared/database/quotas.ts";
+import { registrableDomain } from "../../../shared/links/domain.ts";
+import { feedUrl } from "../../../shared/links/feed-url.ts";
+import { parseSiteUrl } from "../../../shared/links/site.ts";
+import type { Fetcher } from "../../../shared/outbound/fetcher.ts";
+import { fetches } from "../../../shared/service/metrics.ts";
+import { holdBansStill, refuseIfBanned } from "../bans/bans.ts";
+import { announceKeys, issueKey, revokeKeys } from "../keys/store.ts";
+import { announceProfile, findSite, lockOrCreateSite, type Site, toProfile, updateSite } from "../sites/store.ts";
+import { type Claim, createClaim, recordSuccess, validClaim } from "./claims.ts";
+import { verificationTag } from "./proofs/finding.ts";
+import { proveOwnership } from "./proofs/prove.ts";
+
+export interface Joining {
+  sql: Sql;
+  fetcher: Fetcher;
+  spend: Spend;
+  publicUrl: string;
+}
+
+type Verification = z.output<typeof verification>;
+
+export async function register({ sql, fetcher }: Joining, typedUrl: string): Promise<z.output<typeof registration>> {
+  const site_url = parseSiteUrl(typedUrl);
+  if (!fetcher.allowsSite(site_url)) {
+    const detail = `This reweb does not take ${site_url} as a site, since its host is an IP address. Register a domain name.`;
+    throw new Problem(422, "address_refused", detail);
+  }
+  await refuseIfBanned(sql, site_url);
+  const [{ token, secret, expires_at }, site] = await Promise.all([
+    createClaim(sql, site_url),
+    findSite(sql, site_url),
+  ]);
+  const tag = verificationTag(token);
+  return {
+    site_url,
+    token,
+    tag,
+    claim: secret,
+    expires_at: expires_at.toISOString(),
+    already_joined: site !== undefined,
+  };
+}
+
+export async function verify(joining: Joining, secret: string): Promise<Verification> {
+  const { sql, spend, publicUrl } = joining;
+  const asked = await validClaim(sql, sha256(secret.trim()));
+  await refuseIfBanned(sql, asked.site_url);
+  const siteUrl = asked.key_id ? asked.site_url : await prove(joining, asked);
+
+  return transaction(sql, async (tx) => {
+    const { site, created } = await admit(tx, siteUrl);
+    // Read again under the site's lock: the same claim, or a recovery, may have got there first.
+    const claim = await validClaim(tx, asked.digest);
+    if (created) await spend(tx, "newSites", registrableDomain(siteUrl));
+    if (!claim.key_id && isHttps(site) && !siteUrl.startsWith("https:")) {
+      const detail = `This site was verified over https, and is not verified again over http. Register ${site.site_url}.`;
+      throw new Problem(422, "address_refused", detail);
+    }
+    const proven = claim.key_id ? site : await markVerified(tx, site, siteUrl, publicUrl);
+    const revoked = await revokeKeys(tx, site.site_id, claim.key_id ?? undefined);
+    const key = await issueKey(tx, site.site_id, "Issued on verifying");
+    await recordSuccess(tx, claim, proven.site_url, key.id);
+    await announceKeys(tx, site.site_id);
+    return toVerification(proven, key.api_key, revoked, publicUrl);
+  });
+}
+
+/** The operator's word in place of a proof. */
+export function vouch(
+  sql: Sql,
+  typedUrl: string,
+  options: { publicUrl: string; revoke?: boolean },
+): Promise<Verification> {
+  const siteUrl = parseSiteUrl(typedUrl);
+  return transaction(sql, async (tx) => {
+    const site = await markVerified(tx, (await admit(tx, siteUrl)).site, siteUrl, options.publicUrl);
+    const revoked = options.revoke ? await revokeKeys(tx, site.site_id) : 0;
+    const { api_key } = await issueKey(tx, site.site_id, "Issued by the operator");
+    await announceKeys(tx, site.site_id);
+    return toVerification(site, api_key, revoked, options.publicUrl);
+  });
+}
+
+async function prove({ sql, fetcher }: Joining, { site_url, token }: Claim): Promise<string> {
+  const httpsOnly = isHttps(await findSite(sql, site_url));
+  try {
+    const { siteUrl } = await proveOwnership(fetcher, site_url, token, { httpsOnly });
+    fetches.inc({ service: "identity", outcome: "ok" });
+    return siteUrl;
+  } catch (error) {
+    if (error instanceof Problem) fetches.inc({ service: "identity", outcome: error.code });
+    throw error;
+  }
+}
+
+function isHttps(site: Site | undefined): boolean {
+  return site?.site_url.startsWith("https:") ?? false;
+}
+
+async function admit(tx: Transaction, siteUrl: string): ReturnType<typeof lockOrCreateSite> {
+  await holdBansStill(tx);
+  await refuseIfBanned(tx, siteUrl);
+  return lockOrCreateSite(tx, siteUrl);
+}
+
+async function markVerified(tx: Transaction, site: Site, site_url: string, publicUrl: string): Promise<Site> {
+  const verified = site.site_url === site_url ? site : await updateSite(tx, site, { site_url });
+  await announceProfile(tx, "verified", toProfile(verified, publicUrl));
+  return verified;
+}
+
+function toVerification({ site_url }: Site, api_key: string, revoked_keys: number, publicUrl: string): Verification {
+  return { site_url, api_key, feed_url: feedUrl(publicUrl, site_url), revoked_keys };
+}

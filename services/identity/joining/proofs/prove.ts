@@ -1,0 +1,68 @@
+import { Problem } from "../../../../shared/contracts/problem.ts";
+import { siteName } from "../../../../shared/links/site.ts";
+import type { Fetcher } from "../../../../shared/outbound/fetcher.ts";
+import type { Finding, Proof } from "./finding.ts";
+import { checkTag } from "./tag.ts";
+import { checkTxt, txtName, txtRecord } from "./txt-record.ts";
+import { checkFile, WELL_KNOWN_PATH } from "./well-known.ts";
+
+/**
+ * Looks for the token in every place where it may be, side by side, and gives the site's address: the https one, if
+ * the proof was read there. `siteUrl` comes from `parseSiteUrl`. `httpsOnly` is for a site verified over https before.
+ */
+export async function proveOwnership(
+  fetcher: Fetcher,
+  siteUrl: string,
+  token: string,
+  { httpsOnly }: { httpsOnly: boolean },
+): Promise<{ siteUrl: string }> {
+  const { hostname, pathname } = new URL(siteUrl);
+  if (!fetcher.allowsSite(siteUrl)) {
+    const detail = `${hostname} is an IP address that this server does not take as a site, so nothing was fetched.`;
+    throw new Problem(422, "address_refused", `${detail} Register the site by its domain name.`);
+  }
+  const httpsUrl = `https://${siteName(siteUrl)}`;
+  const provenUrl = (proof: Proof) => (proof.overHttps ? httpsUrl : siteUrl);
+  const ownsHost = pathname === "/";
+  const dnsName = ownsHost ? txtName(hostname) : undefined;
+
+  const finished = new AbortController();
+  const checks = [checkTag(fetcher, siteUrl, token, finished.signal)];
+  if (ownsHost) checks.push(checkFile(fetcher, siteUrl, token, finished.signal));
+  if (dnsName !== undefined) checks.push(checkTxt(fetcher, dnsName, token));
+  const counts = (proof: Proof) => !httpsOnly || provenUrl(proof) === httpsUrl;
+  const proof = await firstProof(checks, counts).finally(() => finished.abort());
+  if (proof !== undefined) return { siteUrl: provenUrl(proof) };
+
+  const findings = await Promise.all(checks);
+  const useHttps = `This site was verified over https before, so plain http does not count: register ${httpsUrl}, or ask the operator to vouch for it.`;
+  const overHttp = findings.find((finding) => finding.proved);
+  if (overHttp) throw new Problem(422, "address_refused", `The token was found in ${overHttp.source}. ${useHttps}`);
+
+  const failures = findings.filter((finding) => !finding.proved);
+  const [page, ...others] = failures;
+  const sentences = [
+    page?.found,
+    page?.advice,
+    httpsOnly && siteUrl !== httpsUrl && useHttps,
+    ownsHost ? otherWays(token, dnsName) : "A site with a path can be proved only by the tag.",
+    ...others.map((other) => other.found),
+  ];
+  throw new Problem(422, page?.code ?? "tag_missing", sentences.filter(Boolean).join(" "));
+}
+
+/** Undefined once every check has ended without a proof that counts. */
+function firstProof(checks: Promise<Finding>[], counts: (proof: Proof) => boolean): Promise<Proof | undefined> {
+  return new Promise((resolve, reject) => {
+    const judged = checks.map(async (check) => {
+      const finding = await check;
+      if (finding.proved && counts(finding)) resolve(finding);
+    });
+    Promise.all(judged).then(() => resolve(undefined), reject);
+  });
+}
+
+function otherWays(token: string, dnsName: string | undefined): string {
+  const dns = dnsName === undefined ? "" : `, or add the TXT record ${txtRecord(token)} at ${dnsName}`;
+  return `Or put the token alone on a line of ${WELL_KNOWN_PATH}${dns}.`;
+}

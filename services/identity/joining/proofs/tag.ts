@@ -1,0 +1,92 @@
+import { decodeHtml } from "../../../../shared/html/decode.ts";
+import {
+  attribute,
+  elements,
+  firstElement,
+  type HtmlDocument,
+  type HtmlElement,
+  parseHtml,
+  textOf,
+  walk,
+} from "../../../../shared/html/parse.ts";
+import type { Fetched, Fetcher } from "../../../../shared/outbound/fetcher.ts";
+import { excerpt, type Failure, type Finding, failure, PROOF_NAME, verificationTag } from "./finding.ts";
+import { readProof, whyCutShort } from "./read.ts";
+import { siteAt } from "./redirects.ts";
+
+export function checkTag(fetcher: Fetcher, siteUrl: string, token: string, signal: AbortSignal): Promise<Finding> {
+  const mediaTypes = ["text/html", "application/xhtml+xml"];
+  return readProof(fetcher, { url: siteUrl, mediaTypes, signal, faultIn: (page) => faultInPage(page, token) });
+}
+
+function faultInPage(page: Fetched, token: string): Failure | undefined {
+  const source = decodeHtml(page.body, page.contentType);
+  const document = parseHtml(source);
+  const head = firstElement(document, "head");
+  const tags = [...elements(document, "meta")].filter(isVerificationTag);
+  const inHead = tags.filter((tag) => tag.parentNode === head).map(contentOf);
+  if (inHead.includes(token)) return undefined;
+
+  const wanted = verificationTag(token);
+  if (tags.some((tag) => contentOf(tag) === token)) {
+    const found = `${page.url} has the tag in its body, where it does not count.${whatBeginsBody(document)}`;
+    return failure("tag_outside_head", found, `Move ${wanted} to just after <head>.`);
+  }
+  if (inHead.some((content) => /^<meta\b/i.test(content))) {
+    const found = `${page.url} has a whole tag pasted inside the tag's content, where only the token goes.`;
+    return failure("tag_mismatch", found, `Make the tag exactly ${wanted}; if a form builds it, enter only ${token}.`);
+  }
+  const clues = [
+    source.includes(token) && whereTokenIs(document, token),
+    metaRefresh(document, page.url),
+    page.truncated && whyCutShort(page),
+  ].filter((clue) => typeof clue === "string");
+  const advice = `Put ${wanted} just after <head>, publish, clear any cache, and try again.`;
+  if (inHead.length > 0) {
+    const others = inHead.slice(0, 3).map((content) => `"${excerpt(content, 64)}"`);
+    const found = `${page.url} has a ${PROOF_NAME} tag, but with another token: ${others.join(", ")}.`;
+    return failure("tag_mismatch", [found, ...clues, "Each registration has its own token."].join(" "), advice);
+  }
+  if (clues.length === 0) clues.push("A tag added by JavaScript is not seen: it must be in the page's source.");
+  return failure("tag_missing", [`${page.url} has no ${PROOF_NAME} tag in its <head>.`, ...clues].join(" "), advice);
+}
+
+function isVerificationTag(meta: HtmlElement): boolean {
+  return ["name", "property"].some((key) => attribute(meta, key)?.trim().toLowerCase() === PROOF_NAME);
+}
+
+function contentOf(meta: HtmlElement): string {
+  return attribute(meta, "content")?.trim() ?? "";
+}
+
+/** Text or a body element inside `<head>` ends it early, which the source does not show. */
+function whatBeginsBody(document: HtmlDocument): string {
+  const first = firstElement(document, "body")?.childNodes.find((node) => "tagName" in node || textOf(node).trim());
+  if (first === undefined || first.nodeName === "meta") return "";
+  const what = "tagName" in first ? `<${excerpt(first.tagName, 30)}>` : `the text "${excerpt(textOf(first), 30)}"`;
+  return ` The body begins at ${what}, even if </head> comes later.`;
+}
+
+function whereTokenIs(document: HtmlDocument, token: string): string {
+  for (const node of walk(document)) {
+    if ("data" in node && node.data.includes(token))
+      return "The token is inside an HTML comment, which does not count.";
+    if ("attrs" in node && node.attrs.some(({ name, value }) => `${name}=${value}`.includes(token))) {
+      return `The token is in a <${excerpt(node.tagName, 30)}> that is not written like the tag: check its name, its attributes and that its quotes are straight.`;
+    }
+    if ("value" in node && node.value.includes(token)) {
+      const parent = excerpt(node.parentNode?.nodeName ?? "body", 30);
+      if (parent === "script") return "The token is inside a script, and a tag added by JavaScript is not seen.";
+      return `The token is there only as text inside <${parent}>, not as a tag.`;
+    }
+  }
+  return "The token is in the source, but inside a <template> or broken markup, which does not count.";
+}
+
+function metaRefresh(document: HtmlDocument, pageUrl: string): string | undefined {
+  const meta = [...elements(document, "meta")].find((one) => /^refresh$/i.test(attribute(one, "http-equiv") ?? ""));
+  const target = meta && /^[\d.]+[\s;,]+(?:url\s*=\s*)?["']?([^"']+)/i.exec(contentOf(meta).slice(0, 1000))?.[1];
+  if (!target) return undefined;
+  const site = siteAt(URL.parse(target, pageUrl)?.href ?? "");
+  return `It has a meta refresh, which is not followed: add the tag to this page${site ? `, or register ${site}` : ""}.`;
+}

@@ -1,0 +1,71 @@
+import { randomBytes } from "node:crypto";
+import { v7 as uuid } from "uuid";
+import { sha256 } from "../../../shared/contracts/digest.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import type { Position } from "../../../shared/database/paging.ts";
+import { emit } from "../../../shared/events/log.ts";
+import { keyInvalid } from "../../../shared/http/api-keys.ts";
+import type { Site } from "../sites/store.ts";
+
+export interface Key {
+  id: string;
+  name: string | null;
+  created_at: Date;
+  digest: string;
+}
+
+const MOST_KEYS = 100;
+
+export async function siteOfKey(sql: Queryable, digest: string): Promise<Site> {
+  const [site] = await sql<Site[]>`
+    select sites.* from identity.keys join identity.sites using (site_id) where digest = ${digest}`;
+  if (!site) throw keyInvalid();
+  return site;
+}
+
+/** Checks the key again once the lock is held, so that a revocation which got there first counts. */
+export async function lockSiteOfKey(tx: Transaction, digest: string): Promise<Site> {
+  await tx`
+    select from identity.sites where site_id = (select site_id from identity.keys where digest = ${digest}) for update`;
+  return siteOfKey(tx, digest);
+}
+
+export function listKeys(sql: Queryable, siteId: string, { at, id }: Position, most: number): Promise<Key[]> {
+  return sql<Key[]>`
+    select * from identity.keys where site_id = ${siteId} and (created_at, id) < (${at}::text::timestamptz, ${id})
+    order by created_at desc, id desc limit ${most}`;
+}
+
+export async function countKeys(tx: Transaction, siteId: string): Promise<number> {
+  return only(await tx`select count(*)::int from identity.keys where site_id = ${siteId}`).count;
+}
+
+export async function issueKey(
+  tx: Transaction,
+  siteId: string,
+  name: string | null,
+): Promise<Key & { api_key: string }> {
+  if ((await countKeys(tx, siteId)) >= MOST_KEYS) {
+    throw new Problem(409, "too_many_keys", `A site may have ${MOST_KEYS} keys. Revoke one that you no longer use.`);
+  }
+  const api_key = `reweb_${randomBytes(24).toString("hex")}`;
+  const key = only(
+    await tx<Key[]>`
+      insert into identity.keys (id, site_id, digest, name) values (${uuid()}, ${siteId}, ${sha256(api_key)}, ${name})
+      returning *`,
+  );
+  return { ...key, api_key };
+}
+
+/** Revokes the one key, or without an id all of them. Returns how many went. */
+export async function revokeKeys(tx: Transaction, siteId: string, id?: string): Promise<number> {
+  return (await tx`delete from identity.keys where site_id = ${siteId} and id = coalesce(${id ?? null}::uuid, id)`)
+    .count;
+}
+
+export async function announceKeys(tx: Transaction, site_id: string): Promise<void> {
+  const keys = await tx<Key[]>`select digest from identity.keys where site_id = ${site_id}`;
+  const digests = keys.map(({ digest }) => digest);
+  await emit(tx, "identity", "reweb.identity.keys.changed", `keys ${site_id}`, { site_id, digests });
+}

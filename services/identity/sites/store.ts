@@ -1,0 +1,77 @@
+import { v7 as uuid } from "uuid";
+import { sha256 } from "../../../shared/contracts/digest.ts";
+import type { Profile } from "../../../shared/contracts/records.ts";
+import { only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import type { Position } from "../../../shared/database/paging.ts";
+import { emit } from "../../../shared/events/log.ts";
+import { feedUrl } from "../../../shared/links/feed-url.ts";
+import { siteName } from "../../../shared/links/site.ts";
+
+export type ProfileFields = Pick<Profile, "title" | "description" | "language" | "image_url" | "copyright">;
+
+export interface Site extends ProfileFields {
+  site_id: string;
+  name: string;
+  site_url: string;
+  joined_at: Date;
+  banned: boolean;
+}
+
+export function toProfile(site: Site, publicUrl: string): Profile {
+  const { site_id, site_url, joined_at, title, description, language, image_url, copyright } = site;
+  const feed_url = feedUrl(publicUrl, site_url);
+  return {
+    site_id,
+    site_url,
+    feed_url,
+    joined_at: joined_at.toISOString(),
+    title,
+    description,
+    language,
+    image_url,
+    copyright,
+  };
+}
+
+export async function findSite(sql: Queryable, siteUrl: string): Promise<Site | undefined> {
+  return (await sql<Site[]>`select * from identity.sites where name = ${siteName(siteUrl)}`)[0];
+}
+
+export function listSites(sql: Queryable, { at, id }: Position, most: number): Promise<Site[]> {
+  return sql<Site[]>`
+    select * from identity.sites where not banned and (joined_at, site_id) < (${at}::text::timestamptz, ${id})
+    order by joined_at desc, site_id desc limit ${most}`;
+}
+
+/** Locks the site of this name, making it if there is none. */
+export async function lockOrCreateSite(tx: Transaction, siteUrl: string): Promise<{ site: Site; created: boolean }> {
+  const site_id = uuid();
+  const site = only(
+    await tx<Site[]>`
+      insert into identity.sites (site_id, name, site_url) values (${site_id}, ${siteName(siteUrl)}, ${siteUrl})
+      on conflict (name) do update set banned = sites.banned returning *`,
+  );
+  return { site, created: site.site_id === site_id };
+}
+
+export async function updateSite(tx: Transaction, { site_id }: Site, changes: Partial<Site>): Promise<Site> {
+  return only(await tx<Site[]>`update identity.sites set ${tx(changes)} where site_id = ${site_id} returning *`);
+}
+
+export async function deleteSite(tx: Transaction, site: Site): Promise<void> {
+  await tx`delete from identity.sites where site_id = ${site.site_id}`;
+  await announceStanding(tx, "deleted", site);
+}
+
+export function announceProfile(tx: Transaction, verb: "verified" | "updated", profile: Profile): Promise<void> {
+  return emit(tx, "identity", `reweb.identity.site.${verb}`, `site ${profile.site_id}`, profile);
+}
+
+/** A deletion or a ban supersedes the profile in the log. An unban has an entity of its own, and outlives the update after it. */
+export function announceStanding(tx: Transaction, verb: "deleted" | "banned" | "unbanned", site: Site): Promise<void> {
+  const entity = `${verb === "unbanned" ? "unban" : "site"} ${site.site_id}`;
+  return emit(tx, "identity", `reweb.identity.site.${verb}`, entity, {
+    site_id: site.site_id,
+    name_digest: sha256(site.name),
+  });
+}

@@ -1,0 +1,64 @@
+import { describe, expect, test } from "vitest";
+import { pageDetails } from "./details.ts";
+import titles from "./fixtures/titles.json" with { type: "json" };
+
+function titleOf(body: Uint8Array, contentType: string | undefined) {
+  return pageDetails({ url: "https://example.com/", contentType, contentLength: undefined, body }).title;
+}
+
+describe("title", () => {
+  test.each(titles)("$kind: $why", ({ bodyBase64, contentType, title }) => {
+    expect(titleOf(Buffer.from(bodyBase64, "base64"), contentType)).toBe(title);
+  });
+
+  test.each([
+    ["<TITLE>Moss &#x1F331; &#150;</TITLE>", "Moss 🌱 –"],
+    ["<script>'<title>No</title>'</script><title>Moss</title>", "Moss"],
+    ["<template><title>No</title></template><svg><title>No</title></svg>", null],
+    ["<title> </title><meta name=og:title content=Moss>", "Moss"],
+    ["<meta property=og:title content=''><meta name=twitter:title content=Moss>", "Moss"],
+    ["<meta property=og:title content=Other><title>Moss</title>", "Moss"],
+    ["<head><title>Moss</head>\n<body><p>Text", "Moss"],
+    ["", null],
+  ])("of %j is %j", (markup, title) => {
+    expect(titleOf(Buffer.from(markup), "TEXT/HTML")).toBe(title);
+  });
+
+  test("is cut to the limit", () => {
+    expect(titleOf(Buffer.from(`<title>${"🌱".repeat(5000)}`), "text/html")).toBe("🌱".repeat(1000));
+  });
+
+  test("needs a body that starts like HTML when no type is given", () => {
+    expect(titleOf(Buffer.from("<!DOCTYPE html><title>Moss</title>"), undefined)).toBe("Moss");
+    expect(titleOf(Buffer.from("Write <title>Moss</title>"), undefined)).toBeNull();
+  });
+});
+
+describe("enclosure", () => {
+  const body = new Uint8Array();
+
+  test.each([
+    ["/listen", "Audio/MPEG; charset=binary", 1234, "audio/mpeg", 1234],
+    ["/film.mp3", "video/webm", undefined, "video/webm", 0],
+    ["/a.M4A?x=1", "application/octet-stream", Number.NaN, "audio/mp4", 0],
+    ["/a.ogg", "application/ogg", -1, "audio/ogg", 0],
+    ["/a.mp4", undefined, 5e9, "video/mp4", 5e9],
+  ])("of %s as %s", (path, contentType, contentLength, type, length) => {
+    const url = `https://example.com${path}`;
+    expect(pageDetails({ url, contentType, contentLength, body })).toEqual({
+      title: null,
+      enclosure: { url, type, length },
+    });
+  });
+
+  test.each([
+    ["/a.mp3", "text/html"],
+    ["/a.zip?name=a.mp3", "application/octet-stream"],
+    ["/a.png", "image/png"],
+    ["/a", 'audio/"><'],
+  ])("is absent for %s as %s", (path, contentType) => {
+    expect(
+      pageDetails({ url: `https://example.com${path}`, contentType, contentLength: 1, body }).enclosure,
+    ).toBeNull();
+  });
+});

@@ -1,0 +1,62 @@
+import type { RewebEvent } from "../../../shared/contracts/events.ts";
+import type { Transaction } from "../../../shared/database/connect.ts";
+import type { Projection } from "../../../shared/events/checkpoints.ts";
+import type { Author } from "../auth.ts";
+import { pauseFetches, resumeFetches } from "../pages/fetch-queue.ts";
+
+/** Keeps ingest's copy of sites and keys, and passes a site's fate on to its rewebs. */
+export const ingestFromIdentity: Projection = {
+  service: "ingest",
+  source: "identity",
+  prepare: (events) => async (tx) => {
+    for (const event of events) await apply(tx, event);
+  },
+  async clear(tx) {
+    await tx`delete from ingest.keys`;
+  },
+};
+
+async function apply(tx: Transaction, { type, data }: RewebEvent): Promise<void> {
+  switch (type) {
+    case "reweb.identity.keys.changed":
+      await tx`delete from ingest.keys where site_id = ${data.site_id}`;
+      await tx`insert into ingest.keys select unnest(${data.digests}::text[]), ${data.site_id}::uuid`;
+      return;
+    case "reweb.identity.site.verified":
+    case "reweb.identity.site.updated":
+      return activate(tx, data.site_id, data.site_url);
+    case "reweb.identity.site.banned":
+      await withdrawRewebs(tx, data.site_id);
+      await tx`insert into ingest.sites values (${data.site_id}, null, true) on conflict (site_id) do update set banned = true`;
+      await pauseFetches(tx, data.site_id);
+      return;
+    case "reweb.identity.site.deleted":
+      await withdrawRewebs(tx, data.site_id);
+      await tx`delete from ingest.rewebs where site_id = ${data.site_id}`;
+      await tx`delete from ingest.imports where site_id = ${data.site_id}`;
+      await tx`delete from ingest.sites where site_id = ${data.site_id}`;
+  }
+}
+
+async function activate(tx: Transaction, siteId: string, siteUrl: string): Promise<void> {
+  const [before] = await tx<Author[]>`select * from ingest.sites where site_id = ${siteId}`;
+  if (before?.site_url === siteUrl && !before.banned) return;
+  await tx`
+    insert into ingest.sites values (${siteId}, ${siteUrl}, false)
+    on conflict (site_id) do update set site_url = excluded.site_url, banned = false`;
+  if (!before) return;
+  if (before.banned) await resumeFetches(tx, siteId);
+  await tx`
+    insert into ingest.outbox (type, entity, data)
+    select ${before.banned ? "reweb.ingest.item.created" : "reweb.ingest.item.updated"}, id, ingest.reweb_json(rewebs, ${siteUrl})
+    from ingest.rewebs where site_id = ${siteId} order by at, id`;
+}
+
+/** The lock waits for the site's writes under way, so that the statement after it sees them all. */
+async function withdrawRewebs(tx: Transaction, siteId: string): Promise<void> {
+  const [site] = await tx<Author[]>`select * from ingest.sites where site_id = ${siteId} for update`;
+  if (!site || site.banned) return;
+  await tx`
+    insert into ingest.outbox (type, entity, data)
+    select 'reweb.ingest.item.deleted', id, ingest.deletion_json(rewebs) from ingest.rewebs where site_id = ${siteId}`;
+}

@@ -1,0 +1,51 @@
+import type { z } from "zod";
+import { pageId } from "../../../shared/contracts/digest.ts";
+import { changed, within } from "../../../shared/contracts/fields.ts";
+import type { newReweb } from "../../../shared/contracts/ingest.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import type { Reweb } from "../../../shared/contracts/records.ts";
+import { cleanNote, cleanTags, cleanTitle } from "../../../shared/contracts/text.ts";
+import { cleanLink } from "../../../shared/links/link.ts";
+import { parseSiteUrl } from "../../../shared/links/site.ts";
+
+/** An absent field stays as it is. */
+export type Changes = Partial<Pick<Reweb, "title" | "note" | "tags" | "via" | "enclosure">>;
+
+/** What a person asked to reweb, cleaned and within the limits. */
+export interface Draft {
+  url: string;
+  page_id: string;
+  fields: Changes;
+}
+
+type Given = z.output<typeof newReweb>;
+
+export function toDraft(given: Given): Draft {
+  const url = cleanLink(given.url);
+  return { url, page_id: pageId(url), fields: toChanges(given) };
+}
+
+export function toChanges(given: Omit<Given, "url">): Changes {
+  return {
+    title: changed(given.title, cleanTitle),
+    note: changed(given.note, (text) => within(LIMITS.note, "note", cleanNote(text))),
+    tags: given.tags === undefined ? undefined : checkedTags(given.tags || []),
+    via: changed(given.via, viaSite),
+  };
+}
+
+function checkedTags(given: string[]): string[] {
+  const tags = cleanTags(given).map((tag) => within(LIMITS.tag, "tag", tag));
+  if (tags.length <= LIMITS.tags) return tags;
+  throw new Problem(422, "too_many_tags", `There are ${tags.length} tags. Keep ${LIMITS.tags} or fewer.`);
+}
+
+function viaSite(text: string): string {
+  try {
+    return parseSiteUrl(text);
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    throw new Problem(422, "via_invalid", `via must be the site through which you found the page. ${error.message}`);
+  }
+}

@@ -1,0 +1,109 @@
+import { v7 as uuid } from "uuid";
+import { differences } from "../../../shared/contracts/fields.ts";
+import type { Reweb } from "../../../shared/contracts/records.ts";
+import { tagKey } from "../../../shared/contracts/text.ts";
+import { asBytea, asJson, only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import { bareHost } from "../../../shared/links/domain.ts";
+import type { Author } from "../auth.ts";
+import { needsDetails } from "../pages/details.ts";
+import type { Changes, Draft } from "./input.ts";
+
+export interface Submission {
+  siteId: string;
+  draft: Draft;
+}
+
+/**
+ * Stores new rewebs, their events and their fetches in one statement, and returns each as JSON. It waits for no
+ * site's lock: a submission is left out if its site is busy, gone or banned, or has that page already.
+ */
+export async function insertRewebs(sql: Queryable, submissions: Submission[]): Promise<(string | undefined)[]> {
+  const rows = submissions.map(({ siteId, draft: { url, page_id, fields } }) => ({
+    id: uuid(),
+    site_id: siteId,
+    url,
+    page_id: asBytea(page_id),
+    title: fields.title,
+    note: fields.note,
+    via: fields.via,
+    tags: fields.tags ?? [],
+    tag_keys: fields.tags?.map(tagKey) ?? [],
+    fetch_host: needsDetails(url, fields.title) ? bareHost(url) : null,
+  }));
+  // The order keeps two statements with the same pages from waiting on each other in a circle.
+  const made = await sql`
+    with wanted as (
+      select given.*, site_url
+      from json_to_recordset(${asJson(sql, rows)}) as given (
+        id uuid, site_id uuid, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
+        fetch_host text
+      ), lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
+    ), made as (
+      insert into ingest.rewebs (id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via)
+      select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via
+      from wanted order by site_id, page_id, id
+      on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
+    ), queued as (
+      insert into ingest.fetches (reweb_id, site_id, host)
+      select id, site_id, fetch_host from made join wanted using (id) where fetch_host is not null
+    )
+    insert into ingest.outbox (type, entity, data)
+    select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, site_url) from made join wanted using (id) order by id
+    returning entity, data`.values();
+  const byId = new Map<string, string>(made.map(([id, json]) => [id, json]));
+  return rows.map(({ id }) => byId.get(id));
+}
+
+export async function lockReweb(
+  tx: Transaction,
+  { site_id, site_url }: Author,
+  by: { id: string } | { page_id: string },
+): Promise<Reweb | undefined> {
+  const match = "id" in by ? tx`id = ${by.id}` : tx`page_id = decode(${by.page_id}, 'hex')`;
+  const [row] = await tx`
+    select ingest.reweb_json(rewebs, ${site_url})::json as reweb from ingest.rewebs
+    where site_id = ${site_id} and ${match} for update`;
+  return row?.reweb;
+}
+
+/** Changes a locked reweb. With `renew`, an imported one becomes a reweb made now. No change makes no event. */
+export async function updateReweb(tx: Transaction, current: Reweb, given: Changes, renew = false): Promise<Reweb> {
+  const changes = differences(current, given);
+  const renewing = renew && current.import_id !== null;
+  if (Object.keys(changes).length === 0 && !renewing) return current;
+  const { id, site_id, site_url, url, title, note, tags, via, enclosure } = { ...current, ...changes };
+  const { reweb } = only(
+    await tx`
+      with updated as (
+        update ingest.rewebs
+        set title = ${title}, note = ${note}, tags = ${tags}::text[], tag_keys = ${tags.map(tagKey)}::text[],
+            via = ${via}, enclosure = ${enclosure && JSON.stringify(enclosure)}::text::json,
+            at = case when ${renewing} then now() else at end,
+            import_id = case when not ${renewing} then import_id end
+        where id = ${id} returning rewebs as reweb
+      )
+      insert into ingest.outbox (type, entity, data)
+      select 'reweb.ingest.item.updated', ${id}::text, ingest.reweb_json(reweb, ${site_url}) from updated
+      returning data::json as reweb`,
+  );
+  if (changes.title === null || (renewing && needsDetails(url, title))) {
+    await tx`
+      insert into ingest.fetches (reweb_id, site_id, host) values (${id}, ${site_id}, ${bareHost(url)})
+      on conflict (reweb_id) do update set attempts = default, due_at = default`;
+  }
+  return reweb;
+}
+
+/** Deletes one reweb of the site, or all those of one import. Returns how many went. */
+export async function deleteRewebs(
+  tx: Transaction,
+  siteId: string,
+  by: "id" | "import_id",
+  id: string,
+): Promise<number> {
+  const deleted = await tx`
+    with gone as (delete from ingest.rewebs where site_id = ${siteId} and ${tx(by)} = ${id} returning id, rewebs as reweb)
+    insert into ingest.outbox (type, entity, data)
+    select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from gone`;
+  return deleted.count;
+}

@@ -1,0 +1,118 @@
+import type { Period } from "../../../shared/contracts/records.ts";
+import { asJson, type Transaction } from "../../../shared/database/connect.ts";
+import type { Projection } from "../../../shared/events/checkpoints.ts";
+import { itemChanges } from "../../../shared/events/items.ts";
+import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import {
+  type Change,
+  type Item,
+  type LabelDelta,
+  labelDeltas,
+  type NewItem,
+  type Others,
+  type PageDelta,
+  pageDeltas,
+  toItem,
+} from "./tally.ts";
+
+/** Takes each touched reweb out and puts its new state in, and moves the tallies by the difference. */
+export const statsFromIngest: Projection = {
+  service: "stats",
+  source: "ingest",
+  async prepare(events) {
+    const { touched, kept } = itemChanges(events);
+    const added = await mapInSlices(kept, toItem);
+    return async (tx) => {
+      const [horizons, removed] = await Promise.all([holdWindows(tx), removeItems(tx, touched)]);
+      const changes = await withOthers(tx, removed, added);
+      await insertItems(tx, added);
+      await Promise.all([movePages(tx, pageDeltas(changes, horizons)), moveLabels(tx, labelDeltas(changes))]);
+    };
+  },
+  async clear(tx) {
+    await tx`update stats.windows set horizon = now() - length, stale = true`;
+    await tx`truncate stats.items, stats.pages, stats.labels`;
+  },
+};
+
+/** The lock keeps the horizons from moving until the batch commits. */
+async function holdWindows(tx: Transaction): Promise<Record<Period, string>> {
+  const windows = await tx`update stats.windows set stale = true returning period, horizon`;
+  return Object.fromEntries(windows.map(({ period, horizon }) => [period, horizon.toISOString()]));
+}
+
+async function removeItems(tx: Transaction, ids: string[]): Promise<Item[]> {
+  const rows = await tx<(Omit<Item, "at"> & { at: Date })[]>`
+    delete from stats.items where id = any (${ids}::uuid[])
+    returning id, '\\x' || encode(page_id, 'hex') as page_id, domain, votes, at,
+              replace(link_label::text, '-', '') as link_label, replace(title_label::text, '-', '') as title_label`;
+  return rows.map((row) => ({ ...row, at: row.at.toISOString() }));
+}
+
+async function withOthers(tx: Transaction, removed: Item[], added: NewItem[]): Promise<Change[]> {
+  const asked = [...removed, ...added].map(({ page_id, domain, votes, link_label, title_label }, n) => ({
+    n,
+    page_id,
+    domain,
+    votes,
+    link_label,
+    title_label,
+  }));
+  const sameDomain = tx`page_id = asked.page_id and domain = asked.domain`;
+  const rows = await tx`
+    select n, (select max(at) from stats.items where ${sameDomain} and votes) as last_vote_at,
+           exists (select from stats.items where ${sameDomain} and votes = asked.votes and link_label = asked.link_label offset 0) as use_link,
+           exists (select from stats.items where ${sameDomain} and votes = asked.votes and title_label = asked.title_label offset 0) as use_title
+    from json_to_recordset(${asJson(tx, asked)})
+      as asked (n int, page_id bytea, domain text, votes boolean, link_label uuid, title_label uuid)
+    where exists (select from stats.items where ${sameDomain} offset 0)`;
+  const found = new Map(rows.map((row) => [row.n, row]));
+  function othersOf(n: number): Others {
+    const { last_vote_at, use_link = false, use_title = false } = found.get(n) ?? {};
+    return { last_vote_at: last_vote_at?.toISOString() ?? null, use_link, use_title };
+  }
+  return [
+    ...removed.map((item, n): Change => ({ added: false, item, others: othersOf(n) })),
+    ...added.map((item, n): Change => ({ added: true, item, others: othersOf(removed.length + n) })),
+  ];
+}
+
+async function insertItems(tx: Transaction, items: NewItem[]): Promise<void> {
+  await tx`insert into stats.items select * from json_populate_recordset(null::stats.items, ${asJson(tx, items)})`;
+}
+
+async function movePages(tx: Transaction, deltas: PageDelta[]): Promise<void> {
+  await tx`
+    insert into stats.pages (page_id, host, hidden, count, day, week, month, last_vote_at)
+    select page_id, host, stats.is_hidden(host), count, day, week, month, last_vote_at
+    from json_populate_recordset(null::stats.pages, ${asJson(tx, deltas)})
+    on conflict (page_id) do update
+    set count = pages.count + excluded.count, day = pages.day + excluded.day, week = pages.week + excluded.week,
+        month = pages.month + excluded.month, last_vote_at = greatest(pages.last_vote_at, excluded.last_vote_at)`;
+  const shrunk = deltas.filter(({ count, lost_vote }) => count < 0 || lost_vote);
+  if (shrunk.length === 0) return;
+  const these = tx`page_id = any (array(select page_id from json_to_recordset(${asJson(tx, shrunk)}) as shrunk (page_id bytea)))`;
+  await tx`delete from stats.pages where ${these} and count = 0`;
+  await tx`
+    update stats.pages set last_vote_at = (
+      select at from stats.items where page_id = pages.page_id and at <= pages.last_vote_at and votes
+      order by at desc, id desc limit 1
+    ) where ${these}`;
+}
+
+async function moveLabels(tx: Transaction, deltas: LabelDelta[]): Promise<void> {
+  await tx`
+    insert into stats.labels select * from json_populate_recordset(null::stats.labels, ${asJson(tx, deltas)})
+    on conflict (page_id, label) do update
+    set domains = labels.domains + excluded.domains, first_at = least(labels.first_at, excluded.first_at)`;
+  const shrunk = deltas.filter(({ lost_item }) => lost_item).map(({ page_id, label }) => ({ page_id, label }));
+  if (shrunk.length === 0) return;
+  const these = tx`(page_id, label) in (select * from json_to_recordset(${asJson(tx, shrunk)}) as shrunk (page_id bytea, label uuid))`;
+  await tx`delete from stats.labels where ${these} and domains = 0`;
+  await tx`
+    update stats.labels set first_at = (
+      select at from stats.items
+      where page_id = labels.page_id and at >= labels.first_at and labels.label in (link_label, title_label)
+      order by at, id limit 1
+    ) where ${these}`;
+}

@@ -1,8 +1,0 @@
-import { migrationsIn, type Schema } from "../../shared/database/migrate.ts";
-import { CHECKPOINT_MIGRATIONS, LOG_MIGRATIONS } from "../../shared/events/migrations.ts";
-
-export const statsSchema: Schema = {
-  service: "stats",
-  migrations: [...LOG_MIGRATIONS, ...CHECKPOINT_MIGRATIONS, ...migrationsIn(new URL("migrations/", import.meta.url))],
-  rebuildable: ["items", "pages", "labels"],
-};
