@@ -25,18 +25,18 @@ program
   .command("start")
   .description("run all of reweb in one process, with a private Postgres and NATS unless you name others")
   .option("--demo", "add sample sites and rewebs, and print a key to try")
-  .action(async (options) => (await import("./start.ts")).start(settings(), options));
+  .action(async (options) => (await import("./server/start.ts")).start(settings(), options));
 
 program
   .command("serve")
   .description("run one service, as deployed")
   .addArgument(new Argument("<service>").choices(["gateway", ...DATA_SERVICES]))
-  .action(async (service) => (await import("./serve.ts")).serve(service, settings()));
+  .action(async (service) => (await import("./server/serve.ts")).serve(service, settings()));
 
 program
   .command("migrate")
   .description("bring the database up to date, as its owner")
-  .action(async () => (await import("./migrate.ts")).migrateCommand(settings()));
+  .action(async () => (await import("./admin/migrate.ts")).migrateCommand(settings()));
 
 program
   .command("events")
@@ -44,7 +44,7 @@ program
   .argument("[subject]", "a NATS subject, such as reweb.ingest.>", "reweb.>")
   .option("--replay", "print the current state first, from each source's record")
   .option("--no-follow", "with --replay, end after the replay")
-  .action(async (subject, options) => (await import("./events.ts")).printEvents(settings(), subject, options));
+  .action(async (subject, options) => (await import("./client/events.ts")).printEvents(settings(), subject, options));
 
 addClientCommands(program);
 addAdminCommands(program, settings);

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
-import { SAMPLE_PAGES } from "../cli/samples.ts";
+import { SAMPLE_PAGES } from "../cli/server/samples.ts";
 import { launchChromium } from "./support/browser.ts";
 import { photographPopup } from "./support/extension/photograph.ts";
 import { temporaryFolder } from "./support/temporary.ts";

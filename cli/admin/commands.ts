@@ -1,7 +1,7 @@
 import { Argument, type Command } from "commander";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import type { Settings } from "../../shared/service/settings.ts";
-import { type Instance, withInstance } from "../instance.ts";
+import { type Instance, withInstance } from "./instance.ts";
 
 export interface Admin extends Instance {
   sql: Sql;

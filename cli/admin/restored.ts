@@ -7,8 +7,8 @@ import type { Settings } from "../../shared/service/settings.ts";
 import { runningInstance } from "../embedded/data-folder.ts";
 import { findNatsServer, startNats } from "../embedded/nats.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { dataFolderOf, natsServers } from "../instance.ts";
 import type { Admin } from "./commands.ts";
+import { dataFolderOf, natsServers } from "./instance.ts";
 
 /** Safe to repeat, so a run that fails halfway is simply run again. */
 export async function restored(admin: Admin, settings: Settings): Promise<void> {

@@ -2,8 +2,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import type { Settings } from "../../shared/service/settings.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { withInstance } from "../instance.ts";
-import { untilStopSignal } from "../lifetime.ts";
+import { untilStopSignal } from "../server/lifetime.ts";
+import { withInstance } from "./instance.ts";
 
 /** Nothing is migrated, so a dump is of the database as it stands, and a new folder is empty enough to restore into. */
 export function withDatabase(settings: Settings, program: string, args: string[]): Promise<void> {

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { afterAll, expect } from "vitest";
-import { migrateAll } from "../../cli/schemas.ts";
+import { migrateAll } from "../../cli/server/schemas.ts";
 import { vouch } from "../../services/identity/joining/join.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import { roleOf } from "../../shared/database/migrate.ts";

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { pino } from "pino";
 import { afterAll, beforeAll, expect } from "vitest";
-import { migrateAll } from "../../cli/schemas.ts";
-import { busOf, startTogether } from "../../cli/together.ts";
+import { migrateAll } from "../../cli/server/schemas.ts";
+import { busOf, startTogether } from "../../cli/server/single-process.ts";
 import { vouch } from "../../services/identity/joining/join.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import type { Bus } from "../../shared/events/bus.ts";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import fc from "fast-check";
 import { afterAll, beforeAll } from "vitest";
-import { migrateAll } from "../../cli/schemas.ts";
+import { migrateAll } from "../../cli/server/schemas.ts";
 import { pageId } from "../../shared/contracts/digest.ts";
 import type { RewebEvent } from "../../shared/contracts/events.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { migrateAll } from "../../cli/schemas.ts";
+import { migrateAll } from "../../cli/server/schemas.ts";
 import { connect } from "../../shared/database/connect.ts";
 import { roleOf } from "../../shared/database/migrate.ts";
 import { DATA_SERVICES } from "../../shared/service/service.ts";

@@ -1,6 +1,6 @@
 import { beforeAll, expect, inject, it, onTestFinished } from "vitest";
 import { startPostgres } from "../../cli/embedded/postgres.ts";
-import { migrateAll, SCHEMAS } from "../../cli/schemas.ts";
+import { migrateAll, SCHEMAS } from "../../cli/server/schemas.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import { isMigrated, roleOf } from "../../shared/database/migrate.ts";
 import { DATA_SERVICES } from "../../shared/service/service.ts";

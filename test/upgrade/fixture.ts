@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { SCHEMAS } from "../../cli/schemas.ts";
+import { SCHEMAS } from "../../cli/server/schemas.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 
 export const DUMP = new URL("fixtures/first-format.sql", import.meta.url);

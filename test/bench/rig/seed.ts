@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { migrateAll, SCHEMAS } from "../../../cli/schemas.ts";
+import { migrateAll, SCHEMAS } from "../../../cli/server/schemas.ts";
 import { RENDERER_VERSION } from "../../../services/feed/render/rss.ts";
 import { vouch } from "../../../services/identity/joining/join.ts";
 import { pageId, sha256 } from "../../../shared/contracts/digest.ts";

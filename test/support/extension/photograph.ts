@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { SAMPLE_PAGES, SAMPLE_SITES } from "../../../cli/samples.ts";
+import { SAMPLE_PAGES, SAMPLE_SITES } from "../../../cli/server/samples.ts";
 import { extensionZip } from "../../../extension/bundle.ts";
 import { installExtension, press } from "./chromium.ts";
 

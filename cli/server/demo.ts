@@ -1,7 +1,7 @@
-import { vouch } from "../services/identity/joining/join.ts";
-import { connect } from "../shared/database/connect.ts";
-import type { Handler } from "../shared/http/handler.ts";
-import { Failure } from "./failure.ts";
+import { vouch } from "../../services/identity/joining/join.ts";
+import { connect } from "../../shared/database/connect.ts";
+import type { Handler } from "../../shared/http/handler.ts";
+import { Failure } from "../failure.ts";
 import { SAMPLE_PAGES, SAMPLE_SITES } from "./samples.ts";
 
 export interface Sample {

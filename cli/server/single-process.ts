@@ -1,15 +1,15 @@
-import { startFeed } from "../services/feed/main.ts";
-import { startGateway } from "../services/gateway/main.ts";
-import { startIdentity } from "../services/identity/main.ts";
-import { startIngest } from "../services/ingest/main.ts";
-import { startStats } from "../services/stats/main.ts";
-import { roleOf } from "../shared/database/migrate.ts";
-import type { Bus } from "../shared/events/bus.ts";
-import { createLocalBus } from "../shared/events/local-bus.ts";
-import { createNatsBus } from "../shared/events/nats/bus.ts";
-import type { Log } from "../shared/service/log.ts";
-import type { DataService, Service, ServiceOptions } from "../shared/service/service.ts";
-import { required, type Settings } from "../shared/service/settings.ts";
+import { startFeed } from "../../services/feed/main.ts";
+import { startGateway } from "../../services/gateway/main.ts";
+import { startIdentity } from "../../services/identity/main.ts";
+import { startIngest } from "../../services/ingest/main.ts";
+import { startStats } from "../../services/stats/main.ts";
+import { roleOf } from "../../shared/database/migrate.ts";
+import type { Bus } from "../../shared/events/bus.ts";
+import { createLocalBus } from "../../shared/events/local-bus.ts";
+import { createNatsBus } from "../../shared/events/nats/bus.ts";
+import type { Log } from "../../shared/service/log.ts";
+import type { DataService, Service, ServiceOptions } from "../../shared/service/service.ts";
+import { required, type Settings } from "../../shared/service/settings.ts";
 
 export function busOf({ NATS_URL: servers, REWEB_STREAM_REPLICAS: replicas }: Settings, log: Log): Bus {
   return servers ? createNatsBus({ servers, name: "start", replicas, log }) : createLocalBus();

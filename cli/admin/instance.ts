@@ -1,8 +1,8 @@
-import { originOf } from "../shared/http/server.ts";
-import type { Settings } from "../shared/service/settings.ts";
-import { defaultDataFolder, openDataFolder, runningInstance } from "./embedded/data-folder.ts";
-import { startPostgres } from "./embedded/postgres.ts";
-import { migrateAll } from "./schemas.ts";
+import { originOf } from "../../shared/http/server.ts";
+import type { Settings } from "../../shared/service/settings.ts";
+import { defaultDataFolder, openDataFolder, runningInstance } from "../embedded/data-folder.ts";
+import { startPostgres } from "../embedded/postgres.ts";
+import { migrateAll } from "../server/schemas.ts";
 
 /** The reweb that a command acts on. */
 export interface Instance {

@@ -1,18 +1,18 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { serveMetrics } from "../shared/http/metrics-server.ts";
-import { listen } from "../shared/http/server.ts";
-import { createLog } from "../shared/service/log.ts";
-import type { Settings } from "../shared/service/settings.ts";
+import { serveMetrics } from "../../shared/http/metrics-server.ts";
+import { listen } from "../../shared/http/server.ts";
+import { createLog } from "../../shared/service/log.ts";
+import type { Settings } from "../../shared/service/settings.ts";
+import { dataFolderOf, natsServers } from "../admin/instance.ts";
+import { openDataFolder } from "../embedded/data-folder.ts";
+import { findNatsServer, startNats } from "../embedded/nats.ts";
+import { startPostgres } from "../embedded/postgres.ts";
+import { Failure } from "../failure.ts";
 import { banner } from "./banner.ts";
 import { addSamples } from "./demo.ts";
-import { openDataFolder } from "./embedded/data-folder.ts";
-import { findNatsServer, startNats } from "./embedded/nats.ts";
-import { startPostgres } from "./embedded/postgres.ts";
-import { Failure } from "./failure.ts";
-import { dataFolderOf, natsServers } from "./instance.ts";
 import { exitSoon, keepHeapSmall, untilStopSignal, warnOfUnknownSettings } from "./lifetime.ts";
 import { migrateAll } from "./schemas.ts";
-import { startTogether } from "./together.ts";
+import { startTogether } from "./single-process.ts";
 
 export async function start(given: Settings, options: { demo?: boolean }): Promise<void> {
   const stopSignal = untilStopSignal();

@@ -1,6 +1,6 @@
-import type { Settings } from "../shared/service/settings.ts";
+import type { Settings } from "../../shared/service/settings.ts";
+import { migrateAll } from "../server/schemas.ts";
 import { withInstance } from "./instance.ts";
-import { migrateAll } from "./schemas.ts";
 
 export function migrateCommand(settings: Settings): Promise<void> {
   return withInstance(settings, async ({ databaseUrl }) => {

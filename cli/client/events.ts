@@ -1,9 +1,9 @@
-import { type EventType, PUBLIC_TYPES, sourceOf } from "../shared/contracts/events.ts";
-import { subscribe } from "../shared/events/nats/subscriber.ts";
-import type { Settings } from "../shared/service/settings.ts";
-import { runningInstance } from "./embedded/data-folder.ts";
-import { EXIT, Failure } from "./failure.ts";
-import { dataFolderOf, natsServers } from "./instance.ts";
+import { type EventType, PUBLIC_TYPES, sourceOf } from "../../shared/contracts/events.ts";
+import { subscribe } from "../../shared/events/nats/subscriber.ts";
+import type { Settings } from "../../shared/service/settings.ts";
+import { dataFolderOf, natsServers } from "../admin/instance.ts";
+import { runningInstance } from "../embedded/data-folder.ts";
+import { EXIT, Failure } from "../failure.ts";
 
 export async function printEvents(settings: Settings, subject: string, options: { replay?: boolean; follow: boolean }) {
   const wanted = typesMatching(subject);

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
-import type { Log } from "../shared/service/log.ts";
-import { SETTING_NAMES } from "../shared/service/settings.ts";
+import type { Log } from "../../shared/service/log.ts";
+import { SETTING_NAMES } from "../../shared/service/settings.ts";
 
 const CLIENT_SETTINGS = ["REWEB_SERVER", "REWEB_API_KEY"];
 
