@@ -1,7 +1,7 @@
 import { Argument, Command, CommanderError } from "commander";
 import { Problem } from "../shared/contracts/problem.ts";
-import { isPassingFailure } from "../shared/database/connect.ts";
-import { DATA_SERVICES } from "../shared/service/service.ts";
+import { isTransientError } from "../shared/database/connect.ts";
+import { DATA_SERVICES } from "../shared/service/names.ts";
 import { readSettings, SettingError } from "../shared/service/settings.ts";
 import { VERSION } from "../shared/service/version.ts";
 import { addAdminCommands } from "./admin/commands.ts";
@@ -57,7 +57,7 @@ function toFailure(error: unknown): Failure | undefined {
   if (error.code === "42P01" || error.code === "3F000")
     return new Failure('The database is not set up. Run "reweb migrate".');
   if (error.name === "PostgresError") return new Failure(`Postgres refused: ${error.message}. Check DATABASE_URL.`);
-  if (!isPassingFailure(error) || "path" in error) return new Failure(error.message);
+  if (!isTransientError(error) || "path" in error) return new Failure(error.message);
   return new Failure(`Cannot reach Postgres: ${error.message || error.code}. Check DATABASE_URL.`, EXIT.unreachable);
 }
 

@@ -1,7 +1,8 @@
 import { serveMetrics } from "../../shared/http/metrics-server.ts";
 import { listen, originOf } from "../../shared/http/server.ts";
 import { createLog, type Log } from "../../shared/service/log.ts";
-import type { DataService, Service, ServiceOptions } from "../../shared/service/service.ts";
+import type { DataService } from "../../shared/service/names.ts";
+import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required, type Settings } from "../../shared/service/settings.ts";
 import { exitSoon, keepHeapSmall, untilStopSignal, warnOfUnknownSettings } from "./lifetime.ts";
 

@@ -8,7 +8,8 @@ import type { Bus } from "../../shared/events/bus.ts";
 import { createLocalBus } from "../../shared/events/local-bus.ts";
 import { createNatsBus } from "../../shared/events/nats/bus.ts";
 import type { Log } from "../../shared/service/log.ts";
-import type { DataService, Service, ServiceOptions } from "../../shared/service/service.ts";
+import type { DataService } from "../../shared/service/names.ts";
+import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required, type Settings } from "../../shared/service/settings.ts";
 
 export function busOf({ NATS_URL: servers, REWEB_STREAM_REPLICAS: replicas }: Settings, log: Log): Bus {
@@ -19,7 +20,12 @@ export function busOf({ NATS_URL: servers, REWEB_STREAM_REPLICAS: replicas }: Se
  * The five services in one process, with the gateway calling the others directly. With `ownRoles`, DATABASE_URL is a
  * superuser's, and each service's sessions take that service's role.
  */
-export function startTogether(settings: Settings, log: Log, ownRoles: boolean, bus = busOf(settings, log)): Service {
+export function startSingleProcess(
+  settings: Settings,
+  log: Log,
+  ownRoles: boolean,
+  bus = busOf(settings, log),
+): Service {
   function optionsOf(service: DataService): ServiceOptions {
     const DATABASE_URL = required(settings, "DATABASE_URL") + (ownRoles ? `?role=${roleOf(service)}` : "");
     return { settings: { ...settings, DATABASE_URL }, log: log.child({ service }), bus };

@@ -12,7 +12,7 @@ import { banner } from "./banner.ts";
 import { addSamples } from "./demo.ts";
 import { exitSoon, keepHeapSmall, untilStopSignal, warnOfUnknownSettings } from "./lifetime.ts";
 import { migrateAll } from "./schemas.ts";
-import { startTogether } from "./single-process.ts";
+import { startSingleProcess } from "./single-process.ts";
 
 export async function start(given: Settings, options: { demo?: boolean }): Promise<void> {
   const stopSignal = untilStopSignal();
@@ -51,7 +51,7 @@ async function run(
   const publicUrl = given.REWEB_PUBLIC_URL ?? listener.url;
   await migrateAll(databaseUrl);
   const settings = { ...given, DATABASE_URL: databaseUrl, NATS_URL: natsServers(natsUrl), REWEB_PUBLIC_URL: publicUrl };
-  const reweb = startTogether(settings, log, postgres !== undefined);
+  const reweb = startSingleProcess(settings, log, postgres !== undefined);
   atEnd(reweb.stop);
 
   for (let tries = 0; !(await reweb.ready()); tries++) {

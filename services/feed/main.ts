@@ -1,9 +1,9 @@
 import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
-import { assemble } from "../../shared/service/assemble.ts";
 import { trackCacheBytes, trackCacheLookups } from "../../shared/service/metrics.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
+import { createService } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
 import { createFeedCache } from "./cache/cache.ts";
 import { watchChanges } from "./cache/watcher.ts";
@@ -45,5 +45,5 @@ export function startFeed(options: ServiceOptions): Service {
     renderer: RENDERER_VERSION,
     catchUpWithIdentity: identity.catchUp,
   };
-  return assemble(options, database, feedHandler(context, cache, watcher), [leader, watcher, ...metrics]);
+  return createService(options, database, feedHandler(context, cache, watcher), [leader, watcher, ...metrics]);
 }

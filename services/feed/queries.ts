@@ -1,6 +1,6 @@
 import type { Fragment } from "postgres";
 import { type Problem, unavailable } from "../../shared/contracts/problem.ts";
-import { only, type Sql } from "../../shared/database/connect.ts";
+import { onlyRow, type Sql } from "../../shared/database/connect.ts";
 import { EVERYTHING, type Topic } from "./cache/topics.ts";
 import type { Item } from "./render/model.ts";
 import { decode, type Utf8, utf8In } from "./render/utf8.ts";
@@ -63,7 +63,7 @@ export async function readItems<Facts = never>(sql: Sql, selection: Selection): 
   const { renderer = 0 } = selection;
   const topics = [EVERYTHING, ...selection.topics];
   const shared = selection.skipLonePages ? sql`and count > 1` : sql``;
-  const [summary, joined] = only(
+  const [summary, joined] = onlyRow(
     await sql`
       select json_build_array(
                rebuilding,

@@ -56,12 +56,12 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
     return { copy: toCopy(bytes, format, gzip, changedAt < settled ? changedAt : undefined), topics };
   }
 
-  return (request, visit) => {
+  return (request, meta) => {
     const fullPath = pathOf(request);
     if (!fullPath.startsWith(PREFIX)) throw noRoute(request);
     const path = fullPath.endsWith("/") ? fullPath.slice(0, -1) : fullPath;
     const networkFeed = NETWORK_FEEDS.get(path);
-    visit.route = networkFeed ? path : "/feed/{site}";
+    meta.route = networkFeed ? path : "/feed/{site}";
     if (request.method !== "GET" && request.method !== "HEAD") return otherMethod(request, ["GET", "HEAD"]);
 
     // Most readers ask in the spelling under which a feed is cached, and then nothing needs parsing.

@@ -1,6 +1,7 @@
 import { type Handler, pathOf } from "../../shared/http/handler.ts";
 import { observed } from "../../shared/http/observe.ts";
-import type { DataService, Service, ServiceOptions } from "../../shared/service/service.ts";
+import type { DataService } from "../../shared/service/names.ts";
+import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
 import { apiRouter, isApiPath } from "./routes.ts";
 import { website } from "./website/main.ts";
@@ -18,7 +19,7 @@ export function startGateway(
   const upstreams = { identity: identity.handle, ingest: ingest.handle, feed: feed.handle, stats: stats.handle };
   const api = apiRouter(upstreams, publicUrl, settings.REWEB_RATE_LIMITS === "on");
   const pages = website(api, publicUrl, log);
-  const handle: Handler = (request, visit) => (isApiPath(pathOf(request)) ? api : pages)(request, visit);
+  const handle: Handler = (request, meta) => (isApiPath(pathOf(request)) ? api : pages)(request, meta);
   return {
     handle: observed({ service: "gateway", settings, log, mostInFlight: MOST_IN_FLIGHT }, handle),
     ready: async () => (await Promise.all(Object.values(behind).map((service) => service.ready()))).every(Boolean),

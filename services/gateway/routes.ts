@@ -3,7 +3,7 @@ import { asyncApiDocument } from "../../shared/contracts/event-docs.ts";
 import { noRoute, otherMethod } from "../../shared/http/api.ts";
 import { type Handler, pathOf } from "../../shared/http/handler.ts";
 import { jsonText, preflight } from "../../shared/http/responses.ts";
-import { DATA_SERVICES, type DataService } from "../../shared/service/service.ts";
+import { DATA_SERVICES, type DataService } from "../../shared/service/names.ts";
 import { createJoinLimit } from "./join-limit.ts";
 import { openApiDocument } from "./openapi.ts";
 
@@ -31,16 +31,16 @@ export function apiRouter(upstreams: Upstreams, publicUrl: string, rateLimits: b
   ]);
   const documents: Record<string, string> = {};
 
-  return (request, visit) => {
+  return (request, meta) => {
     const path = pathOf(request);
     if (request.method === "OPTIONS") return preflight(request);
     if (path.startsWith("/feed/")) {
-      visit.route = "/feed/*";
-      return upstreams.feed(request, visit);
+      meta.route = "/feed/*";
+      return upstreams.feed(request, meta);
     }
     const describe = describers.get(path);
     if (describe) {
-      visit.route = path;
+      meta.route = path;
       if (request.method !== "GET" && request.method !== "HEAD") return otherMethod(request, ["GET"]);
       documents[path] ??= JSON.stringify(describe());
       return jsonText(documents[path]);
@@ -48,8 +48,8 @@ export function apiRouter(upstreams: Upstreams, publicUrl: string, rateLimits: b
     const area = areaOf(path);
     const service = SERVICE_BY_AREA.get(area);
     if (!service) throw noRoute(request);
-    visit.route = area;
-    if (rateLimits && (area === "/api/register" || area === "/api/verify")) countJoin(visit.client);
-    return upstreams[service](request, visit);
+    meta.route = area;
+    if (rateLimits && (area === "/api/register" || area === "/api/verify")) countJoin(meta.client);
+    return upstreams[service](request, meta);
   };
 }

@@ -4,9 +4,9 @@ import { forgetLapsedQuotas, quotaSpender } from "../../shared/database/quotas.t
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
 import { createFetcher } from "../../shared/outbound/fetcher.ts";
-import { assemble } from "../../shared/service/assemble.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
+import { createService } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
 import { deleteExpiredClaims } from "./joining/claims.ts";
 import { identitySchema } from "./migrations/schema.ts";
@@ -28,5 +28,5 @@ export function startIdentity(options: ServiceOptions): Service {
   ]);
   const joining = { sql: database.sql, fetcher, spend: quotaSpender("identity", settings), publicUrl };
   const handle = apiHandler(identityRoutes(joining, source.wake));
-  return assemble(options, database, handle, [source, leader, { stop: fetcher.close }]);
+  return createService(options, database, handle, [source, leader, { stop: fetcher.close }]);
 }

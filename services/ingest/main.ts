@@ -5,9 +5,9 @@ import { createProjector } from "../../shared/events/projector.ts";
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
 import { createFetcher } from "../../shared/outbound/fetcher.ts";
-import { assemble } from "../../shared/service/assemble.ts";
 import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
+import { createService } from "../../shared/service/service.ts";
 import { createAuthors } from "./auth.ts";
 import { exportRoute } from "./exports/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
@@ -50,7 +50,7 @@ export function startIngest(options: ServiceOptions): Service {
     ...importRoutes(database, authors, spend, source.wake),
     exportRoute(sql, authors),
   ]);
-  return assemble(options, database, handle, [
+  return createService(options, database, handle, [
     source,
     { stop: () => Promise.resolve(leader.stop()).then(fetcher.close) },
   ]);

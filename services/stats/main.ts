@@ -3,9 +3,9 @@ import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
-import { assemble } from "../../shared/service/assemble.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
+import { createService } from "../../shared/service/service.ts";
 import { statsSchema } from "./migrations/schema.ts";
 import { statsFromIngest } from "./projections/counts.ts";
 import { statsRoutes } from "./routes.ts";
@@ -22,5 +22,5 @@ export function startStats(options: ServiceOptions): Service {
     // A busy network announces three long lists a second, so only the latest are kept.
     startCompaction(events, 0),
   ]);
-  return assemble(options, database, apiHandler(statsRoutes(database.sql)), [source, leader]);
+  return createService(options, database, apiHandler(statsRoutes(database.sql)), [source, leader]);
 }

@@ -1,6 +1,6 @@
 import { unavailable } from "../../shared/contracts/problem.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
-import { only, type Queryable } from "../../shared/database/connect.ts";
+import { onlyRow, type Queryable } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
 
 type Fragment = ReturnType<typeof labelled>;
@@ -27,7 +27,7 @@ function labelled(sql: Queryable) {
 
 /** Reads one JSON value in the same statement that finds the projection whole. */
 async function whenWhole<T>(sql: Queryable, value: Fragment): Promise<T> {
-  const row = only(await sql`select rebuilding, (${value}) as value from stats.checkpoints where source = 'ingest'`);
+  const row = onlyRow(await sql`select rebuilding, (${value}) as value from stats.checkpoints where source = 'ingest'`);
   if (row.rebuilding) throw unavailable("The counts are being rebuilt.");
   return row.value;
 }

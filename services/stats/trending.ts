@@ -1,6 +1,6 @@
 import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
-import { only, planByIndex, type Sql, transaction } from "../../shared/database/connect.ts";
+import { onlyRow, planByIndex, type Sql, transaction } from "../../shared/database/connect.ts";
 import { emit } from "../../shared/events/log.ts";
 import { trendingPages } from "./queries.ts";
 
@@ -24,7 +24,7 @@ export async function tick(sql: Sql, onCommit: () => void): Promise<void> {
 function expireVotes(sql: Sql, period: Period): Promise<void> {
   return transaction(sql, async (tx) => {
     await planByIndex(tx);
-    const { from, to } = only(
+    const { from, to } = onlyRow(
       await tx`
         select horizon as from, greatest(horizon, date_trunc('milliseconds', now() - length)) as to
         from stats.windows where period = ${period} for update`,

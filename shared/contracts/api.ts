@@ -1,4 +1,4 @@
-import type { DataService } from "../service/service.ts";
+import type { DataService } from "../service/names.ts";
 import { feedApi } from "./feed.ts";
 import { feedReaderApi } from "./feed-readers.ts";
 import { identityApi } from "./identity.ts";

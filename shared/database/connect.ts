@@ -51,18 +51,18 @@ export function asBytea(hex: string): string {
 }
 
 /** The row of a query that always has one. */
-export function only<Row>(rows: readonly Row[]): Row {
+export function onlyRow<Row>(rows: readonly Row[]): Row {
   const [row] = rows;
   if (row === undefined) throw new Error("A query that always has a row returned none");
   return row;
 }
 
 // Connection trouble, conflicts, exhausted resources, lock time-outs, shutdowns, and a schema not yet migrated.
-const PASSING_SQLSTATE = /^(08|25|28|3D|3F|40|53|55|57|58|42P01|42883)/;
-const PASSING_CLIENT_ERROR = /^(E[A-Z_]+|CONNECT(ION)?_\w+|QUE(UE|RY)_TIMEOUT|TRANSACTION_ROLLED_BACK)$/;
+const TRANSIENT_SQLSTATE = /^(08|25|28|3D|3F|40|53|55|57|58|42P01|42883)/;
+const TRANSIENT_CLIENT_ERROR = /^(E[A-Z_]+|CONNECT(ION)?_\w+|QUE(UE|RY)_TIMEOUT|TRANSACTION_ROLLED_BACK)$/;
 
 /** Whether the same request may well succeed later. */
-export function isPassingFailure(error: unknown): boolean {
+export function isTransientError(error: unknown): boolean {
   const code = error instanceof Error && "code" in error ? String(error.code) : "";
-  return PASSING_SQLSTATE.test(code) || (PASSING_CLIENT_ERROR.test(code) && !code.startsWith("ERR_"));
+  return TRANSIENT_SQLSTATE.test(code) || (TRANSIENT_CLIENT_ERROR.test(code) && !code.startsWith("ERR_"));
 }

@@ -1,6 +1,6 @@
-import { withDeadline } from "../service/async/deadline.ts";
+import { withTimeout } from "../service/async/timeout.ts";
 import { type Sample, trackPool } from "../service/metrics.ts";
-import type { DataService } from "../service/service.ts";
+import type { DataService } from "../service/names.ts";
 import { required, type Settings } from "../service/settings.ts";
 import { connect, type Sql } from "./connect.ts";
 import { isMigrated, type Schema } from "./migrate.ts";
@@ -39,7 +39,7 @@ export function openDatabase(schema: Schema, settings: Settings, { pipelining = 
     sql,
     pipeline: createPipeline(pipelined ?? sql, sql),
     background,
-    ready: () => withDeadline(isMigrated(sql, schema), 1500, () => new Error("no answer")).catch(() => false),
+    ready: () => withTimeout(isMigrated(sql, schema), 1500, () => new Error("no answer")).catch(() => false),
     async close() {
       untrack();
       await Promise.all(Object.values(pools).map((pool) => pool.end({ timeout: 2 })));

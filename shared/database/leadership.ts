@@ -1,16 +1,16 @@
 import { startLoop } from "../service/async/loop.ts";
-import { type Job, stopAll } from "../service/async/stoppable.ts";
+import { type Stoppable, stopAll } from "../service/async/stoppable.ts";
 import type { Log } from "../service/log.ts";
-import { connect, only } from "./connect.ts";
+import { connect, onlyRow } from "./connect.ts";
 import type { Database } from "./database.ts";
 
 /**
  * Runs `lead`'s jobs in one replica of the service, picked by an advisory lock. Postgres drops the session of a
  * leader that falls silent, so two may overlap when it wakes: jobs must be correct even then.
  */
-export function whileLeading({ url, service }: Database, log: Log, lead: () => Job[]): Job {
+export function whileLeading({ url, service }: Database, log: Log, lead: () => Stoppable[]): Stoppable {
   const session = connect(url, `${service} leader`, { max: 1, query_timeout: 2, cancel_timeout: 1, max_lifetime: 0 });
-  let jobs: Job[] | undefined;
+  let jobs: Stoppable[] | undefined;
 
   async function stepDown(): Promise<void> {
     const stopping = jobs ?? [];
@@ -19,7 +19,7 @@ export function whileLeading({ url, service }: Database, log: Log, lead: () => J
   }
 
   const heartbeat = startLoop({ name: "The leader election", log, everyMs: 500 }, async () => {
-    const { leading } = only(
+    const { leading } = onlyRow(
       await session`
         select set_config('idle_session_timeout', '3s', false),
                pg_try_advisory_lock(hashtext(${`reweb lead ${service}`})) as leading`,

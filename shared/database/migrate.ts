@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
-import type { DataService } from "../service/service.ts";
-import { only, type Queryable, type Sql, type Transaction } from "./connect.ts";
+import type { DataService } from "../service/names.ts";
+import { onlyRow, type Queryable, type Sql, type Transaction } from "./connect.ts";
 
 export interface Schema {
   service: DataService;
@@ -32,7 +32,7 @@ export async function migrate(sql: Sql, schemas: Schema[]): Promise<MigrationRep
   const report: MigrationReport = { applied: [], missingRoles: [] };
   await sql.begin(async (tx) => {
     await tx`select pg_advisory_xact_lock(hashtext('reweb migrate'))`;
-    const { encoding } = only(await tx`select current_setting('server_encoding') as encoding`);
+    const { encoding } = onlyRow(await tx`select current_setting('server_encoding') as encoding`);
     if (encoding !== "UTF8") throw new Error(`The database's encoding is ${encoding}. Create it with ENCODING 'UTF8'.`);
     for (const schema of schemas) {
       report.applied.push(...(await applyPending(tx, schema)));

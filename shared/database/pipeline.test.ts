@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from "vitest";
 import { freshDatabase } from "../../test/support/servers.ts";
-import { connect, only, type Sql } from "./connect.ts";
+import { connect, onlyRow, type Sql } from "./connect.ts";
 import { createPipeline } from "./pipeline.ts";
 
 async function scene() {
@@ -12,7 +12,7 @@ async function scene() {
   return { pipeline: createPipeline(connection, pool), pool };
 }
 
-const whoAnswers = async (sql: Sql) => only(await sql`select current_setting('application_name') as name`).name;
+const whoAnswers = async (sql: Sql) => onlyRow(await sql`select current_setting('application_name') as name`).name;
 
 it("sends statements on its one connection, and one that fails spoils no other", async () => {
   const { pipeline } = await scene();

@@ -1,7 +1,7 @@
 import { Problem } from "../contracts/problem.ts";
-import type { DataService } from "../service/service.ts";
+import type { DataService } from "../service/names.ts";
 import type { Settings } from "../service/settings.ts";
-import { only, type Queryable } from "./connect.ts";
+import { onlyRow, type Queryable } from "./connect.ts";
 import { migrationsIn } from "./migrate.ts";
 
 export const QUOTA_MIGRATIONS = migrationsIn(new URL("migrations/", import.meta.url));
@@ -29,7 +29,7 @@ export function quotaSpender(service: DataService, settings: Settings): Spend {
           resets_at = case when quota.resets_at > now() then quota.resets_at else excluded.resets_at end
       where quota.resets_at <= now() or quota.used + excluded.used <= ${most}`;
     if (spent.count > 0) return;
-    const { wait } = only(
+    const { wait } = onlyRow(
       await sql`
         select greatest(1, ceil(extract(epoch from max(resets_at) - now())))::int as wait
         from ${sql(service)}.quotas where name = ${name} and subject = ${subject}`,

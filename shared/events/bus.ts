@@ -1,5 +1,5 @@
 import type { EventType, Source } from "../contracts/events.ts";
-import type { Job } from "../service/async/stoppable.ts";
+import type { Stoppable } from "../service/async/stoppable.ts";
 
 export interface Message {
   id: string;
@@ -13,9 +13,9 @@ export interface Bus {
   /** Resolves once every message is stored. */
   publish(messages: Message[]): Promise<void>;
   /** Hands over the events that `source` publishes from now on, until stopped. */
-  consume(consumer: string, source: Source, onEvent: (json: string) => void): Job;
+  consume(consumer: string, source: Source, onEvent: (json: string) => void): Stoppable;
   /** Answers requests on `subject`, sharing them with the other replicas. */
-  serve(subject: string, answer: (request: string) => Promise<string>): Job;
+  serve(subject: string, answer: (request: string) => Promise<string>): Stoppable;
   request(subject: string, body: string): Promise<string>;
   /** Empties the streams. */
   purge(): Promise<void>;

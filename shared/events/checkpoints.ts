@@ -1,6 +1,6 @@
 import type { RewebEvent, Source } from "../contracts/events.ts";
-import { only, planByIndex, type Queryable, type Sql, type Transaction, transaction } from "../database/connect.ts";
-import type { DataService } from "../service/service.ts";
+import { onlyRow, planByIndex, type Queryable, type Sql, type Transaction, transaction } from "../database/connect.ts";
+import type { DataService } from "../service/names.ts";
 
 type Commit = (tx: Transaction) => Promise<void>;
 
@@ -32,7 +32,7 @@ export interface Checkpoint {
 }
 
 export async function readCheckpoint(sql: Queryable, { service, source }: Projection): Promise<Checkpoint> {
-  const row = only(await sql`select * from ${sql(service)}.checkpoints where source = ${source}`);
+  const row = onlyRow(await sql`select * from ${sql(service)}.checkpoints where source = ${source}`);
   return { sequence: Number(row.sequence), generation: row.generation, rebuilding: row.rebuilding };
 }
 

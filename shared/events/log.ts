@@ -1,5 +1,5 @@
 import { type EventData, type EventType, INTERNAL_TYPES, type Source, toSequence } from "../contracts/events.ts";
-import { only, type Queryable, type Sql, transaction } from "../database/connect.ts";
+import { onlyRow, type Queryable, type Sql, transaction } from "../database/connect.ts";
 import type { Message } from "./bus.ts";
 
 export const BATCH_EVENTS = 1000;
@@ -64,7 +64,7 @@ export async function readLog(sql: Sql, source: Source, start: Start, currentPub
         from ${log}.events where position > ${after} order by position limit ${BATCH_EVENTS}
       ) next where bytes <= ${BATCH_BYTES}
     ) event on true where log.single order by position`;
-  const { base, numbered } = only(rows);
+  const { base, numbered } = onlyRow(rows);
   const position = Number(rows.at(-1)?.position ?? numbered);
   return {
     messages: rows.filter((row) => row.data !== null).map((row) => toMessage(source, row)),
@@ -90,7 +90,7 @@ function toMessage(source: Source, { log_id, base, position, time, type, data }:
 
 /** The sequence of the newest event, counting those that wait for their number. */
 export async function logEnd(sql: Sql, source: Source): Promise<{ first: number; last: number }> {
-  const { base, last } = only(
+  const { base, last } = onlyRow(
     await sql`select base, base + numbered + (select count(*) from ${sql(source)}.outbox) as last from ${sql(source)}.log`,
   );
   return { first: Number(base), last: Number(last) };
@@ -110,7 +110,7 @@ export async function resetLog(sql: Sql, source: Source): Promise<Message> {
       insert into ${log}.events values (0, now(), ${`reweb.${source}.log.reset`}, 'log', '{}')
       on conflict (position) do update set time = excluded.time`;
   });
-  return only((await readLog(sql, source, { position: -1 })).messages);
+  return onlyRow((await readLog(sql, source, { position: -1 })).messages);
 }
 
 /** Drops the events that one older than `ageSeconds` supersedes. Returns true while there is more to do. */

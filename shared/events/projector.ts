@@ -3,9 +3,9 @@ import type { RewebEvent, Source } from "../contracts/events.ts";
 import { unavailable } from "../contracts/problem.ts";
 import type { Sql } from "../database/connect.ts";
 import { coalesced } from "../service/async/batch.ts";
-import { withDeadline } from "../service/async/deadline.ts";
 import { startLoop } from "../service/async/loop.ts";
-import { type Job, stopAll } from "../service/async/stoppable.ts";
+import { type Stoppable, stopAll } from "../service/async/stoppable.ts";
+import { withTimeout } from "../service/async/timeout.ts";
 import type { Log } from "../service/log.ts";
 import { eventsProjected, trackLag } from "../service/metrics.ts";
 import type { Bus } from "./bus.ts";
@@ -17,7 +17,7 @@ interface Projector {
   /** Applies everything that the source had committed before this call, or throws a 503. Any replica may. */
   catchUp(): Promise<void>;
   /** Keeps the projection current, until stopped. One replica does. */
-  follow(): Job;
+  follow(): Stoppable;
 }
 
 interface ProjectorOptions {
@@ -69,7 +69,7 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
     while (!current) current = await catchUpOnce();
   });
 
-  function follow(): Job {
+  function follow(): Stoppable {
     const streamed = new Map<number, { event: RewebEvent; bytes: number }>();
     let bufferedBytes = 0;
     let askedAt = Number.NEGATIVE_INFINITY;
@@ -146,7 +146,7 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
   return {
     follow,
     catchUp: () =>
-      withDeadline(catchUp(), REQUEST_PATIENCE_MS, () => new Error("no answer")).catch((err) => {
+      withTimeout(catchUp(), REQUEST_PATIENCE_MS, () => new Error("no answer")).catch((err) => {
         log.debug({ err }, `could not catch up with ${source}`);
         throw unavailable(`The ${source} service, which has the answer to this, is out of reach.`);
       }),

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { replayRequest, type Source, toSequence } from "../contracts/events.ts";
-import { only, type Sql } from "../database/connect.ts";
+import { onlyRow, type Sql } from "../database/connect.ts";
 import { batched } from "../service/async/batch.ts";
 import { type Loop, startLoop } from "../service/async/loop.ts";
-import { type Job, stopAll } from "../service/async/stoppable.ts";
+import { type Stoppable, stopAll } from "../service/async/stoppable.ts";
 import type { Log } from "../service/log.ts";
 import { trackBacklog } from "../service/metrics.ts";
 import { type Bus, catchUpSubject, replaySubject } from "./bus.ts";
@@ -25,7 +25,7 @@ export function startSource(options: SourceOptions): Loop {
   const relay = startLoop({ name: "The relay", log, everyMs: 250, restMs: 15 }, () => relayBatch(options));
   // Only what had committed before a request counts towards its `more`, or steady writing would never let one end.
   const numberEvents = batched(Number.POSITIVE_INFINITY, async (requests: string[]) => {
-    const { left_some } = only(await sql`select ${sql(source)}.number_events(${BATCH_EVENTS}) as left_some`);
+    const { left_some } = onlyRow(await sql`select ${sql(source)}.number_events(${BATCH_EVENTS}) as left_some`);
     return requests.map((): boolean => left_some);
   });
 
@@ -50,13 +50,13 @@ export function startSource(options: SourceOptions): Loop {
   return { wake: relay.wake, stop: () => stopAll(jobs) };
 }
 
-export function startCompaction({ source, sql, log }: SourceOptions, ageSeconds = KEEP_SUPERSEDED_SECONDS): Job {
+export function startCompaction({ source, sql, log }: SourceOptions, ageSeconds = KEEP_SUPERSEDED_SECONDS): Stoppable {
   return startLoop({ name: "Log compaction", log, everyMs: 60_000 }, () => compactLog(sql, source, ageSeconds));
 }
 
 /** Numbers commit before their events are published, so no crash can give one number to two events. */
 async function relayBatch({ source, sql, bus }: SourceOptions): Promise<boolean> {
-  const turn = only(await sql`select * from ${sql(source)}.take_relay_turn(${BATCH_EVENTS})`);
+  const turn = onlyRow(await sql`select * from ${sql(source)}.take_relay_turn(${BATCH_EVENTS})`);
   if (turn.after === null) {
     if (turn.waiting) await sleep(25);
     return turn.waiting;
@@ -89,7 +89,7 @@ function failure(code: string, detail: string): string {
 }
 
 async function backlog(sql: Sql, source: Source): Promise<number> {
-  const { waiting } = only(
+  const { waiting } = onlyRow(
     await sql`select numbered - published + (select count(*) from ${sql(source)}.outbox) as waiting from ${sql(source)}.log`,
   );
   return Number(waiting);

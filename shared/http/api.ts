@@ -2,14 +2,14 @@ import { Hono } from "hono";
 import type { z } from "zod";
 import type { Operation } from "../contracts/operation.ts";
 import { Problem } from "../contracts/problem.ts";
-import { type Handler, pathOf, type Visit } from "./handler.ts";
+import { type Handler, pathOf, type RequestMeta } from "./handler.ts";
 import { readJson, readQuery } from "./input.ts";
 import { preflight, problemResponse } from "./responses.ts";
 
 /** A request to one operation. The query and body are read on demand, so that a missing key is reported first. */
 interface Call<Query, Body> {
   request: Request;
-  visit: Visit;
+  meta: RequestMeta;
   /** The path's `{id}`. */
   id: string;
   query(): Query;
@@ -18,7 +18,7 @@ interface Call<Query, Body> {
 
 export interface Route {
   operation: Operation;
-  answer(request: Request, visit: Visit, id: string): Response | Promise<Response>;
+  answer(request: Request, meta: RequestMeta, id: string): Response | Promise<Response>;
 }
 
 export function route<Query extends z.ZodObject, Body extends z.ZodType>(
@@ -27,10 +27,10 @@ export function route<Query extends z.ZodObject, Body extends z.ZodType>(
 ): Route {
   return {
     operation,
-    answer: (request, visit, id) =>
+    answer: (request, meta, id) =>
       answer({
         request,
-        visit,
+        meta,
         id,
         query: () => readQuery(request.url, operation.query as Query),
         body: () => readJson(request, operation.body as Body),
@@ -40,7 +40,7 @@ export function route<Query extends z.ZodObject, Body extends z.ZodType>(
 
 /** Serves routes of the API, with or without a final slash, and with CORS preflights, 404s and 405s. */
 export function apiHandler(routes: Route[]): Handler {
-  const app = new Hono<{ Bindings: Visit }>({ strict: false });
+  const app = new Hono<{ Bindings: RequestMeta }>({ strict: false });
   for (const path of new Set(routes.map(({ operation }) => operation.path))) {
     const here = routes.filter(({ operation }) => operation.path === path);
     const byMethod = new Map(here.map((one) => [one.operation.method.toUpperCase(), one]));
@@ -55,7 +55,7 @@ export function apiHandler(routes: Route[]): Handler {
   app.onError((error) => {
     throw error;
   });
-  return (request, visit) => app.fetch(request, visit);
+  return (request, meta) => app.fetch(request, meta);
 }
 
 export function otherMethod(request: Request, allowed: string[]): Response {

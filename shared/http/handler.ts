@@ -1,5 +1,5 @@
 /** What is known of a request besides its content. It goes along when one service hands the request to another. */
-export interface Visit {
+export interface RequestMeta {
   requestId: string;
   /** The client's IP address. */
   client: string;
@@ -7,7 +7,7 @@ export interface Visit {
   route?: string;
 }
 
-export type Handler = (request: Request, visit: Visit) => Response | Promise<Response>;
+export type Handler = (request: Request, meta: RequestMeta) => Response | Promise<Response>;
 
 /** The path and query of a request, without the cost of parsing its URL. */
 export function targetOf(request: Request): string {

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { LIMITS } from "../contracts/limits.ts";
 import { Problem } from "../contracts/problem.ts";
 import { storable } from "../contracts/text.ts";
-import { withDeadline } from "../service/async/deadline.ts";
+import { withTimeout } from "../service/async/timeout.ts";
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -25,7 +25,7 @@ export async function readBytes(request: Request, limit = SMALL_BODY): Promise<U
   if (Number(length) > limit.bytes) throw tooLarge(limit);
   try {
     if (length === null || limit.leastBytesPerSecond) return await readChunks(request, limit);
-    return new Uint8Array(await withDeadline(request.arrayBuffer(), limit.ms, () => tooSlow(limit)));
+    return new Uint8Array(await withTimeout(request.arrayBuffer(), limit.ms, () => tooSlow(limit)));
   } catch (error) {
     throw error instanceof Problem ? error : bodyBrokeOff();
   }
@@ -56,7 +56,7 @@ async function readChunks(request: Request, limit: BodyLimit): Promise<Uint8Arra
   });
 
   try {
-    await withDeadline(Promise.race([collect(), lagging]), limit.ms, () => tooSlow(limit));
+    await withTimeout(Promise.race([collect(), lagging]), limit.ms, () => tooSlow(limit));
     return Buffer.concat(chunks);
   } finally {
     // A refused sender may stay connected, and must not keep what it sent in memory.

@@ -1,10 +1,10 @@
 import { createServer } from "node:http";
 import { collectDefaultMetrics, register } from "prom-client";
-import type { Job } from "../service/async/stoppable.ts";
+import type { Stoppable } from "../service/async/stoppable.ts";
 import type { Settings } from "../service/settings.ts";
 import { bind } from "./server.ts";
 
-export async function serveMetrics({ HOST, REWEB_METRICS_PORT }: Settings): Promise<Job> {
+export async function serveMetrics({ HOST, REWEB_METRICS_PORT }: Settings): Promise<Stoppable> {
   if (REWEB_METRICS_PORT === undefined) return { stop() {} };
   collectDefaultMetrics();
   const server = createServer(async (request, response) => {

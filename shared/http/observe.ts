@@ -1,7 +1,7 @@
 import { overloaded } from "../contracts/problem.ts";
 import type { Log } from "../service/log.ts";
 import type { Settings } from "../service/settings.ts";
-import type { Handler, Visit } from "./handler.ts";
+import type { Handler, RequestMeta } from "./handler.ts";
 import { countRequest } from "./request-times.ts";
 import { problemResponse, toProblem } from "./responses.ts";
 
@@ -22,9 +22,9 @@ export function observed({ service, settings, log, mostInFlight = 512 }: Observe
   const loggingPolls = log.isLevelEnabled("debug");
   let inFlight = 0;
 
-  function record(request: Request, visit: Visit, began: number, response: Response): Response {
+  function record(request: Request, meta: RequestMeta, began: number, response: Response): Response {
     const { status } = response;
-    const { route = "other", requestId } = visit;
+    const { route = "other", requestId } = meta;
     const routine = status < 400 && route.startsWith("/feed/");
     const logged = !routine || loggingPolls;
     if (!measuring && !logged) return response;
@@ -39,29 +39,34 @@ export function observed({ service, settings, log, mostInFlight = 512 }: Observe
     return response;
   }
 
-  function fail(error: unknown, visit: Visit): Response {
-    return problemResponse(toProblem(error, log, visit));
+  function fail(error: unknown, meta: RequestMeta): Response {
+    return problemResponse(toProblem(error, log, meta));
   }
 
-  async function settle(pending: Promise<Response>, request: Request, visit: Visit, began: number): Promise<Response> {
+  async function settle(
+    pending: Promise<Response>,
+    request: Request,
+    meta: RequestMeta,
+    began: number,
+  ): Promise<Response> {
     inFlight++;
     try {
-      return record(request, visit, began, await pending);
+      return record(request, meta, began, await pending);
     } catch (error) {
-      return record(request, visit, began, fail(error, visit));
+      return record(request, meta, began, fail(error, meta));
     } finally {
       inFlight--;
     }
   }
 
-  return (request, visit) => {
+  return (request, meta) => {
     const began = performance.now();
     try {
       if (inFlight >= mostInFlight) throw overloaded(service);
-      const answer = handle(request, visit);
-      return answer instanceof Promise ? settle(answer, request, visit, began) : record(request, visit, began, answer);
+      const answer = handle(request, meta);
+      return answer instanceof Promise ? settle(answer, request, meta, began) : record(request, meta, began, answer);
     } catch (error) {
-      return record(request, visit, began, fail(error, visit));
+      return record(request, meta, began, fail(error, meta));
     }
   };
 }

@@ -1,8 +1,8 @@
 import { STATUS_CODES } from "node:http";
 import { Problem, unavailable } from "../contracts/problem.ts";
-import { isPassingFailure } from "../database/connect.ts";
+import { isTransientError } from "../database/connect.ts";
 import type { Log } from "../service/log.ts";
-import type { Visit } from "./handler.ts";
+import type { RequestMeta } from "./handler.ts";
 
 export const CORS = {
   "access-control-allow-origin": "*",
@@ -51,9 +51,9 @@ export function problemResponse(problem: Problem, extraHeaders: Record<string, s
 }
 
 /** What to tell the client of any error. One that is not a Problem already is logged. */
-export function toProblem(err: unknown, log: Log, { requestId }: Visit): Problem {
+export function toProblem(err: unknown, log: Log, { requestId }: RequestMeta): Problem {
   if (err instanceof Problem) return err;
-  if (isPassingFailure(err)) {
+  if (isTransientError(err)) {
     log.warn({ request_id: requestId, reason: (err as Error).message }, "the database is unavailable");
     return unavailable("The database is busy or out of reach.");
   }

@@ -54,7 +54,7 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
   const cancels = new Set<() => void>();
   let closed = false;
 
-  async function withDeadline<T>(outer: AbortSignal | undefined, work: (signal: AbortSignal) => Promise<T>) {
+  async function withTimeout<T>(outer: AbortSignal | undefined, work: (signal: AbortSignal) => Promise<T>) {
     const controller = new AbortController();
     const cancelled = () => new FetchError("timeout", "the request was cancelled before its answer came");
     const cancel = () => controller.abort(cancelled());
@@ -103,8 +103,8 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
   }
 
   return {
-    get: (url, options = {}) => withDeadline(options.signal, (signal) => follow(url, options, signal)),
-    txt: (name) => withDeadline(undefined, (signal) => untilAborted(names.txt(name), signal)),
+    get: (url, options = {}) => withTimeout(options.signal, (signal) => follow(url, options, signal)),
+    txt: (name) => withTimeout(undefined, (signal) => untilAborted(names.txt(name), signal)),
     allowsSite: (siteUrl) => allowsSiteHost(allow, URL.parse(siteUrl)?.hostname ?? ""),
     async close() {
       closed = true;

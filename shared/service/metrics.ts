@@ -1,5 +1,5 @@
 import { Counter, Gauge } from "prom-client";
-import { withDeadline } from "./async/deadline.ts";
+import { withTimeout } from "./async/timeout.ts";
 
 export const eventsProjected = new Counter({
   name: "reweb_events_projected_total",
@@ -30,7 +30,7 @@ function sampled(Kind: typeof Gauge | typeof Counter, name: string, help: string
       // A reader fails or hangs while Postgres is in trouble, when the other metrics matter most.
       const results = await Promise.allSettled(
         [...readers].map(async (read) =>
-          withDeadline(Promise.resolve(read()), READER_PATIENCE_MS, () => new Error("no answer")),
+          withTimeout(Promise.resolve(read()), READER_PATIENCE_MS, () => new Error("no answer")),
         ),
       );
       metric.reset();

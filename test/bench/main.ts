@@ -3,7 +3,7 @@ import { Command, Option } from "commander";
 import { openDataFolder } from "../../cli/embedded/data-folder.ts";
 import { startPostgres } from "../../cli/embedded/postgres.ts";
 import { findProgram } from "../../cli/embedded/programs.ts";
-import { DATA_SERVICES } from "../../shared/service/service.ts";
+import { DATA_SERVICES } from "../../shared/service/names.ts";
 import { cached } from "./measures/cached.ts";
 import { counts } from "./measures/counts.ts";
 import { freshness } from "./measures/freshness.ts";

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { connect } from "../../shared/database/connect.ts";
-import { DATA_SERVICES } from "../../shared/service/service.ts";
+import { DATA_SERVICES } from "../../shared/service/names.ts";
 import { type Balancer, startBalancer } from "../support/balancer.ts";
 import { clientOf, type Member, withQuery } from "../support/client.ts";
 import { type Cluster, prepareCluster, roleUrl, type ServiceName } from "../support/cluster.ts";

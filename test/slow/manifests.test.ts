@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { DATA_SERVICES } from "../../shared/service/service.ts";
+import { DATA_SERVICES } from "../../shared/service/names.ts";
 import { type Manifest, named, OVERLAYS, ofKind, parseManifests, render, selects } from "../deployment/manifests.ts";
 import { type Endpoint, mayConnect, namespaceNamed } from "../deployment/network.ts";
 import { toolsNeed } from "../deployment/tools.ts";

@@ -4,7 +4,7 @@ import { migrateAll } from "../../cli/server/schemas.ts";
 import { vouch } from "../../services/identity/joining/join.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import { roleOf } from "../../shared/database/migrate.ts";
-import { DATA_SERVICES, type DataService } from "../../shared/service/service.ts";
+import { DATA_SERVICES, type DataService } from "../../shared/service/names.ts";
 import { type Client, clientOf, type Member, memberOf } from "./client.ts";
 import { type CommandOptions, type Running, spawnReweb } from "./command.ts";
 import { eventually } from "./eventually.ts";

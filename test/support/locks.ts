@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { type Sql, transaction } from "../../shared/database/connect.ts";
-import type { DataService } from "../../shared/service/service.ts";
+import type { DataService } from "../../shared/service/names.ts";
 import { eventually } from "./eventually.ts";
 
 /**

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { migrateAll } from "../../cli/server/schemas.ts";
 import { connect } from "../../shared/database/connect.ts";
 import { roleOf } from "../../shared/database/migrate.ts";
-import { DATA_SERVICES } from "../../shared/service/service.ts";
+import { DATA_SERVICES } from "../../shared/service/names.ts";
 import { freshDatabase } from "../support/servers.ts";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));

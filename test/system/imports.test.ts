@@ -4,7 +4,7 @@ import type { Entry } from "../../services/ingest/imports/read/entry.ts";
 import { deleteExpiredPreviews } from "../../services/ingest/imports/store.ts";
 import { pageId } from "../../shared/contracts/digest.ts";
 import { importRecord } from "../../shared/contracts/imports.ts";
-import { only } from "../../shared/database/connect.ts";
+import { onlyRow } from "../../shared/database/connect.ts";
 import { cleanLink } from "../../shared/links/link.ts";
 import { withQuery } from "../support/client.ts";
 import { drained, times } from "../support/events.ts";
@@ -116,7 +116,7 @@ test("racing publishes add each page once, spend the quota once, and skip a page
   expect(await readAllPages(member, "/api/rewebs", "url", 200)).toHaveLength(1200);
   const quota =
     await reweb.sql`select used::int from ingest.quotas where name = 'importedEntries' and subject = ${site_id}`;
-  expect(only(quota).used).toBe(1200);
+  expect(onlyRow(quota).used).toBe(1200);
 
   await reweb.sql`update ingest.quotas set used = 199999 where name = 'importedEntries' and subject = ${site_id}`;
   const tooMany = await preview(member, pages("x", "y"));

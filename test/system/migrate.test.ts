@@ -3,7 +3,7 @@ import { startPostgres } from "../../cli/embedded/postgres.ts";
 import { migrateAll, SCHEMAS } from "../../cli/server/schemas.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import { isMigrated, roleOf } from "../../shared/database/migrate.ts";
-import { DATA_SERVICES } from "../../shared/service/service.ts";
+import { DATA_SERVICES } from "../../shared/service/names.ts";
 import { postgresContainer } from "../support/containers.ts";
 import { times } from "../support/events.ts";
 import { temporaryServer } from "../support/temporary.ts";

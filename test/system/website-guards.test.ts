@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { startGateway } from "../../services/gateway/main.ts";
 import { proxyTo } from "../../services/gateway/proxy/proxy.ts";
 import { listen } from "../../shared/http/server.ts";
-import type { DataService } from "../../shared/service/service.ts";
+import type { DataService } from "../../shared/service/names.ts";
 import { readSettings } from "../../shared/service/settings.ts";
 import { withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";

@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres } from "../../cli/embedded/postgres.ts";
 import { migrateAll } from "../../cli/server/schemas.ts";
-import { startTogether } from "../../cli/server/single-process.ts";
+import { startSingleProcess } from "../../cli/server/single-process.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import { listen } from "../../shared/http/server.ts";
 import { createLog } from "../../shared/service/log.ts";
@@ -26,7 +26,7 @@ async function fill(databaseUrl: string, sql: Sql): Promise<Manifest["answers"]>
     REWEB_FETCH_ALLOW: "loopback",
   });
   const listener = await listen(settings);
-  const reweb = startTogether(settings, createLog("warn"), false);
+  const reweb = startSingleProcess(settings, createLog("warn"), false);
   listener.attach(reweb);
   const send: Send = (site, method, path, body) =>
     fetch(listener.url + path, {

@@ -3,7 +3,7 @@ import { vouch } from "../../services/identity/joining/join.ts";
 import { announceKeys } from "../../services/identity/keys/store.ts";
 import { setHidden } from "../../services/stats/hiding.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
-import { only, type Sql, transaction } from "../../shared/database/connect.ts";
+import { onlyRow, type Sql, transaction } from "../../shared/database/connect.ts";
 import { bookmarkFile } from "../support/bookmarks.ts";
 import { PUBLIC_URL, SHARED_PAGE, sampleKey } from "./fixture.ts";
 
@@ -62,7 +62,7 @@ export async function addSampleNetwork(sql: Sql, send: Send): Promise<void> {
 async function addSite(sql: Sql, site: string): Promise<void> {
   const { api_key } = await vouch(sql, `${site}.example`, { publicUrl: PUBLIC_URL });
   await transaction(sql, async (tx) => {
-    const { site_id } = only(
+    const { site_id } = onlyRow(
       await tx`
         update identity.keys set digest = ${sha256(sampleKey(site))} where digest = ${sha256(api_key)} returning site_id`,
     );

@@ -1,4 +1,4 @@
-import { connect, only } from "../../../shared/database/connect.ts";
+import { connect, onlyRow } from "../../../shared/database/connect.ts";
 import { coalesced } from "../../../shared/service/async/batch.ts";
 import { startLoop } from "../../../shared/service/async/loop.ts";
 import type { Log } from "../../../shared/service/log.ts";
@@ -54,7 +54,7 @@ export function watchChanges(databaseUrl: string, log: Log): Watcher {
   // A connection can die in silence, so it is trusted only for as long as it keeps answering.
   const beat = coalesced(async () => {
     const began = performance.now();
-    const { pid, second } = only(
+    const { pid, second } = onlyRow(
       await session`
         select pg_backend_pid() as pid, case when pg_try_advisory_xact_lock(${STAMPING_LOCK}) then feed.this_second() end as second`,
     );

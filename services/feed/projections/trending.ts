@@ -1,5 +1,5 @@
 import type { Period, Trending } from "../../../shared/contracts/records.ts";
-import { only, type Sql } from "../../../shared/database/connect.ts";
+import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { trendingTopic } from "../cache/topics.ts";
 import { beingRebuilt } from "../queries.ts";
@@ -28,7 +28,7 @@ export const feedFromStats: Projection = {
 };
 
 export async function trendingList(sql: Sql, period: Period): Promise<Trending["items"]> {
-  const { rebuilding, items } = only(
+  const { rebuilding, items } = onlyRow(
     await sql`
       select rebuilding, (select items from feed.trending where period = ${period})
       from feed.checkpoints where source = 'stats'`,

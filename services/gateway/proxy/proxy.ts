@@ -1,9 +1,10 @@
 import type { Dispatcher } from "undici";
 import { overloaded, Problem, unavailable } from "../../../shared/contracts/problem.ts";
-import { headerOf, pathOf, targetOf, type Visit } from "../../../shared/http/handler.ts";
+import { headerOf, pathOf, type RequestMeta, targetOf } from "../../../shared/http/handler.ts";
 import { bodyBrokeOff, readBytes } from "../../../shared/http/input.ts";
 import type { Log } from "../../../shared/service/log.ts";
-import type { DataService, Service } from "../../../shared/service/service.ts";
+import type { DataService } from "../../../shared/service/names.ts";
+import type { Service } from "../../../shared/service/service.ts";
 import { ExchangeFailure, exchange } from "./exchange.ts";
 import { type Discovery, type Replica, trackReplicas } from "./replicas.ts";
 
@@ -26,7 +27,7 @@ export function proxyTo(service: DataService, origins: string[], log: Log, given
   const replicas = trackReplicas(origins, log, discovery);
   let inFlight = 0;
 
-  function avoidAfter(failure: ExchangeFailure, replica: Replica, { requestId }: Visit): void {
+  function avoidAfter(failure: ExchangeFailure, replica: Replica, { requestId }: RequestMeta): void {
     if (replica.avoidUntil === undefined) {
       log.warn({ request_id: requestId, upstream: service, reason: failure.message }, "a replica failed");
     }
@@ -35,12 +36,12 @@ export function proxyTo(service: DataService, origins: string[], log: Log, given
   }
 
   /** A read may go to one replica after another. A write moves on only if none of it was sent. */
-  async function forward(request: Request, visit: Visit): Promise<Response> {
+  async function forward(request: Request, meta: RequestMeta): Promise<Response> {
     const { method } = request;
     const isRead = method === "GET" || method === "HEAD";
     const isBulk = !isRead && pathOf(request).startsWith("/api/imports");
     const isUpload = isBulk && method === "POST";
-    const headers = headersOf(request, visit, isUpload);
+    const headers = headersOf(request, meta, isUpload);
     const small = isRead || isUpload ? null : await readBytes(request);
     const path = targetOf(request);
     const headersTimeout = patienceMs[isRead ? "read" : isBulk ? "bulk" : "write"];
@@ -65,7 +66,7 @@ export function proxyTo(service: DataService, origins: string[], log: Log, given
       } catch (error) {
         if (!(error instanceof ExchangeFailure)) throw error;
         if (error.cause instanceof Problem) throw error.cause;
-        avoidAfter(error, replica, visit);
+        avoidAfter(error, replica, meta);
         if (error.sent && !isRead) throw outcomeUnknown(service);
         if (!isTimeout(error)) secondChance = replica;
       } finally {
@@ -83,7 +84,7 @@ export function proxyTo(service: DataService, origins: string[], log: Log, given
   return { handle: forward, ready: async () => true, stop: replicas.close };
 }
 
-function headersOf(request: Request, { requestId, client }: Visit, withLength: boolean): string[] {
+function headersOf(request: Request, { requestId, client }: RequestMeta, withLength: boolean): string[] {
   const headers = ["x-request-id", requestId, "x-forwarded-for", client];
   for (const name of withLength ? [...PASSED_ON, "content-length"] : PASSED_ON) {
     const value = headerOf(request, name);

@@ -1,5 +1,5 @@
 import { Problem, unavailable } from "../../../shared/contracts/problem.ts";
-import type { Handler, Visit } from "../../../shared/http/handler.ts";
+import type { Handler, RequestMeta } from "../../../shared/http/handler.ts";
 
 /** The public API, called for one visitor. A refusal is thrown as its Problem. */
 export interface Api {
@@ -11,10 +11,10 @@ export interface Api {
 
 const outOfReach = () => unavailable("A part of reweb is not answering.");
 
-export function apiClient(handle: Handler, visit: Visit, key?: string): Api {
+export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api {
   async function call(path: string, init: RequestInit & { duplex?: "half" } = {}): Promise<Response> {
     const headers = key === undefined ? undefined : { authorization: `Bearer ${key}` };
-    const response = await handle(new Request(`http://localhost${path}`, { ...init, headers }), { ...visit });
+    const response = await handle(new Request(`http://localhost${path}`, { ...init, headers }), { ...meta });
     if (response.ok) return response;
     const { status, code, detail } = await response.json().catch(() => ({}));
     if (typeof detail !== "string" || status === 500) throw outOfReach();

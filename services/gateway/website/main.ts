@@ -59,15 +59,15 @@ export function website(api: Handler, publicUrl: string, log: Log): Handler {
     ...fileRoutes(publicUrl),
   };
 
-  return async (request, visit) => {
+  return async (request, meta) => {
     const url = new URL(request.url);
     const pattern = url.pathname.startsWith("/site/") ? "/site/{site}" : url.pathname.replace(/(?<=.)\/$/, "");
     const route = routes[pattern];
-    if (route) visit.route = pattern;
+    if (route) meta.route = pattern;
     const cookies = cookiesOf(request, publicUrl);
-    const apiWith = (key?: string) => apiClient(api, visit, key);
+    const apiWith = (key?: string) => apiClient(api, meta, key);
     const context = { request, url, publicUrl, cookies, apiWith, api: apiWith(cookies.get("key")?.api_key) };
-    const answer = await answerTo(context, route).catch((error) => refusal(context, toProblem(error, log, visit)));
+    const answer = await answerTo(context, route).catch((error) => refusal(context, toProblem(error, log, meta)));
     return respond(context, answer);
   };
 }

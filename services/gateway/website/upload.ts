@@ -2,7 +2,7 @@ import { finished } from "node:stream/promises";
 import { Busboy } from "@fastify/busboy";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import { withDeadline } from "../../../shared/service/async/deadline.ts";
+import { withTimeout } from "../../../shared/service/async/timeout.ts";
 
 /** The file, and the form's wrapping round it. */
 const MOST_BYTES = LIMITS.importBytes + LIMITS.bodyBytes;
@@ -45,7 +45,7 @@ async function* fileChunks(request: Request): AsyncGenerator<Uint8Array, void> {
   };
   parser.on("file", (_name, file) => file.on("data", (chunk) => parsed.push(chunk)).on("error", markBroken));
   const ended = finished(parser).catch(markBroken);
-  const step = (work: Promise<unknown>) => withDeadline(work, PARSER_PATIENCE_MS, unreadable);
+  const step = (work: Promise<unknown>) => withTimeout(work, PARSER_PATIENCE_MS, unreadable);
 
   let size = 0;
   for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {

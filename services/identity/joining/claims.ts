@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import { only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 
 export interface Claim {
   digest: string;
@@ -13,7 +13,7 @@ export interface Claim {
 
 export async function createClaim(sql: Queryable, siteUrl: string): Promise<Claim & { secret: string }> {
   const secret = `claim_${randomBytes(24).toString("hex")}`;
-  const claim = only(
+  const claim = onlyRow(
     await sql<Claim[]>`
       insert into identity.claims (digest, token, site_url, expires_at)
       values (${sha256(secret)}, ${randomBytes(16).toString("hex")}, ${siteUrl}, now() + interval '7 days')

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { v7 as uuid } from "uuid";
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import { only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import type { Position } from "../../../shared/database/paging.ts";
 import { emit } from "../../../shared/events/log.ts";
 import { keyInvalid } from "../../../shared/http/api-keys.ts";
@@ -38,7 +38,7 @@ export function listKeys(sql: Queryable, siteId: string, { at, id }: Position, m
 }
 
 export async function countKeys(tx: Transaction, siteId: string): Promise<number> {
-  return only(await tx`select count(*)::int from identity.keys where site_id = ${siteId}`).count;
+  return onlyRow(await tx`select count(*)::int from identity.keys where site_id = ${siteId}`).count;
 }
 
 export async function issueKey(
@@ -50,7 +50,7 @@ export async function issueKey(
     throw new Problem(409, "too_many_keys", `A site may have ${MOST_KEYS} keys. Revoke one that you no longer use.`);
   }
   const api_key = `reweb_${randomBytes(24).toString("hex")}`;
-  const key = only(
+  const key = onlyRow(
     await tx<Key[]>`
       insert into identity.keys (id, site_id, digest, name) values (${uuid()}, ${siteId}, ${sha256(api_key)}, ${name})
       returning *`,

@@ -1,7 +1,7 @@
 import { v7 as uuid } from "uuid";
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import type { Profile } from "../../../shared/contracts/records.ts";
-import { only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import type { Position } from "../../../shared/database/paging.ts";
 import { emit } from "../../../shared/events/log.ts";
 import { feedUrl } from "../../../shared/links/feed-url.ts";
@@ -46,7 +46,7 @@ export function listSites(sql: Queryable, { at, id }: Position, most: number): P
 /** Locks the site of this name, making it if there is none. */
 export async function lockOrCreateSite(tx: Transaction, siteUrl: string): Promise<{ site: Site; created: boolean }> {
   const site_id = uuid();
-  const site = only(
+  const site = onlyRow(
     await tx<Site[]>`
       insert into identity.sites (site_id, name, site_url) values (${site_id}, ${siteName(siteUrl)}, ${siteUrl})
       on conflict (name) do update set banned = sites.banned returning *`,
@@ -55,7 +55,7 @@ export async function lockOrCreateSite(tx: Transaction, siteUrl: string): Promis
 }
 
 export async function updateSite(tx: Transaction, { site_id }: Site, changes: Partial<Site>): Promise<Site> {
-  return only(await tx<Site[]>`update identity.sites set ${tx(changes)} where site_id = ${site_id} returning *`);
+  return onlyRow(await tx<Site[]>`update identity.sites set ${tx(changes)} where site_id = ${site_id} returning *`);
 }
 
 export async function deleteSite(tx: Transaction, site: Site): Promise<void> {

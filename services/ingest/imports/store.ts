@@ -1,6 +1,6 @@
 import type { Import, ImportItem } from "../../../shared/contracts/imports.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import { only, type Queryable } from "../../../shared/database/connect.ts";
+import { onlyRow, type Queryable } from "../../../shared/database/connect.ts";
 import { cursorAt, type Position, paged, UUID } from "../../../shared/database/paging.ts";
 
 export const ITEMS_SHOWN = 100;
@@ -70,7 +70,7 @@ export async function describeImport(sql: Queryable, row: ImportRow): Promise<Im
 }
 
 async function previewItems(sql: Queryable, id: string): Promise<ImportItem[]> {
-  return only(await sql`select coalesce((select items from ingest.imports where id = ${id}), '[]')::json as items`)
+  return onlyRow(await sql`select coalesce((select items from ingest.imports where id = ${id}), '[]')::json as items`)
     .items;
 }
 

@@ -2,7 +2,7 @@ import { v7 as uuid } from "uuid";
 import { differences } from "../../../shared/contracts/fields.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { tagKey } from "../../../shared/contracts/text.ts";
-import { asBytea, asJson, only, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import { asBytea, asJson, onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import type { Author } from "../auth.ts";
 import { needsDetails } from "../pages/details.ts";
@@ -72,7 +72,7 @@ export async function updateReweb(tx: Transaction, current: Reweb, given: Change
   const renewing = renew && current.import_id !== null;
   if (Object.keys(changes).length === 0 && !renewing) return current;
   const { id, site_id, site_url, url, title, note, tags, via, enclosure } = { ...current, ...changes };
-  const { reweb } = only(
+  const { reweb } = onlyRow(
     await tx`
       with updated as (
         update ingest.rewebs

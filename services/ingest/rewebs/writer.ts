@@ -1,6 +1,6 @@
 import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
-import { isPassingFailure, type Sql, type Transaction } from "../../../shared/database/connect.ts";
+import { isTransientError, type Sql, type Transaction } from "../../../shared/database/connect.ts";
 import { UUID } from "../../../shared/database/paging.ts";
 import { batched } from "../../../shared/service/async/batch.ts";
 import { type Author, withSite } from "../auth.ts";
@@ -24,7 +24,7 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
   // Concurrent new rewebs share one statement. If one of them fails it, each is tried again alone.
   const insertTogether = batched(200, (submissions: Submission[]) =>
     insertRewebs(sql, submissions).catch((error) => {
-      if (isPassingFailure(error)) throw error;
+      if (isTransientError(error)) throw error;
       return [];
     }),
   );

@@ -1,7 +1,7 @@
 import { ConsumerEvents, type ConsumerMessages, type JsMsg, type NatsConnection } from "nats";
 import type { Source } from "../../contracts/events.ts";
 import { startLoop } from "../../service/async/loop.ts";
-import type { Job } from "../../service/async/stoppable.ts";
+import type { Stoppable } from "../../service/async/stoppable.ts";
 import type { Log } from "../../service/log.ts";
 import { type Bus, INTERNAL_STREAM, PUBLIC_STREAM } from "../bus.ts";
 import { inboxPrefixOf, keepConnected, SERVICE_INBOX } from "./connection.ts";
@@ -34,7 +34,7 @@ export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bu
     durable: string,
     source: Source,
     onEvent: (json: string) => void,
-  ): Job {
+  ): Stoppable {
     let messages: ConsumerMessages | undefined;
     let stopped = false;
     const loop = startLoop({ name: `Consuming ${source}'s events`, log, everyMs: 100 }, async () => {
@@ -108,7 +108,7 @@ async function untilTroubled(messages: ConsumerMessages): Promise<void> {
   for await (const { type } of await messages.status()) if (troubles.includes(type)) return;
 }
 
-function respond(connection: NatsConnection, subject: string, answer: (request: string) => Promise<string>): Job {
+function respond(connection: NatsConnection, subject: string, answer: (request: string) => Promise<string>): Stoppable {
   const subscription = connection.subscribe(subject, {
     queue: "reweb",
     callback(error, message) {

@@ -1,6 +1,6 @@
 import { connect, type NatsConnection } from "nats";
 import { startLoop } from "../../service/async/loop.ts";
-import type { Job } from "../../service/async/stoppable.ts";
+import type { Stoppable } from "../../service/async/stoppable.ts";
 import type { Log } from "../../service/log.ts";
 
 /** A subscriber's inbox starts with `_INBOX_<user>`, so no user's name can make it this. */
@@ -31,7 +31,7 @@ interface Link {
   /** Throws while NATS is out of reach. */
   current(): NatsConnection;
   /** Calls `setUp` on this connection and on each later one, and stops what it returns when the job stops. */
-  onEach(setUp: (connection: NatsConnection) => Job): Job;
+  onEach(setUp: (connection: NatsConnection) => Stoppable): Stoppable;
   started: Promise<void>;
   close(): Promise<void>;
 }
@@ -41,7 +41,7 @@ interface Link {
  * store, so streams, consumers and subscriptions are all made again.
  */
 export function keepConnected(servers: URL[], name: string, log: Log): Link {
-  const users = new Map<(connection: NatsConnection) => Job, Job | undefined>();
+  const users = new Map<(connection: NatsConnection) => Stoppable, Stoppable | undefined>();
   let connection: NatsConnection | undefined;
   let markStarted = () => {};
   const started = new Promise<void>((resolve) => {

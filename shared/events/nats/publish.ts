@@ -1,6 +1,6 @@
 import { createInbox, headers, type Msg, type NatsConnection } from "nats";
 import { isPublic } from "../../contracts/events.ts";
-import { withDeadline } from "../../service/async/deadline.ts";
+import { withTimeout } from "../../service/async/timeout.ts";
 import type { Message } from "../bus.ts";
 import { internalSubject, JETSTREAM } from "./streams.ts";
 
@@ -24,7 +24,7 @@ export async function publishAll(connection: NatsConnection, inboxPrefix: string
         sent++;
       }
     }
-    await withDeadline(acknowledged(inbox, sent), JETSTREAM.timeout, () => new Error("JetStream did not answer"));
+    await withTimeout(acknowledged(inbox, sent), JETSTREAM.timeout, () => new Error("JetStream did not answer"));
   } finally {
     inbox.unsubscribe();
   }

@@ -1,8 +1,8 @@
 /** Something that runs in the background until it is stopped. */
-export interface Job {
+export interface Stoppable {
   stop(): Promise<void> | void;
 }
 
-export async function stopAll(jobs: Job[]): Promise<void> {
-  await Promise.all(jobs.map((job) => job.stop()));
+export async function stopAll(tasks: Stoppable[]): Promise<void> {
+  await Promise.all(tasks.map((task) => task.stop()));
 }

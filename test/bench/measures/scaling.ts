@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { only } from "../../../shared/database/connect.ts";
+import { onlyRow } from "../../../shared/database/connect.ts";
 import type { Bench } from "../rig/bench.ts";
 import { wrk } from "../rig/load.ts";
 import type { Server } from "../rig/processes.ts";
@@ -15,7 +15,7 @@ export async function scaling({ large, fixed, pace }: Bench): Promise<void> {
   }
 
   async function statements(): Promise<number> {
-    const { calls } = only(
+    const { calls } = onlyRow(
       await sql`
         select coalesce(sum(calls), 0) as calls from pg_stat_statements
         where userid = 'reweb_feed'::regrole and dbid = (select oid from pg_database where datname = current_database())`,

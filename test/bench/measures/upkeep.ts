@@ -1,12 +1,12 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { only } from "../../../shared/database/connect.ts";
+import { onlyRow } from "../../../shared/database/connect.ts";
 import type { Bench } from "../rig/bench.ts";
 import { metric, REWEB, residentMegabytes } from "../rig/processes.ts";
 import { report, round, showProgress, under } from "../rig/report.ts";
 
 export async function storage({ large: { sql } }: Bench): Promise<void> {
-  const { count } = only(await sql`select count(*) from ingest.rewebs`);
+  const { count } = onlyRow(await sql`select count(*) from ingest.rewebs`);
   const schemas = await sql`
     select schemaname as name, sum(pg_total_relation_size(relid)) / ${count} as bytes from pg_stat_user_tables
     where schemaname in ('ingest', 'feed', 'stats') group by 1 order by 2 desc`;
@@ -16,7 +16,7 @@ export async function storage({ large: { sql } }: Bench): Promise<void> {
 }
 
 export async function rebuild({ small: { sql, databaseUrl } }: Bench): Promise<void> {
-  const rewebs = Number(only(await sql`select count(*) from ingest.rewebs`).count);
+  const rewebs = Number(onlyRow(await sql`select count(*) from ingest.rewebs`).count);
   for (const service of ["feed", "stats"]) {
     showProgress(`Rebuilding ${service}`);
     const env = { PATH: process.env.PATH, DATABASE_URL: databaseUrl };

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { only } from "../../../shared/database/connect.ts";
+import { onlyRow } from "../../../shared/database/connect.ts";
 import { logEnd } from "../../../shared/events/log.ts";
 import type { Bench } from "../rig/bench.ts";
 import { type Contender, race, rateOf, wrk } from "../rig/load.ts";
@@ -47,7 +47,7 @@ export async function writes({ large, small, baseline, pace }: Bench): Promise<v
   );
 
   await large.drained();
-  const counted = only(
+  const counted = onlyRow(
     await large.sql`
       select (select count(*) from ingest.rewebs) as ingest, (select sum(count) from feed.pages) as feed,
              (select sum(count) from stats.pages) as stats`,

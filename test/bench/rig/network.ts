@@ -1,10 +1,10 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { startNats } from "../../../cli/embedded/nats.ts";
-import { connect, only, type Sql } from "../../../shared/database/connect.ts";
+import { connect, onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import { roleOf } from "../../../shared/database/migrate.ts";
 import { logEnd } from "../../../shared/events/log.ts";
-import { DATA_SERVICES, type DataService } from "../../../shared/service/service.ts";
+import { DATA_SERVICES, type DataService } from "../../../shared/service/names.ts";
 import { FOLDER, killAtExit, REWEB, type Server, startServer, until } from "./processes.ts";
 
 export const PUBLIC_URL = "https://reweb.example";
@@ -42,7 +42,7 @@ export async function startServices(name: string, databaseUrl: string): Promise<
   }
 
   async function applied(): Promise<number> {
-    const { sequence } = only(
+    const { sequence } = onlyRow(
       await sql`
         select min(case when rebuilding then sequence - 1 else sequence end) as sequence
         from (table feed.checkpoints union all table stats.checkpoints) checkpoints where source = 'ingest'`,

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { withDeadline } from "./deadline.ts";
+import { withTimeout } from "./timeout.ts";
 
 const late = () => new Error("late");
 
@@ -7,13 +7,13 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 it("passes on the work's outcome, and leaves no timer", async () => {
-  expect(await withDeadline(Promise.resolve(1), 100, late)).toBe(1);
-  await expect(withDeadline(Promise.reject(new Error("own")), 100, late)).rejects.toThrow("own");
+  expect(await withTimeout(Promise.resolve(1), 100, late)).toBe(1);
+  await expect(withTimeout(Promise.reject(new Error("own")), 100, late)).rejects.toThrow("own");
   await vi.advanceTimersByTimeAsync(0);
   expect(vi.getTimerCount()).toBe(0);
 });
 
 it("gives up at the deadline, and absorbs the work's later failure", async () => {
   const work = new Promise((_resolve, reject) => setTimeout(reject, 200, new Error("own")));
-  await Promise.all([expect(withDeadline(work, 100, late)).rejects.toThrow("late"), vi.advanceTimersByTimeAsync(200)]);
+  await Promise.all([expect(withTimeout(work, 100, late)).rejects.toThrow("late"), vi.advanceTimersByTimeAsync(200)]);
 });
