@@ -14,6 +14,7 @@ import {
   project,
   SAMPLE_DOMAINS,
   SAMPLE_PAGES,
+  sampleReweb,
   useIdleDatabase,
 } from "../../../test/support/sample-rewebs.ts";
 import { findPage, trendingPages } from "../queries.ts";
@@ -116,4 +117,14 @@ it("waits for a rebuild without holding a table that it empties", async () => {
   for (const read of [() => trendingPages(sql, "week", 10), () => tick(sql, () => {})]) {
     expect(await heldBehindRebuild(sql, "stats", read)).toEqual([]);
   }
+});
+
+it("goes on after its tables gain a column that is not null", async () => {
+  const { sql } = database;
+  for (const table of ["items", "pages", "labels"]) {
+    await sql`alter table stats.${sql(table)} add column added int not null default 7`;
+  }
+  const reweb = sampleReweb("https://one.example", "https://columns.example/", { title: "Columns" });
+  await project(sql, statsFromIngest, [{ reweb }]);
+  expect(await findPage(sql, reweb.page_id, positionOf(undefined), 1)).toMatchObject({ count: 1, title: "Columns" });
 });

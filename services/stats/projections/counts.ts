@@ -78,7 +78,10 @@ async function withOthers(tx: Transaction, removed: Item[], added: NewItem[]): P
 }
 
 async function insertItems(tx: Transaction, items: NewItem[]): Promise<void> {
-  await tx`insert into stats.items select * from json_populate_recordset(null::stats.items, ${asJson(tx, items)})`;
+  await tx`
+    insert into stats.items (id, at, link_label, title_label, votes, page_id, site_url, domain)
+    select id, at, link_label, title_label, votes, page_id, site_url, domain
+    from json_populate_recordset(null::stats.items, ${asJson(tx, items)})`;
 }
 
 async function movePages(tx: Transaction, deltas: PageDelta[]): Promise<void> {
@@ -102,7 +105,9 @@ async function movePages(tx: Transaction, deltas: PageDelta[]): Promise<void> {
 
 async function moveLabels(tx: Transaction, deltas: LabelDelta[]): Promise<void> {
   await tx`
-    insert into stats.labels select * from json_populate_recordset(null::stats.labels, ${asJson(tx, deltas)})
+    insert into stats.labels (page_id, label, first_at, domains, is_title, votes, value)
+    select page_id, label, first_at, domains, is_title, votes, value
+    from json_populate_recordset(null::stats.labels, ${asJson(tx, deltas)})
     on conflict (page_id, label) do update
     set domains = labels.domains + excluded.domains, first_at = least(labels.first_at, excluded.first_at)`;
   const shrunk = deltas.filter(({ lost_item }) => lost_item).map(({ page_id, label }) => ({ page_id, label }));
