@@ -19,17 +19,17 @@ export async function emit<Type extends EventType>(
   await tx`insert into ${tx(source)}.outbox (type, entity, data) values (${type}, ${entity}, ${JSON.stringify(data)})`;
 }
 
-interface Stretch {
+interface LogBatch {
   messages: Message[];
-  /** The sequence that the stretch reaches, which can lie past its last message where events were dropped. */
+  /** The sequence that the batch reaches. It lies past the last message where compaction has dropped events. */
   through: number;
-  /** The same, as a position in the log. */
+  /** The position in the log that the batch reaches. */
   position: number;
   /** Whether numbered events follow it. */
   more: boolean;
 }
 
-interface StretchRow {
+interface LogRow {
   log_id: string;
   base: string;
   numbered: string;
@@ -42,10 +42,13 @@ interface StretchRow {
 
 type Start = { sequence: number } | { position: number };
 
-/** The events after `start`, bounded in count and bytes. With `currentPublic`, none that is internal or superseded. */
-export async function readLog(sql: Sql, source: Source, start: Start, currentPublic = false): Promise<Stretch> {
+/**
+ * The events after `start`: at least one if there are any, and more up to a limit on count and bytes.
+ * With `currentPublic`, internal and superseded events are left out.
+ */
+export async function readLog(sql: Sql, source: Source, start: Start, currentPublic = false): Promise<LogBatch> {
   const log = sql(source);
-  // Whoever starts from nothing has nothing to discard, and is spared the log.reset at position 0.
+  // A reader that starts from sequence 0 has no state to discard, so it skips the log.reset at position 0.
   const after =
     "position" in start || start.sequence === 0
       ? sql`${"position" in start ? start.position : 0}::bigint`
@@ -54,15 +57,16 @@ export async function readLog(sql: Sql, source: Source, start: Start, currentPub
     ? sql`type <> all (${INTERNAL_TYPES}::text[]) and
           (select max(position) from ${log}.events later where later.entity = next.entity) = next.position`
     : sql`true`;
-  const rows = await sql<StretchRow[]>`
+  const rows = await sql<LogRow[]>`
     select log.id as log_id, base, numbered, position, type, data,
            to_char(time at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as time
     from ${log}.log left join lateral (
       select position, time, type, case when ${shown} then data end as data
       from (
-        select *, sum(octet_length(data) + ${ENVELOPE_BYTES}) over (order by position rows unbounded preceding) as bytes
-        from ${log}.events where position > ${after} order by position limit ${BATCH_EVENTS}
-      ) next where bytes <= ${BATCH_BYTES}
+        select *, row_number() over so_far as number, sum(octet_length(data) + ${ENVELOPE_BYTES}) over so_far as bytes
+        from ${log}.events where position > ${after}
+        window so_far as (order by position rows unbounded preceding) order by position limit ${BATCH_EVENTS}
+      ) next where number = 1 or bytes <= ${BATCH_BYTES}
     ) event on true where log.single order by position`;
   const { base, numbered } = onlyRow(rows);
   const position = Number(rows.at(-1)?.position ?? numbered);
@@ -74,7 +78,7 @@ export async function readLog(sql: Sql, source: Source, start: Start, currentPub
   };
 }
 
-function toMessage(source: Source, { log_id, base, position, time, type, data }: StretchRow): Message {
+function toMessage(source: Source, { log_id, base, position, time, type, data }: LogRow): Message {
   const id = `${source}-${log_id}-${position}`;
   const envelope = JSON.stringify({
     specversion: "1.0",
@@ -88,7 +92,7 @@ function toMessage(source: Source, { log_id, base, position, time, type, data }:
   return { id, type, json: `${envelope.slice(0, -1)},"data":${data}}` };
 }
 
-/** The sequence of the newest event, counting those that wait for their number. */
+/** The sequences before the first event and of the last, counting events that are still in the outbox. */
 export async function logEnd(sql: Sql, source: Source): Promise<{ first: number; last: number }> {
   const { base, last } = onlyRow(
     await sql`select base, base + numbered + (select count(*) from ${sql(source)}.outbox) as last from ${sql(source)}.log`,
@@ -113,7 +117,7 @@ export async function resetLog(sql: Sql, source: Source): Promise<Message> {
   return onlyRow((await readLog(sql, source, { position: -1 })).messages);
 }
 
-/** Drops the events that one older than `ageSeconds` supersedes. Returns true while there is more to do. */
+/** Drops each event that was superseded more than `ageSeconds` ago. Returns true while there is more to do. */
 export async function compactLog(sql: Sql, source: Source, ageSeconds: number): Promise<boolean> {
   const log = sql(source);
   const advanced = await sql`
