@@ -5,7 +5,7 @@ import type { Message } from "./bus.ts";
 export const BATCH_EVENTS = 1000;
 
 /** Well under the 1 MiB that a NATS message may hold. */
-const BATCH_BYTES = 800_000;
+export const BATCH_BYTES = 800_000;
 const ENVELOPE_BYTES = 250;
 
 /** Call it in the transaction of the change. A later event about the same `entity` supersedes this one. */

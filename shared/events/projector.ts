@@ -11,12 +11,12 @@ import { eventsProjected, trackLag } from "../service/metrics.ts";
 import type { Bus } from "./bus.ts";
 import { createCatchUp } from "./catch-up.ts";
 import { advance, type Checkpoint, type Prepared, type Projection, prepared, readCheckpoint } from "./checkpoints.ts";
-import { BATCH_EVENTS } from "./log.ts";
+import { BATCH_BYTES, BATCH_EVENTS } from "./log.ts";
 
 interface Projector {
-  /** Applies everything that the source had committed before this call, or throws a 503. Any replica may. */
+  /** Applies everything that the source had committed before this call, or throws a 503. Any replica may call it. */
   catchUp(): Promise<void>;
-  /** Keeps the projection current, until stopped. One replica does. */
+  /** Keeps the projection current until stopped. Only the leader calls it. */
   follow(): Stoppable;
 }
 
@@ -28,30 +28,29 @@ interface ProjectorOptions {
 }
 
 const IDLE_CATCH_UP_MS = 1000;
-const REQUEST_PATIENCE_MS = 3000;
-
-/** Past this, streamed events are dropped and come by catch-up, at the projector's own pace. */
-const MOST_BUFFERED_BYTES = 8_000_000;
+const REQUEST_TIMEOUT_MS = 3000;
 
 export function createProjector(projection: Projection, { sql, bus, log, onApplied }: ProjectorOptions): Projector {
   const { service, source } = projection;
-  const batchAfter = createCatchUp(projection, bus);
+  const fetchBatchAfter = createCatchUp(projection, bus);
 
   async function apply(from: Checkpoint, to: Checkpoint, { events, commit }: Prepared, path: string): Promise<boolean> {
+    const startsOver = to.generation !== from.generation;
     const applied = await advance(sql, projection, from, to, async (tx) => {
-      if (to.generation !== from.generation) await projection.clear(tx);
+      if (startsOver) await projection.clear(tx);
       await commit(tx);
-      if (!to.rebuilding && (from.rebuilding || to.generation !== from.generation)) await projection.rebuilt?.(tx);
+      if (!to.rebuilding && (from.rebuilding || startsOver)) await projection.rebuilt?.(tx);
     });
-    if (applied) eventsProjected.inc({ service, source, path }, events.length);
-    if (applied) onApplied?.();
-    return applied;
+    if (!applied) return false;
+    eventsProjected.inc({ service, source, path }, events.length);
+    onApplied?.();
+    return true;
   }
 
-  /** Applies one reply's worth. True once the projection is current. */
+  /** Fetches one batch from the source's log and applies it. Returns true once the projection is current. */
   async function catchUpOnce(): Promise<boolean> {
     const from = await readCheckpoint(sql, projection);
-    const batch = await batchAfter(from.sequence);
+    const batch = await fetchBatchAfter(from.sequence);
     const { events, through: sequence, more } = batch;
     if (sequence < from.sequence) throw new Error(`${source}'s log is behind ${service}. Run: reweb admin restored`);
     if (sequence === from.sequence && !from.rebuilding) return !more;
@@ -59,100 +58,81 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
     const rebuilding = more && (from.rebuilding || reset || from.sequence === 0);
     const to = { sequence, generation: from.generation + Number(reset), rebuilding };
     if (await apply(from, to, batch, "catch_up")) return !more;
+    // Another projector moved the checkpoint first, perhaps far enough.
     const now = await readCheckpoint(sql, projection);
     return !more && !now.rebuilding && now.sequence >= sequence;
   }
 
   const catchUp = coalesced(async () => {
-    // One more try covers a connection or a responder that is just coming back.
+    // The first failure is retried, since a connection or the source may be just coming back.
     let current = await catchUpOnce().catch(() => sleep(300, false));
     while (!current) current = await catchUpOnce();
   });
 
+  /** Applies streamed events while they continue the checkpoint in order. Anything else is left to catch-up. */
   function follow(): Stoppable {
-    const streamed = new Map<number, { event: RewebEvent; bytes: number }>();
-    let bufferedBytes = 0;
-    let askedAt = Number.NEGATIVE_INFINITY;
-    let currentAt = Date.now();
+    let streamed: RewebEvent[] = [];
+    let streamedBytes = 0;
     let behind = true;
+    let lastCheckedAt = Number.NEGATIVE_INFINITY;
+    let currentAsOf = Date.now();
+    let overflowed = false;
 
     function onEvent(json: string): void {
-      const event = bufferedBytes < MOST_BUFFERED_BYTES ? parseEvent(json, source) : undefined;
-      if (!event || streamed.has(Number(event.sequence))) return;
-      streamed.set(Number(event.sequence), { event, bytes: json.length });
-      bufferedBytes += json.length;
-      loop.wake();
-    }
-
-    function forget(sequence: number): void {
-      bufferedBytes -= streamed.get(sequence)?.bytes ?? 0;
-      streamed.delete(sequence);
-    }
-
-    /** Forgets streamed events up to `sequence`, and returns those that follow it without a gap. */
-    function following(sequence: number): RewebEvent[] {
-      for (const earlier of streamed.keys()) if (earlier <= sequence) forget(earlier);
-      const events: RewebEvent[] = [];
-      for (let next = streamed.get(sequence + 1); next && events.length < BATCH_EVENTS; ) {
-        events.push(next.event);
-        next = streamed.get(sequence + 1 + events.length);
+      if (streamed.length >= BATCH_EVENTS || streamedBytes >= BATCH_BYTES) overflowed = true;
+      const event = overflowed ? undefined : parseEvent(json, source);
+      if (event) {
+        streamed.push(event);
+        streamedBytes += json.length;
       }
-      return events;
+      loop.wake();
     }
 
     async function step(): Promise<boolean> {
       const from = await readCheckpoint(sql, projection);
-      const events = following(from.sequence);
-      if (events.length > 0 && !from.rebuilding) {
-        const sequence = from.sequence + events.length;
-        try {
-          await apply(from, { ...from, sequence }, await prepared(projection, events), "stream");
-        } catch (error) {
-          // The message may be at fault and not the event, so these come again from the source's record.
-          for (const event of events) forget(Number(event.sequence));
-          behind = true;
-          throw error;
-        }
-        askedAt = performance.now();
-        currentAt = Math.max(currentAt, Date.parse(events.at(-1)?.time ?? ""));
-        if (following(sequence).length === 0 && streamed.size > 0) loop.wake();
-        return events.length === BATCH_EVENTS;
+      const events = streamed.filter(({ sequence }) => Number(sequence) > from.sequence);
+      const inOrder = events.every(({ sequence }, index) => Number(sequence) === from.sequence + 1 + index);
+      const missedSome = behind || overflowed || !inOrder || from.rebuilding;
+      const last = events.at(-1);
+      [streamed, streamedBytes, overflowed] = [[], 0, false];
+      if (!missedSome && !last && performance.now() - lastCheckedAt < IDLE_CATCH_UP_MS) return false;
+
+      // If this step fails, a garbled message may be the cause, so the next step reads from the source's log.
+      behind = true;
+      if (last && !missedSome) {
+        await apply(from, { ...from, sequence: Number(last.sequence) }, await prepared(projection, events), "stream");
+        currentAsOf = Math.max(currentAsOf, Date.parse(last.time));
+      } else {
+        const began = Date.now();
+        if (!(await catchUpOnce())) return true;
+        currentAsOf = began;
       }
-      const pastGap = [...streamed.keys()];
-      const due = behind || from.rebuilding || performance.now() - askedAt >= IDLE_CATCH_UP_MS;
-      if (pastGap.length === 0 && !due) return false;
-      const began = Date.now();
-      behind = !(await catchUpOnce());
-      askedAt = performance.now();
-      if (behind) return true;
-      currentAt = began;
-      // Any of these that the source did not have is from before a restore.
-      for (const sequence of pastGap) forget(sequence);
+      behind = false;
+      lastCheckedAt = performance.now();
       return false;
     }
 
-    const loop = startLoop(
-      { name: `Projecting ${source}'s events`, log, everyMs: IDLE_CATCH_UP_MS / 2, restMs: 15 },
-      step,
-    );
-    const jobs = [
+    const name = `Projecting ${source}'s events`;
+    const loop = startLoop({ name, log, everyMs: IDLE_CATCH_UP_MS / 2, restMs: 15 }, step);
+    const tasks = [
       bus.consume(service, source, onEvent),
       loop,
-      { stop: trackLag(() => [[{ service, source }, Math.max(0, Date.now() - currentAt) / 1000]]) },
+      { stop: trackLag(() => [[{ service, source }, Math.max(0, Date.now() - currentAsOf) / 1000]]) },
     ];
-    return { stop: () => stopAll(jobs) };
+    return { stop: () => stopAll(tasks) };
   }
 
   return {
     follow,
     catchUp: () =>
-      withTimeout(catchUp(), REQUEST_PATIENCE_MS, () => new Error("no answer")).catch((err) => {
+      withTimeout(catchUp(), REQUEST_TIMEOUT_MS, () => new Error("no answer")).catch((err) => {
         log.debug({ err }, `could not catch up with ${source}`);
         throw unavailable(`The ${source} service, which has the answer to this, is out of reach.`);
       }),
   };
 }
 
+/** Undefined for anything but an ordinary event of the source. A log.reset is applied only through catch-up. */
 function parseEvent(json: string, source: Source): RewebEvent | undefined {
   try {
     const event = JSON.parse(json);
