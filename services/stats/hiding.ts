@@ -7,7 +7,7 @@ import { pageHost } from "../../shared/links/page-key.ts";
 export function setHidden(sql: Sql, input: string, hidden: boolean): Promise<{ domain: string; pages: number }> {
   const domain = pageHost(`https://${parseHost(input)}/`);
   return transaction(sql, async (tx) => {
-    // First, since this lock keeps the projector from adding a page that the update below would miss.
+    // Locking the windows first keeps the projector from adding a page that the update below would miss.
     await tx`update stats.windows set stale = true`;
     if (hidden) await tx`insert into stats.hidden_domains values (${domain}) on conflict do nothing`;
     else if ((await tx`delete from stats.hidden_domains where domain = ${domain}`).count === 0) {

@@ -1,9 +1,8 @@
+import type { Fragment } from "postgres";
 import { unavailable } from "../../shared/contracts/problem.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
 import { onlyRow, type Queryable } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
-
-type Fragment = ReturnType<typeof labelled>;
 
 interface PageDetails {
   url: string | null;
@@ -12,8 +11,8 @@ interface PageDetails {
   rewebs: { id: string; site_url: string; at: string }[];
 }
 
-/** Joins each of `pages` to the link and the title that most of its voters used, or failing those its other sharers. */
-function labelled(sql: Queryable) {
+/** Joins each of `pages` to the link and the title that limit of its voters used, or failing those its other sharers. */
+function joinLinkAndTitle(sql: Queryable) {
   return sql`
     left join lateral (
       select value as url, votes from stats.labels where page_id = pages.page_id and not is_title
@@ -25,8 +24,8 @@ function labelled(sql: Queryable) {
     ) named on true`;
 }
 
-/** Reads one JSON value in the same statement that finds the projection whole. */
-async function whenWhole<T>(sql: Queryable, value: Fragment): Promise<T> {
+/** Reads one JSON value. The same statement checks for a rebuild, so a half-built projection is never shown. */
+async function readUnlessRebuilding<T>(sql: Queryable, value: Fragment): Promise<T> {
   const row = onlyRow(await sql`select rebuilding, (${value}) as value from stats.checkpoints where source = 'ingest'`);
   if (row.rebuilding) throw unavailable("The counts are being rebuilt.");
   return row.value;
@@ -36,33 +35,33 @@ export function findPage(
   sql: Queryable,
   pageId: string,
   { at, id }: Position,
-  most: number,
+  limit: number,
 ): Promise<PageDetails | null> {
-  return whenWhole(
+  return readUnlessRebuilding(
     sql,
     sql`
       select json_build_object('url', url, 'title', title, 'count', count, 'rewebs', array_to_json(array(
         select row_to_json(reweb) from (
           select id, site_url, to_char(at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as at from stats.items
           where page_id = pages.page_id and (at, id) < (${at}::text::timestamptz, ${id})
-          order by items.at desc, id desc limit ${most}
+          order by items.at desc, id desc limit ${limit}
         ) reweb
       )))
-      from stats.pages ${labelled(sql)} where page_id = decode(${pageId}, 'hex')`,
+      from stats.pages ${joinLinkAndTitle(sql)} where page_id = decode(${pageId}, 'hex')`,
   );
 }
 
-export async function trendingPages(sql: Queryable, period: Period, most: number): Promise<Trending> {
+export async function trendingPages(sql: Queryable, period: Period, limit: number): Promise<Trending> {
   const score = sql(period);
-  const items = await whenWhole<Trending["items"]>(
+  const items = await readUnlessRebuilding<Trending["items"]>(
     sql,
     sql`
       select array_to_json(array(
         select json_build_object('url', url, 'page_id', encode(page_id, 'hex'), 'title', title, 'count', count, 'score', ${score})
         from (
           select * from stats.pages where ${score} > 0 and not hidden
-          order by ${score} desc, last_vote_at desc, page_id desc limit ${most}
-        ) pages ${labelled(sql)}
+          order by ${score} desc, last_vote_at desc, page_id desc limit ${limit}
+        ) pages ${joinLinkAndTitle(sql)}
         order by ${score} desc, last_vote_at desc, page_id desc
       ))`,
   );
@@ -70,7 +69,7 @@ export async function trendingPages(sql: Queryable, period: Period, most: number
 }
 
 export function countsByPrefix(sql: Queryable, prefix: string): Promise<Record<string, number>> {
-  return whenWhole(
+  return readUnlessRebuilding(
     sql,
     sql`
       select coalesce(json_object_agg(encode(page_id, 'hex'), count), '{}') from stats.pages

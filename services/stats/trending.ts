@@ -47,7 +47,7 @@ function announce(sql: Sql, period: Period): Promise<boolean> {
       update stats.windows set stale = false, announced_at = now()
       where period = ${period} and announced_at <= now() - interval '1 second' returning announced_digest`;
     if (!window) return false;
-    const list = fitted(await trendingPages(tx, period, LIST_LENGTH));
+    const list = withinMessageSize(await trendingPages(tx, period, LIST_LENGTH));
     const digest = sha256(JSON.stringify(list));
     if (digest === window.announced_digest || (window.announced_digest === null && list.items.length === 0))
       return false;
@@ -57,7 +57,7 @@ function announce(sql: Sql, period: Period): Promise<boolean> {
   });
 }
 
-function fitted({ period, items }: Trending): Trending {
+function withinMessageSize({ period, items }: Trending): Trending {
   let bytes = 0;
   return {
     period,

@@ -8,7 +8,7 @@ export function within<Text extends string | null>(most: number, field: string, 
   throw new Problem(422, `${field}_too_long`, `The ${field} has ${length} characters. Shorten it to ${most} or fewer.`);
 }
 
-/** Cleans a field of an update, in which an absent field stays and null or an empty string clears it. */
+/** Cleans one field of an update. Gives undefined to keep an absent field, and null to clear a null or empty one. */
 export function changed<Value>(
   given: string | null | undefined,
   clean: (text: string) => Value,

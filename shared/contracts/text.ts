@@ -49,7 +49,7 @@ export function cleanNote(text: string): string | null {
   return note.trim() === "" ? null : note;
 }
 
-/** What tags are matched by. */
+/** The form in which tags are compared, without regard to case. */
 export function tagKey(tag: string): string {
   return oneLine(tag).normalize("NFC").toUpperCase().toLowerCase();
 }

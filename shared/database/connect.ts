@@ -31,8 +31,8 @@ export async function transaction<T>(sql: Sql, work: (tx: Transaction) => Promis
 }
 
 /**
- * For a transaction that only looks rows up by key. A plan made while a table was small would go on scanning it as
- * it grows, until the next ANALYZE.
+ * Forces index scans, for a transaction that only looks rows up by key. Otherwise a plan made while a table was small
+ * would go on scanning the whole table as it grows, until the next ANALYZE.
  */
 export async function planByIndex(tx: Transaction): Promise<void> {
   await tx`
@@ -45,7 +45,7 @@ export function asJson(sql: Queryable, rows: readonly object[]) {
   return sql`${JSON.stringify(rows)}::text::json`;
 }
 
-/** A digest in hex as a `bytea` field of such a row. */
+/** A hex digest, as a `bytea` field of a row given to `asJson`. */
 export function asBytea(hex: string): string {
   return `\\x${hex}`;
 }

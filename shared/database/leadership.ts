@@ -5,16 +5,16 @@ import { connect, onlyRow } from "./connect.ts";
 import type { Database } from "./database.ts";
 
 /**
- * Runs `lead`'s jobs in one replica of the service, picked by an advisory lock. Postgres drops the session of a
- * leader that falls silent, so two may overlap when it wakes: jobs must be correct even then.
+ * Runs the tasks that `lead` starts in one replica of the service, picked by an advisory lock. Postgres drops the session of a
+ * leader that falls silent, so two leaders can overlap when it wakes. The tasks must be correct even then.
  */
 export function whileLeading({ url, service }: Database, log: Log, lead: () => Stoppable[]): Stoppable {
   const session = connect(url, `${service} leader`, { max: 1, query_timeout: 2, cancel_timeout: 1, max_lifetime: 0 });
-  let jobs: Stoppable[] | undefined;
+  let tasks: Stoppable[] | undefined;
 
   async function stepDown(): Promise<void> {
-    const stopping = jobs ?? [];
-    jobs = undefined;
+    const stopping = tasks ?? [];
+    tasks = undefined;
     await stopAll(stopping);
   }
 
@@ -25,9 +25,9 @@ export function whileLeading({ url, service }: Database, log: Log, lead: () => S
                pg_try_advisory_lock(hashtext(${`reweb lead ${service}`})) as leading`,
     );
     if (!leading) return stepDown();
-    if (jobs) return;
+    if (tasks) return;
     log.info("leading");
-    jobs = lead();
+    tasks = lead();
   });
 
   return {

@@ -1,6 +1,6 @@
 import { Problem } from "../contracts/problem.ts";
 
-/** Where a newest-first list goes on: with the rows before this time and id. */
+/** A place in a newest-first list. The next page has the rows before this time and id. */
 export interface Position {
   at: string;
   id: string;

@@ -9,9 +9,9 @@ export const QUOTA_MIGRATIONS = migrationsIn(new URL("migrations/", import.meta.
 const DAY = 24 * 60 * 60;
 
 const QUOTAS = {
-  writes: { most: 120, seconds: 60, rule: "A site may make 120 changes a minute" },
-  importedEntries: { most: 200_000, seconds: DAY, rule: "A site may import 200,000 entries a day" },
-  newSites: { most: 20, seconds: DAY, rule: "Up to 20 sites of one domain may join in a day" },
+  writes: { limit: 120, seconds: 60, rule: "A site may make 120 changes a minute" },
+  importedEntries: { limit: 200_000, seconds: DAY, rule: "A site may import 200,000 entries a day" },
+  newSites: { limit: 20, seconds: DAY, rule: "Up to 20 sites of one domain may join in a day" },
 };
 
 /** Counts `amount` against a quota that all replicas share, or refuses with a 429 and counts nothing. */
@@ -20,14 +20,14 @@ export type Spend = (sql: Queryable, quota: keyof typeof QUOTAS, subject: string
 export function quotaSpender(service: DataService, settings: Settings): Spend {
   if (settings.REWEB_RATE_LIMITS === "off") return async () => {};
   return async (sql, name, subject, amount = 1) => {
-    const { most, seconds, rule } = QUOTAS[name];
+    const { limit, seconds, rule } = QUOTAS[name];
     const spent = await sql`
       insert into ${sql(service)}.quotas as quota
       values (${name}, ${subject}, ${amount}, now() + make_interval(secs => ${seconds}))
       on conflict (name, subject) do update
       set used = excluded.used + case when quota.resets_at > now() then quota.used else 0 end,
           resets_at = case when quota.resets_at > now() then quota.resets_at else excluded.resets_at end
-      where quota.resets_at <= now() or quota.used + excluded.used <= ${most}`;
+      where quota.resets_at <= now() or quota.used + excluded.used <= ${limit}`;
     if (spent.count > 0) return;
     const { wait } = onlyRow(
       await sql`

@@ -24,12 +24,12 @@ export function createCatchUp(projection: Projection, bus: Pick<Bus, "request">)
   }
 
   return async (after) => {
-    const askedEarlier = ahead?.after === after ? ahead.batch : undefined;
+    const pending = ahead?.after === after ? ahead.batch : undefined;
     ahead = undefined;
-    const early = await askedEarlier;
-    const batch = early ?? (await ask(after));
+    const prefetched = await pending;
+    const batch = prefetched ?? (await ask(after));
     if (batch.more) ahead = { after: batch.through, batch: ask(batch.through).catch(() => undefined) };
     // A prefetched reply is older than this call, so the log may have grown since.
-    return early ? { ...early, more: true } : batch;
+    return prefetched ? { ...prefetched, more: true } : batch;
   };
 }

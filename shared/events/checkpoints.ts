@@ -39,10 +39,10 @@ export async function readCheckpoint(sql: Queryable, { service, source }: Projec
 const DEADLOCK = "40P01";
 
 /**
- * Emptying locks several tables in turn, and would deadlock with readers that take them in another order. Every
- * request reads the checkpoints first, so it waits here while it holds none of them.
+ * Emptying a projection locks several tables, and would deadlock with a reader that locks them in another order. Every
+ * request reads the checkpoints first, so this lock stops it before it holds any of those tables.
  */
-async function holdReadersBack(tx: Transaction, service: DataService): Promise<void> {
+async function blockReaders(tx: Transaction, service: DataService): Promise<void> {
   await tx`lock table ${tx(service)}.checkpoints`;
 }
 
@@ -55,7 +55,7 @@ export function advance(
   commit: Commit,
 ): Promise<boolean> {
   return transaction(sql, async (tx) => {
-    if (to.generation !== from.generation) await holdReadersBack(tx, service);
+    if (to.generation !== from.generation) await blockReaders(tx, service);
     const [, moved] = await Promise.all([
       planByIndex(tx),
       tx`
@@ -73,14 +73,14 @@ export async function beginRebuild(sql: Sql, projection: Projection, tries = 5):
   const { service, source, clear } = projection;
   try {
     await transaction(sql, async (tx) => {
-      await holdReadersBack(tx, service);
+      await blockReaders(tx, service);
       await tx`
         update ${tx(service)}.checkpoints set sequence = 0, generation = generation + 1, rebuilding = true
         where source = ${source}`;
       await clear(tx);
     });
   } catch (error) {
-    // A background job can still be in the way.
+    // A background task does not read the checkpoints first, so it can still deadlock with this.
     if (tries <= 1 || (error as { code?: string }).code !== DEADLOCK) throw error;
     await beginRebuild(sql, projection, tries - 1);
   }

@@ -16,21 +16,21 @@ interface SourceOptions {
   log: Log;
 }
 
-/** A day short of the week within which deleted text must be gone, to leave room for an outage. */
+/** Deleted text must be gone within 7 days. The spare day allows for an outage. */
 const KEEP_SUPERSEDED_SECONDS = 6 * 24 * 60 * 60;
 
 /** Relays a service's event log to the bus, and answers catch-up and replay from it. Wake it after a commit. */
 export function startSource(options: SourceOptions): Loop {
   const { source, sql, bus, log } = options;
   const relay = startLoop({ name: "The relay", log, everyMs: 250, restMs: 15 }, () => relayBatch(options));
-  // Only what had committed before a request counts towards its `more`, or steady writing would never let one end.
+  // A reply's `more` counts only events committed before its request. Otherwise steady writes would never let it end.
   const numberEvents = batched(Number.POSITIVE_INFINITY, async (requests: string[]) => {
     const { left_some } = onlyRow(await sql`select ${sql(source)}.number_events(${BATCH_EVENTS}) as left_some`);
     return requests.map((): boolean => left_some);
   });
 
   async function answer(request: string, currentPublic: boolean): Promise<string> {
-    const after = afterOf(request);
+    const after = parseAfter(request);
     if (after === undefined) return failure("request_invalid", 'Send JSON like {"after": "00000000000000000042"}.');
     try {
       const leftSome = await numberEvents(request);
@@ -41,13 +41,13 @@ export function startSource(options: SourceOptions): Loop {
     }
   }
 
-  const jobs = [
+  const tasks = [
     relay,
     bus.serve(catchUpSubject(source), (request) => answer(request, false)),
     bus.serve(replaySubject(source), (request) => answer(request, true)),
     { stop: trackBacklog(async () => [[{ service: source }, await backlog(sql, source)]]) },
   ];
-  return { wake: relay.wake, stop: () => stopAll(jobs) };
+  return { wake: relay.wake, stop: () => stopAll(tasks) };
 }
 
 export function startCompaction({ source, sql, log }: SourceOptions, ageSeconds = KEEP_SUPERSEDED_SECONDS): Stoppable {
@@ -69,14 +69,14 @@ async function relayBatch({ source, sql, bus }: SourceOptions): Promise<boolean>
     published = position;
     return backlogged;
   } finally {
-    // Losing this mark in a crash only repeats messages, so it need not wait for the disk.
+    // If a crash loses this update, messages only repeat, so the commit need not wait for the disk.
     await sql`
       update ${sql(source)}.log set published = greatest(published, ${published}), relay_busy_until = default
       where set_config('synchronous_commit', 'off', true) is not null`;
   }
 }
 
-function afterOf(request: string): number | undefined {
+function parseAfter(request: string): number | undefined {
   try {
     return Math.min(Number(replayRequest.parse(JSON.parse(request || "{}")).after ?? 0), Number.MAX_SAFE_INTEGER);
   } catch {

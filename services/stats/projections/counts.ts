@@ -9,13 +9,13 @@ import {
   type LabelDelta,
   labelDeltas,
   type NewItem,
-  type Others,
+  type OtherRewebs,
   type PageDelta,
   pageDeltas,
   toItem,
 } from "./tally.ts";
 
-/** Takes each touched reweb out and puts its new state in, and moves the tallies by the difference. */
+/** Removes each changed reweb, inserts its new state, and adjusts its page's counts by the difference. */
 export const statsFromIngest: Projection = {
   service: "stats",
   source: "ingest",
@@ -23,10 +23,13 @@ export const statsFromIngest: Projection = {
     const { touched, kept } = itemChanges(events);
     const added = await mapInSlices(kept, toItem);
     return async (tx) => {
-      const [horizons, removed] = await Promise.all([holdWindows(tx), removeItems(tx, touched)]);
-      const changes = await withOthers(tx, removed, added);
+      const [horizons, removed] = await Promise.all([lockWindows(tx), removeItems(tx, touched)]);
+      const changes = await withOtherRewebs(tx, removed, added);
       await insertItems(tx, added);
-      await Promise.all([movePages(tx, pageDeltas(changes, horizons)), moveLabels(tx, labelDeltas(changes))]);
+      await Promise.all([
+        applyPageDeltas(tx, pageDeltas(changes, horizons)),
+        applyLabelDeltas(tx, labelDeltas(changes)),
+      ]);
     };
   },
   async clear(tx) {
@@ -36,7 +39,7 @@ export const statsFromIngest: Projection = {
 };
 
 /** The lock keeps the horizons from moving until the batch commits. */
-async function holdWindows(tx: Transaction): Promise<Record<Period, string>> {
+async function lockWindows(tx: Transaction): Promise<Record<Period, string>> {
   const windows = await tx`update stats.windows set stale = true returning period, horizon`;
   return Object.fromEntries(windows.map(({ period, horizon }) => [period, horizon.toISOString()]));
 }
@@ -49,7 +52,7 @@ async function removeItems(tx: Transaction, ids: string[]): Promise<Item[]> {
   return rows.map((row) => ({ ...row, at: row.at.toISOString() }));
 }
 
-async function withOthers(tx: Transaction, removed: Item[], added: NewItem[]): Promise<Change[]> {
+async function withOtherRewebs(tx: Transaction, removed: Item[], added: NewItem[]): Promise<Change[]> {
   const asked = [...removed, ...added].map(({ page_id, domain, votes, link_label, title_label }, n) => ({
     n,
     page_id,
@@ -67,7 +70,7 @@ async function withOthers(tx: Transaction, removed: Item[], added: NewItem[]): P
       as asked (n int, page_id bytea, domain text, votes boolean, link_label uuid, title_label uuid)
     where exists (select from stats.items where ${sameDomain} offset 0)`;
   const found = new Map(rows.map((row) => [row.n, row]));
-  function othersOf(n: number): Others {
+  function othersOf(n: number): OtherRewebs {
     const { last_vote_at, use_link = false, use_title = false } = found.get(n) ?? {};
     return { last_vote_at: last_vote_at?.toISOString() ?? null, use_link, use_title };
   }
@@ -84,7 +87,7 @@ async function insertItems(tx: Transaction, items: NewItem[]): Promise<void> {
     from json_populate_recordset(null::stats.items, ${asJson(tx, items)})`;
 }
 
-async function movePages(tx: Transaction, deltas: PageDelta[]): Promise<void> {
+async function applyPageDeltas(tx: Transaction, deltas: PageDelta[]): Promise<void> {
   await tx`
     insert into stats.pages (page_id, host, hidden, count, day, week, month, last_vote_at)
     select page_id, host, stats.is_hidden(host), count, day, week, month, last_vote_at
@@ -103,7 +106,7 @@ async function movePages(tx: Transaction, deltas: PageDelta[]): Promise<void> {
     ) where ${these}`;
 }
 
-async function moveLabels(tx: Transaction, deltas: LabelDelta[]): Promise<void> {
+async function applyLabelDeltas(tx: Transaction, deltas: LabelDelta[]): Promise<void> {
   await tx`
     insert into stats.labels (page_id, label, first_at, domains, is_title, votes, value)
     select page_id, label, first_at, domains, is_title, votes, value

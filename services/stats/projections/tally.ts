@@ -4,7 +4,7 @@ import { asBytea } from "../../../shared/database/connect.ts";
 import { registrableDomain } from "../../../shared/links/domain.ts";
 import { pageHost } from "../../../shared/links/page-key.ts";
 
-/** A reweb as it is counted. Times are ISO strings, which sort as they should. */
+/** A reweb as stats counts it. Times are ISO strings, so comparing them as text compares the times. */
 export interface Item {
   id: string;
   page_id: string;
@@ -22,14 +22,14 @@ export interface NewItem extends Item {
   title: string | null;
 }
 
-/** What an item's domain has on its page, leaving out every item of the batch. */
-export interface Others {
+/** What other rewebs by the item's domain say about the same page. Items of the current batch are left out. */
+export interface OtherRewebs {
   last_vote_at: string | null;
   use_link: boolean;
   use_title: boolean;
 }
 
-export type Change = { others: Others } & ({ added: true; item: NewItem } | { added: false; item: Item });
+export type Change = { others: OtherRewebs } & ({ added: true; item: NewItem } | { added: false; item: Item });
 
 export interface PageDelta extends Record<Period, number> {
   page_id: string;
@@ -59,34 +59,35 @@ export function toItem({ id, site_url, url, page_id, title, import_id, at }: Rew
   return { id, page_id: asBytea(page_id), domain, votes, at, site_url, host, url, title, link_label, title_label };
 }
 
+/** A label is a link or title that a page was shared under, named by a digest. Voters' labels are tallied apart. */
 function labelOf(votes: boolean, text: string): string {
   return sha256(`${votes} ${text}`).slice(0, 32);
 }
 
-function entry<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
+function getOrCreate<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
   const value = map.get(key) ?? make();
   map.set(key, value);
   return value;
 }
 
-function unmoved(page_id: string): PageDelta {
+function emptyDelta(page_id: string): PageDelta {
   return { page_id, host: "", count: 0, last_vote_at: null, lost_vote: false, day: 0, week: 0, month: 0 };
 }
 
-/** A domain scores in a window while its latest vote is inside it, so compare that vote before and after. */
+/** A domain scores in a window while its latest vote is after the window's horizon, or start. */
 export function pageDeltas(changes: Change[], horizons: Record<Period, string>): PageDelta[] {
   const pages = new Map<string, PageDelta>();
   const latestVotes = new Map<string, { page: PageDelta; before: string; after: string }>();
   for (const { added, item, others } of changes) {
     const { page_id, domain, at } = item;
-    const page = entry(pages, page_id, () => unmoved(page_id));
+    const page = getOrCreate(pages, page_id, () => emptyDelta(page_id));
     page.count += added ? 1 : -1;
     if (added) page.host ||= item.host;
     if (!item.votes) continue;
     if (!added) page.lost_vote = true;
     else if (at > (page.last_vote_at ?? "")) page.last_vote_at = at;
-    const standing = others.last_vote_at ?? "";
-    const latest = entry(latestVotes, page_id + domain, () => ({ page, before: standing, after: standing }));
+    const otherVote = others.last_vote_at ?? "";
+    const latest = getOrCreate(latestVotes, page_id + domain, () => ({ page, before: otherVote, after: otherVote }));
     const side = added ? "after" : "before";
     if (at > latest[side]) latest[side] = at;
   }
@@ -105,7 +106,7 @@ export function labelDeltas(changes: Change[]): LabelDelta[] {
     for (const is_title of [false, true]) {
       const label = is_title ? item.title_label : item.link_label;
       if (label === null) continue;
-      const delta = entry(labels, page_id + label, () => ({
+      const delta = getOrCreate(labels, page_id + label, () => ({
         page_id,
         label,
         is_title,

@@ -19,13 +19,13 @@ interface NatsOptions {
 const REQUEST_TIMEOUT_MS = 2000;
 
 export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bus {
-  const link = keepConnected(servers, name, log);
-  let streamsSeenOn: NatsConnection | undefined;
+  const nats = keepConnected(servers, name, log);
+  let streamsCheckedOn: NatsConnection | undefined;
 
   async function withStreams(): Promise<NatsConnection> {
-    const connection = link.current();
-    if (streamsSeenOn !== connection) await ensureStreams(connection, replicas);
-    streamsSeenOn = connection;
+    const connection = nats.current();
+    if (streamsCheckedOn !== connection) await ensureStreams(connection, replicas);
+    streamsCheckedOn = connection;
     return connection;
   }
 
@@ -43,7 +43,7 @@ export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bu
       const consumer = await connection.jetstream(JETSTREAM).consumers.get(INTERNAL_STREAM, durable);
       const callback = acknowledging(onEvent);
       messages = await consumer.consume({ callback, max_messages: 1000, expires: 2000, idle_heartbeat: 1000 });
-      if (!stopped) await untilTroubled(messages);
+      if (!stopped) await untilConsumerFails(messages);
       messages.stop();
     });
     return {
@@ -60,16 +60,16 @@ export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bu
       try {
         await publishAll(await withStreams(), inboxPrefixOf(name), messages);
       } catch (error) {
-        streamsSeenOn = undefined;
+        streamsCheckedOn = undefined;
         throw error;
       }
     },
     consume: (consumer, source, onEvent) =>
-      link.onEach((connection) => consumeOn(connection, `${consumer}_from_${source}`, source, onEvent)),
-    serve: (subject, answer) => link.onEach((connection) => respond(connection, subject, answer)),
+      nats.onEach((connection) => consumeOn(connection, `${consumer}_from_${source}`, source, onEvent)),
+    serve: (subject, answer) => nats.onEach((connection) => respond(connection, subject, answer)),
     async request(subject, body) {
       try {
-        return (await link.current().request(subject, body, { timeout: REQUEST_TIMEOUT_MS })).string();
+        return (await nats.current().request(subject, body, { timeout: REQUEST_TIMEOUT_MS })).string();
       } catch (error) {
         throw (error as { code?: string }).code === "503" ? new Error(`Nothing answers ${subject}`) : error;
       }
@@ -78,12 +78,12 @@ export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bu
       const { streams } = await manager(await withStreams());
       for (const stream of [PUBLIC_STREAM, INTERNAL_STREAM]) await streams.purge(stream);
     },
-    started: link.started,
-    close: link.close,
+    started: nats.started,
+    close: nats.close,
   };
 }
 
-/** Acknowledges each burst with its last message, before it is applied: catch-up brings what a crash then loses. */
+/** Acknowledges a burst of messages by its last, before they are applied. Catch-up recovers what a crash then loses. */
 function acknowledging(onEvent: (json: string) => void): (message: JsMsg) => void {
   let last: JsMsg | undefined;
   return (message) => {
@@ -102,10 +102,10 @@ function acknowledging(onEvent: (json: string) => void): (message: JsMsg) => voi
   };
 }
 
-/** A consumer whose stream is gone only falls silent, so missed heartbeats count as its end. */
-async function untilTroubled(messages: ConsumerMessages): Promise<void> {
-  const troubles: string[] = Object.values(ConsumerEvents);
-  for await (const { type } of await messages.status()) if (troubles.includes(type)) return;
+/** A consumer whose stream was deleted gets no error, so missed heartbeats count as a failure too. */
+async function untilConsumerFails(messages: ConsumerMessages): Promise<void> {
+  const failures: string[] = Object.values(ConsumerEvents);
+  for await (const { type } of await messages.status()) if (failures.includes(type)) return;
 }
 
 function respond(connection: NatsConnection, subject: string, answer: (request: string) => Promise<string>): Stoppable {
@@ -121,9 +121,9 @@ function respond(connection: NatsConnection, subject: string, answer: (request: 
   return { stop: () => subscription.unsubscribe() };
 }
 
-/** An asker picks the reply's subject, and must not borrow a service's right to publish by naming another. */
+/** The requester names the reply's subject. Only an inbox is allowed, or it could make a service publish anywhere. */
 function mayReplyTo(subject: string, reply: string): boolean {
   const toService = reply.startsWith(`${SERVICE_INBOX}.`);
-  const toOtherAccount = reply.startsWith("_R_."); // The server's own stand-in, which no client may name.
+  const toOtherAccount = reply.startsWith("_R_."); // The server's alias for an inbox, which no client may name.
   return subject.startsWith("reweb_replay.") ? toOtherAccount || (reply.startsWith("_INBOX") && !toService) : toService;
 }

@@ -3,7 +3,7 @@ import { startLoop } from "../../service/async/loop.ts";
 import type { Stoppable } from "../../service/async/stoppable.ts";
 import type { Log } from "../../service/log.ts";
 
-/** A subscriber's inbox starts with `_INBOX_<user>`, so no user's name can make it this. */
+/** The hyphen keeps this apart from subscribers' inboxes, which start with `_INBOX_<user>`. */
 export const SERVICE_INBOX = "_INBOX-reweb";
 
 export function inboxPrefixOf(service: string): string {
@@ -27,21 +27,21 @@ export function dial(servers: URL[], name: string, inboxPrefix: string): Promise
   });
 }
 
-interface Link {
+interface LastingConnection {
   /** Throws while NATS is out of reach. */
   current(): NatsConnection;
-  /** Calls `setUp` on this connection and on each later one, and stops what it returns when the job stops. */
+  /** Calls `setUp` on this connection and on each later one, and stops what it returns when the task stops. */
   onEach(setUp: (connection: NatsConnection) => Stoppable): Stoppable;
   started: Promise<void>;
   close(): Promise<void>;
 }
 
 /**
- * Dials anew after every loss, in place of the client's own reconnecting: the server may be back with an empty
+ * Opens a new connection after every loss, rather than let the client reconnect: the server may be back with an empty
  * store, so streams, consumers and subscriptions are all made again.
  */
-export function keepConnected(servers: URL[], name: string, log: Log): Link {
-  const users = new Map<(connection: NatsConnection) => Stoppable, Stoppable | undefined>();
+export function keepConnected(servers: URL[], name: string, log: Log): LastingConnection {
+  const subscriptions = new Map<(connection: NatsConnection) => Stoppable, Stoppable | undefined>();
   let connection: NatsConnection | undefined;
   let markStarted = () => {};
   const started = new Promise<void>((resolve) => {
@@ -55,10 +55,10 @@ export function keepConnected(servers: URL[], name: string, log: Log): Link {
       connection = opened;
       void opened.closed().then(() => {
         connection = undefined;
-        for (const job of users.values()) void job?.stop();
+        for (const task of subscriptions.values()) void task?.stop();
         dialling.wake();
       });
-      for (const setUp of users.keys()) users.set(setUp, setUp(opened));
+      for (const setUp of subscriptions.keys()) subscriptions.set(setUp, setUp(opened));
       await opened.flush();
     } finally {
       markStarted();
@@ -71,12 +71,12 @@ export function keepConnected(servers: URL[], name: string, log: Log): Link {
       return connection;
     },
     onEach(setUp) {
-      users.set(setUp, connection && !connection.isClosed() ? setUp(connection) : undefined);
+      subscriptions.set(setUp, connection && !connection.isClosed() ? setUp(connection) : undefined);
       return {
         async stop() {
-          const job = users.get(setUp);
-          users.delete(setUp);
-          await job?.stop();
+          const task = subscriptions.get(setUp);
+          subscriptions.delete(setUp);
+          await task?.stop();
         },
       };
     },

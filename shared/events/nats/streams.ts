@@ -3,7 +3,7 @@ import { AckPolicy, DeliverPolicy, type JetStreamManager, type NatsConnection, n
 import type { Source } from "../../contracts/events.ts";
 import { INTERNAL_STREAM, PUBLIC_STREAM } from "../bus.ts";
 
-/** JetStream's own 5 s would set the time that a recovery takes. */
+/** With the default time-out of 5 s, every recovery would take at least that long. */
 export const JETSTREAM = { timeout: 1000 };
 
 const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
@@ -28,7 +28,7 @@ async function exists(info: Promise<unknown>): Promise<boolean> {
   }
 }
 
-/** The server removes a deleted stream's files late, and takes along those of a new stream of that name. */
+/** The server removes a deleted stream's files after a delay, along with those of a new stream of the same name. */
 const DELETION_MS = 2000;
 
 const sawStreams = new WeakSet<NatsConnection>();

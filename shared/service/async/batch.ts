@@ -8,13 +8,13 @@ interface Waiter<In, Out> {
  * Lets concurrent callers share one run, one run at a time. A caller's run always begins after its call.
  * `run` answers in the order of its inputs.
  */
-export function batched<In, Out>(most: number, run: (inputs: In[]) => Promise<Out[]>): (input: In) => Promise<Out> {
+export function batched<In, Out>(maxSize: number, run: (inputs: In[]) => Promise<Out[]>): (input: In) => Promise<Out> {
   const waiting: Waiter<In, Out>[] = [];
   let running = false;
 
   async function drain(): Promise<void> {
     while (waiting.length > 0) {
-      const batch = waiting.splice(0, most);
+      const batch = waiting.splice(0, maxSize);
       try {
         const outputs = await run(batch.map((waiter) => waiter.input));
         for (const [index, waiter] of batch.entries()) waiter.resolve(outputs[index] as Out);
@@ -33,7 +33,7 @@ export function batched<In, Out>(most: number, run: (inputs: In[]) => Promise<Ou
     });
 }
 
-/** However many ask at once, `run` is under way once, and each caller waits for a run that began after it asked. */
+/** Lets concurrent callers share one `run`. Each caller waits for a run that began after its call. */
 export function coalesced(run: () => Promise<unknown>): () => Promise<void> {
   return batched<void, void>(Number.POSITIVE_INFINITY, async () => {
     await run();
