@@ -17,11 +17,11 @@ import { temporaryFolder } from "../support/temporary.ts";
 
 const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
 const DENO = join(CHECKOUT, "node_modules/.bin/deno");
-const MANUAL = readFileSync(join(CHECKOUT, "docs/deno.md"), "utf8");
+const MANUAL = readFileSync(join(CHECKOUT, "docs/deploying.md"), "utf8");
 
 function documented(subcommand: string, bin = "cli/reweb.js"): string[] {
   const flags = new RegExp(`^deno (run .+) cli/reweb.js ${subcommand}`, "m").exec(MANUAL)?.[1];
-  if (!flags) throw new Error(`docs/deno.md shows no ${subcommand}`);
+  if (!flags) throw new Error(`docs/deploying.md shows no ${subcommand}`);
   return [DENO, ...flags.split(" "), bin];
 }
 
