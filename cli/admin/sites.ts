@@ -1,12 +1,12 @@
 import { ban, listBans, unban } from "../../services/identity/bans/bans.ts";
-import { vouch } from "../../services/identity/joining/join.ts";
+import { joinWithoutProof } from "../../services/identity/joining/join.ts";
 import { hiddenDomains, setHidden } from "../../services/stats/hiding.ts";
 import { oneLine } from "../../shared/contracts/text.ts";
 import type { Admin } from "./commands.ts";
 
 /** The key alone goes to standard output, for scripts. */
 export async function addSite({ sql, publicUrl }: Admin, site: string, revoke: boolean | undefined): Promise<void> {
-  const { site_url, api_key, feed_url, revoked_keys } = await vouch(sql, site, { publicUrl, revoke });
+  const { site_url, api_key, feed_url, revoked_keys } = await joinWithoutProof(sql, site, { publicUrl, revoke });
   console.error(
     `${site_url} is a member${revoke ? `, and ${counted(revoked_keys, "earlier key")} revoked` : ""}. Its new key, shown once:`,
   );

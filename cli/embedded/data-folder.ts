@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import envPaths from "env-paths";
 import { EXIT, Failure } from "../failure.ts";
 import { hasErrorCode, readIfPresent, writePrivately } from "../private-files.ts";
-import { birthmark, folderMark } from "./processes.ts";
+import { folderMark, processFingerprint } from "./processes.ts";
 
 interface InstanceInfo {
   databaseUrl: string;
@@ -58,7 +58,8 @@ async function readClaims(claims: string): Promise<{ file: string; live: Claim |
   return Promise.all(
     files.map(async (file) => {
       const claim = parseClaim(await readIfPresent(file));
-      const isLive = claim?.mark === mark && claim.born !== undefined && claim.born === (await birthmark(claim.pid));
+      const isLive =
+        claim?.mark === mark && claim.born !== undefined && claim.born === (await processFingerprint(claim.pid));
       return { file, live: isLive ? claim : undefined };
     }),
   );
@@ -71,7 +72,7 @@ async function readClaims(claims: string): Promise<{ file: string; live: Claim |
 async function contend(path: string): Promise<DataFolder> {
   const claims = join(path, "running");
   await mkdir(claims, { recursive: true, mode: 0o700 });
-  const mine = { pid: process.pid, born: await birthmark(process.pid), mark: await folderMark(claims) };
+  const mine = { pid: process.pid, born: await processFingerprint(process.pid), mark: await folderMark(claims) };
   for (const deadline = Date.now() + CONTEST_MS; ; await sleep(randomInt(10, 200))) {
     const file = join(claims, `${process.pid}-${randomBytes(6).toString("hex")}.json`);
     const write = (claim: Claim) => writePrivately(file, JSON.stringify(claim));

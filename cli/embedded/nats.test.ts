@@ -5,7 +5,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { bystander, startChild, stoppedAfterTest, testFolder } from "../../test/support/embedded.ts";
 import { describeWith } from "../../test/support/needs.ts";
 import { findNatsServer, startNats } from "./nats.ts";
-import { birthmark } from "./processes.ts";
+import { processFingerprint } from "./processes.ts";
 
 async function streamsAt(url: string) {
   const { host, username, password } = new URL(url);
@@ -29,7 +29,7 @@ describeWith({ name: "nats-server", present: findNatsServer() !== undefined }, "
     await (await streamsAt(child.report.url)).add({ name: "KEPT" });
     await child.kill();
     const server = await stoppedAfterTest(startNats(folder));
-    expect(await birthmark(child.report.pid)).toBeUndefined();
+    expect(await processFingerprint(child.report.pid)).toBeUndefined();
     expect(await (await streamsAt(server.url)).names().next()).toEqual(["KEPT"]);
   });
 
@@ -39,6 +39,6 @@ describeWith({ name: "nats-server", present: findNatsServer() !== undefined }, "
     const pid = bystander();
     await writeFile(join(folder, "nats", "server.pid"), String(pid));
     await stoppedAfterTest(startNats(folder));
-    expect(await birthmark(pid)).toBeDefined();
+    expect(await processFingerprint(pid)).toBeDefined();
   });
 });

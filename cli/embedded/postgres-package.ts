@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { chmod, copyFile, link, mkdir, mkdtemp, readdir, readFile, rm, stat, symlink } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
-import { birthmark } from "./processes.ts";
+import { processFingerprint } from "./processes.ts";
 
 const COPY_NAME = /^reweb-postgres-(\d+)-([0-9a-f]+)-/;
 
@@ -55,7 +55,7 @@ async function copyForEveryone(from: string, to: string): Promise<void> {
 async function removeAbandonedCopies(parent: string): Promise<void> {
   for (const name of await readdir(parent)) {
     const [, pid, born] = COPY_NAME.exec(name) ?? [];
-    if (!pid || (await birthmark(Number(pid))) === born) continue;
+    if (!pid || (await processFingerprint(Number(pid))) === born) continue;
     // Another user's copy is not ours to remove.
     await rm(join(parent, name), { recursive: true, force: true }).catch(() => {});
   }
@@ -67,7 +67,7 @@ export async function copyPackage(
   parent: string,
 ): Promise<{ binDir: string; remove(): Promise<void> }> {
   await removeAbandonedCopies(parent);
-  const copy = await mkdtemp(join(parent, `reweb-postgres-${process.pid}-${await birthmark(process.pid)}-`));
+  const copy = await mkdtemp(join(parent, `reweb-postgres-${process.pid}-${await processFingerprint(process.pid)}-`));
   await copyForEveryone(join(binDir, ".."), copy);
   for (const { source, target } of await missingLinks(join(copy, "bin"))) {
     await symlink(relative(dirname(target), source), target);

@@ -7,7 +7,7 @@ import { bystander, startChild, stoppedAfterTest, testFolder, untilEnded } from 
 import { describeWith } from "../../test/support/needs.ts";
 import { startPostgres } from "./postgres.ts";
 import { packagedBinDir } from "./postgres-package.ts";
-import { birthmark } from "./processes.ts";
+import { processFingerprint } from "./processes.ts";
 
 const settings = { fsync: "off" };
 
@@ -29,7 +29,7 @@ describe("the private PostgreSQL", { timeout: 120_000 }, () => {
     await query(first.url, "CREATE TABLE kept AS SELECT 'é' AS letter");
     await expect(query(first.url.replace(/:\w+@/, ":wrong@"), "SELECT")).rejects.toThrow("password authentication");
     await first.stop();
-    expect(await birthmark(first.pid)).toBeUndefined();
+    expect(await processFingerprint(first.pid)).toBeUndefined();
 
     const second = await stoppedAfterTest(startPostgres(folder));
     const facts = `SELECT length(letter), current_database() AS database, current_setting('fsync') AS fsync,
@@ -50,7 +50,7 @@ describe("the private PostgreSQL", { timeout: 120_000 }, () => {
     await child.kill();
 
     const second = await stoppedAfterTest(startPostgres(folder, { settings }));
-    expect(await birthmark(child.report.pid)).toBeUndefined();
+    expect(await processFingerprint(child.report.pid)).toBeUndefined();
     await query(second.url, "INSERT INTO kept VALUES (2)");
     process.kill(second.pid, "SIGKILL");
     await second.exited;
@@ -60,12 +60,12 @@ describe("the private PostgreSQL", { timeout: 120_000 }, () => {
     await writeFile(pidFile, (await readFile(pidFile, "utf8")).replace(/^\d+/, String(pid)));
     const third = await stoppedAfterTest(startPostgres(folder, { settings }));
     expect(await query(third.url, "SELECT n FROM kept ORDER BY n")).toEqual([{ n: 1 }, { n: 2 }]);
-    expect(await birthmark(pid)).toBeDefined();
+    expect(await processFingerprint(pid)).toBeDefined();
   });
 
   it("stops when reweb exits without stopping it", async () => {
     const child = await startChild(await testFolder(), "postgres");
-    expect(await birthmark(child.report.pid)).toBeDefined();
+    expect(await processFingerprint(child.report.pid)).toBeDefined();
     await child.end();
     await untilEnded(child.report.pid);
   });

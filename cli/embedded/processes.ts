@@ -8,7 +8,7 @@ import { run } from "./programs.ts";
 const ORPHAN_PATIENCE_MS = 30_000;
 
 /** Returns whether the process exists. */
-export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
+export function sendSignal(pid: number, name: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, name);
   } catch (error) {
@@ -17,7 +17,7 @@ export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
 }
 
 async function askSystem(pid: number, fact: "start" | "command"): Promise<string | undefined> {
-  if (!signal(pid, 0)) return undefined;
+  if (!sendSignal(pid, 0)) return undefined;
   const property = fact === "start" ? "CreationDate.Ticks" : "CommandLine";
   const { ok, output } = await run(
     process.platform === "win32"
@@ -28,7 +28,7 @@ async function askSystem(pid: number, fact: "start" | "command"): Promise<string
           options: { env: { LC_ALL: "C", TZ: "UTC" } },
         },
   );
-  if (!ok && signal(pid, 0)) throw new Failure(`Could not find out what process ${pid} is: ${output}`);
+  if (!ok && sendSignal(pid, 0)) throw new Failure(`Could not find out what process ${pid} is: ${output}`);
   return (ok && output) || undefined;
 }
 
@@ -41,7 +41,7 @@ async function linuxStartTime(pid: number): Promise<string | undefined> {
 }
 
 /** Tells a live process from every other that has had its pid. Undefined once it has ended. */
-export async function birthmark(pid: number): Promise<string | undefined> {
+export async function processFingerprint(pid: number): Promise<string | undefined> {
   const start = process.platform === "linux" ? await linuxStartTime(pid) : await askSystem(pid, "start");
   return start && createHash("sha256").update(start).digest("hex").slice(0, 16);
 }
@@ -56,16 +56,16 @@ export async function folderMark(folder: string): Promise<string> {
 export async function stopOrphan(pidFile: string, mark: string): Promise<void> {
   const pid = Number.parseInt((await readIfPresent(pidFile)) ?? "", 10);
   if (!(pid > 0)) return;
-  const born = await birthmark(pid);
+  const born = await processFingerprint(pid);
   const commandLine =
     process.platform === "linux" ? await readIfPresent(`/proc/${pid}/cmdline`) : await askSystem(pid, "command");
   if (!born || !commandLine?.includes(mark)) return;
 
   for (const name of ["SIGINT", "SIGKILL"] as const) {
-    signal(pid, name);
-    signal(pid, "SIGCONT");
+    sendSignal(pid, name);
+    sendSignal(pid, "SIGCONT");
     for (const deadline = Date.now() + ORPHAN_PATIENCE_MS; Date.now() < deadline; await sleep(20)) {
-      if ((await birthmark(pid)) !== born) return;
+      if ((await processFingerprint(pid)) !== born) return;
     }
   }
   throw new Failure(`Process ${pid}, a server left by an earlier run, will not stop. End it and start again.`);

@@ -1,4 +1,4 @@
-import { vouch } from "../../services/identity/joining/join.ts";
+import { joinWithoutProof } from "../../services/identity/joining/join.ts";
 import { connect } from "../../shared/database/connect.ts";
 import type { Handler } from "../../shared/http/handler.ts";
 import { Failure } from "../failure.ts";
@@ -22,7 +22,8 @@ export async function addSamples(databaseUrl: string, publicUrl: string, api: Ha
   const sql = connect(databaseUrl, "demo", { max: 1 });
   const sites = new Map<string, Sample>();
   try {
-    for (const { name } of SAMPLE_SITES) sites.set(name, await vouch(sql, name, { publicUrl, revoke: true }));
+    for (const { name } of SAMPLE_SITES)
+      sites.set(name, await joinWithoutProof(sql, name, { publicUrl, revoke: true }));
   } finally {
     await sql.end();
   }

@@ -12,7 +12,7 @@ import type { DataService } from "../../shared/service/names.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required, type Settings } from "../../shared/service/settings.ts";
 
-export function busOf({ NATS_URL: servers, REWEB_STREAM_REPLICAS: replicas }: Settings, log: Log): Bus {
+export function createBus({ NATS_URL: servers, REWEB_STREAM_REPLICAS: replicas }: Settings, log: Log): Bus {
   return servers ? createNatsBus({ servers, name: "start", replicas, log }) : createLocalBus();
 }
 
@@ -24,7 +24,7 @@ export function startSingleProcess(
   settings: Settings,
   log: Log,
   ownRoles: boolean,
-  bus = busOf(settings, log),
+  bus = createBus(settings, log),
 ): Service {
   function optionsOf(service: DataService): ServiceOptions {
     const DATABASE_URL = required(settings, "DATABASE_URL") + (ownRoles ? `?role=${roleOf(service)}` : "");

@@ -10,8 +10,8 @@ import { json, noContent } from "../../shared/http/responses.ts";
 import { parseSiteUrl } from "../../shared/links/site.ts";
 import { type Joining, register, verify } from "./joining/join.ts";
 import {
-  announceKeys,
   countKeys,
+  emitKeysChanged,
   issueKey,
   type Key,
   listKeys,
@@ -69,7 +69,7 @@ export function identityRoutes(joining: Joining, onCommit: () => void): Route[] 
     route(api.deleteMe, ({ request }) =>
       write(request, async (tx, site) => {
         await deleteSite(tx, site);
-        await announceKeys(tx, site.site_id);
+        await emitKeysChanged(tx, site.site_id);
         return noContent();
       }),
     ),
@@ -87,7 +87,7 @@ export function identityRoutes(joining: Joining, onCommit: () => void): Route[] 
       const name = changed((await body()).name, (text) => within(KEY_NAME_LENGTH, "name", oneLine(text) || null));
       return write(request, async (tx, { site_id }) => {
         const key = await issueKey(tx, site_id, name ?? null);
-        await announceKeys(tx, site_id);
+        await emitKeysChanged(tx, site_id);
         return json({ ...describeKey(key, request), api_key: key.api_key }, 201);
       });
     }),
@@ -100,7 +100,7 @@ export function identityRoutes(joining: Joining, onCommit: () => void): Route[] 
         if ((await countKeys(tx, site_id)) === 0) {
           throw new Problem(409, "last_key", "This is your only key. Make another before you revoke it.");
         }
-        await announceKeys(tx, site_id);
+        await emitKeysChanged(tx, site_id);
         return noContent();
       }),
     ),

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { afterAll, expect } from "vitest";
 import { migrateAll } from "../../cli/server/schemas.ts";
-import { vouch } from "../../services/identity/joining/join.ts";
+import { joinWithoutProof } from "../../services/identity/joining/join.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import { roleOf } from "../../shared/database/migrate.ts";
 import { DATA_SERVICES, type DataService } from "../../shared/service/names.ts";
@@ -139,7 +139,7 @@ export async function prepareCluster(options: ClusterOptions = {}): Promise<Clus
     process: processOf,
     start: async () => void (await Promise.all(processes.map((each) => each.start().then(each.ready)))),
     addSite: async (site = `s${randomBytes(5).toString("hex")}.example`) =>
-      memberOf(url, await vouch(sql, site, { publicUrl: url })),
+      memberOf(url, await joinWithoutProof(sql, site, { publicUrl: url })),
     stop,
   };
 }

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished } from "vitest";
-import { birthmark, signal } from "../../cli/embedded/processes.ts";
+import { processFingerprint, sendSignal } from "../../cli/embedded/processes.ts";
 import { eventually } from "./eventually.ts";
 import { temporaryFolder } from "./temporary.ts";
 
@@ -21,7 +21,7 @@ export async function stoppedAfterTest<T extends { stop(): Promise<void> }>(star
 }
 
 export function untilEnded(pid: number): Promise<void> {
-  return eventually(async () => expect(await birthmark(pid)).toBeUndefined());
+  return eventually(async () => expect(await processFingerprint(pid)).toBeUndefined());
 }
 
 /** An unrelated process, for a stale pid file to name. */
@@ -41,15 +41,15 @@ export async function startChild(folder: string, server: "postgres" | "nats" | "
   const exited = once(child, "exit");
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const report: { url: string; pid: number; inUseBy?: number } = JSON.parse((await lines.next()).value);
-  const serverBorn = report.pid && (await birthmark(report.pid));
+  const serverFingerprint = report.pid && (await processFingerprint(report.pid));
   async function end() {
     child.stdin.destroy();
     await exited;
   }
   onTestFinished(async () => {
     await end();
-    if (!serverBorn || (await birthmark(report.pid)) !== serverBorn) return;
-    signal(report.pid, "SIGINT");
+    if (!serverFingerprint || (await processFingerprint(report.pid)) !== serverFingerprint) return;
+    sendSignal(report.pid, "SIGINT");
     await untilEnded(report.pid);
   }, 60_000);
   return {

@@ -2,8 +2,8 @@ import { randomBytes } from "node:crypto";
 import { pino } from "pino";
 import { afterAll, beforeAll, expect } from "vitest";
 import { migrateAll } from "../../cli/server/schemas.ts";
-import { busOf, startSingleProcess } from "../../cli/server/single-process.ts";
-import { vouch } from "../../services/identity/joining/join.ts";
+import { createBus, startSingleProcess } from "../../cli/server/single-process.ts";
+import { joinWithoutProof } from "../../services/identity/joining/join.ts";
 import { connect, type Sql } from "../../shared/database/connect.ts";
 import type { Bus } from "../../shared/events/bus.ts";
 import { listen } from "../../shared/http/server.ts";
@@ -42,7 +42,12 @@ export async function startReweb(env: Record<string, string> = {}, wrapBus = (bu
   const publicUrl = given.REWEB_PUBLIC_URL ?? listener.url;
   const logs: string[] = [];
   const log = pino({ level: "debug", base: undefined }, { write: (line) => void logs.push(line) });
-  const service = startSingleProcess({ ...given, REWEB_PUBLIC_URL: publicUrl }, log, true, wrapBus(busOf(given, log)));
+  const service = startSingleProcess(
+    { ...given, REWEB_PUBLIC_URL: publicUrl },
+    log,
+    true,
+    wrapBus(createBus(given, log)),
+  );
   listener.attach(service);
   await eventually(async () => expect(await service.ready()).toBe(true));
   const sql = connect(database.url, "test", { max: 3 });
@@ -54,7 +59,7 @@ export async function startReweb(env: Record<string, string> = {}, wrapBus = (bu
     sql,
     logs,
     addSite: async (site = `s${randomBytes(5).toString("hex")}.example`) =>
-      memberOf(listener.url, await vouch(sql, site, { publicUrl })),
+      memberOf(listener.url, await joinWithoutProof(sql, site, { publicUrl })),
     async stop() {
       await listener.drain(0);
       await service.stop();

@@ -1,6 +1,6 @@
 import { ban } from "../../services/identity/bans/bans.ts";
-import { vouch } from "../../services/identity/joining/join.ts";
-import { announceKeys } from "../../services/identity/keys/store.ts";
+import { joinWithoutProof } from "../../services/identity/joining/join.ts";
+import { emitKeysChanged } from "../../services/identity/keys/store.ts";
 import { setHidden } from "../../services/stats/hiding.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 import { onlyRow, type Sql, transaction } from "../../shared/database/connect.ts";
@@ -60,12 +60,12 @@ export async function addSampleNetwork(sql: Sql, send: Send): Promise<void> {
 }
 
 async function addSite(sql: Sql, site: string): Promise<void> {
-  const { api_key } = await vouch(sql, `${site}.example`, { publicUrl: PUBLIC_URL });
+  const { api_key } = await joinWithoutProof(sql, `${site}.example`, { publicUrl: PUBLIC_URL });
   await transaction(sql, async (tx) => {
     const { site_id } = onlyRow(
       await tx`
         update identity.keys set digest = ${sha256(sampleKey(site))} where digest = ${sha256(api_key)} returning site_id`,
     );
-    await announceKeys(tx, site_id);
+    await emitKeysChanged(tx, site_id);
   });
 }

@@ -10,7 +10,7 @@ import { parseSiteUrl } from "../../../shared/links/site.ts";
 import type { Fetcher } from "../../../shared/outbound/fetcher.ts";
 import { fetches } from "../../../shared/service/metrics.ts";
 import { holdBansStill, refuseIfBanned } from "../bans/bans.ts";
-import { announceKeys, issueKey, revokeKeys } from "../keys/store.ts";
+import { emitKeysChanged, issueKey, revokeKeys } from "../keys/store.ts";
 import { announceProfile, findSite, lockOrCreateSite, type Site, toProfile, updateSite } from "../sites/store.ts";
 import { type Claim, createClaim, recordSuccess, validClaim } from "./claims.ts";
 import { verificationTag } from "./proofs/finding.ts";
@@ -66,13 +66,13 @@ export async function verify(joining: Joining, secret: string): Promise<Verifica
     const revoked = await revokeKeys(tx, site.site_id, claim.key_id ?? undefined);
     const key = await issueKey(tx, site.site_id, "Issued on verifying");
     await recordSuccess(tx, claim, proven.site_url, key.id);
-    await announceKeys(tx, site.site_id);
+    await emitKeysChanged(tx, site.site_id);
     return toVerification(proven, key.api_key, revoked, publicUrl);
   });
 }
 
 /** The operator's word in place of a proof. */
-export function vouch(
+export function joinWithoutProof(
   sql: Sql,
   typedUrl: string,
   options: { publicUrl: string; revoke?: boolean },
@@ -82,7 +82,7 @@ export function vouch(
     const site = await markVerified(tx, (await admit(tx, siteUrl)).site, siteUrl, options.publicUrl);
     const revoked = options.revoke ? await revokeKeys(tx, site.site_id) : 0;
     const { api_key } = await issueKey(tx, site.site_id, "Issued by the operator");
-    await announceKeys(tx, site.site_id);
+    await emitKeysChanged(tx, site.site_id);
     return toVerification(site, api_key, revoked, options.publicUrl);
   });
 }

@@ -64,7 +64,7 @@ export async function revokeKeys(tx: Transaction, siteId: string, id?: string): 
     .count;
 }
 
-export async function announceKeys(tx: Transaction, site_id: string): Promise<void> {
+export async function emitKeysChanged(tx: Transaction, site_id: string): Promise<void> {
   const keys = await tx<Key[]>`select digest from identity.keys where site_id = ${site_id}`;
   const digests = keys.map(({ digest }) => digest);
   await emit(tx, "identity", "reweb.identity.keys.changed", `keys ${site_id}`, { site_id, digests });

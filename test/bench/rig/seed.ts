@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { migrateAll, SCHEMAS } from "../../../cli/server/schemas.ts";
 import { RENDERER_VERSION } from "../../../services/feed/render/rss.ts";
-import { vouch } from "../../../services/identity/joining/join.ts";
+import { joinWithoutProof } from "../../../services/identity/joining/join.ts";
 import { pageId, sha256 } from "../../../shared/contracts/digest.ts";
 import { asBytea, asJson, connect, type Sql } from "../../../shared/database/connect.ts";
 import { PUBLIC_URL, type Services, startServices } from "./network.ts";
@@ -88,7 +88,7 @@ async function addSites(sql: Sql, { name, sites, newcomers }: Size): Promise<voi
   let next = 0;
   async function work(): Promise<void> {
     for (let n = next++; n < sites + newcomers; n = next++) {
-      const { api_key } = await vouch(sql, siteNameOf(n), { publicUrl: PUBLIC_URL });
+      const { api_key } = await joinWithoutProof(sql, siteNameOf(n), { publicUrl: PUBLIC_URL });
       members.push({ n, name: siteNameOf(n), key: api_key });
       showProgress(`Adding the ${name} network's sites`, n / (sites + newcomers));
     }
