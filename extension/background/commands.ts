@@ -1,6 +1,6 @@
+import type { Words } from "../core/note-and-tags.ts";
 import type { Account, Entry, Joining } from "../core/state.ts";
-import type { Words } from "../core/words.ts";
-import { queue, sendWaiting } from "./sending.ts";
+import { queue, sendWaiting } from "./queue.ts";
 import { store } from "./store.ts";
 
 /** What the popup and the set-up page may ask for. They see the effects in the stored state. */

@@ -1,9 +1,9 @@
 import { messageOf } from "../core/api.ts";
-import type { Reply } from "../core/ask.ts";
+import type { Reply } from "../core/messages.ts";
 import { onStateChange } from "../core/storage.ts";
 import { type Commands, commands } from "./commands.ts";
 import { createMenu, onMenuClick } from "./menu.ts";
-import { sendWaiting } from "./sending.ts";
+import { sendWaiting } from "./queue.ts";
 import { store } from "./store.ts";
 import { refreshBadge } from "./toolbar.ts";
 

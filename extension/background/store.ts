@@ -1,6 +1,6 @@
+import { takingTurns } from "../core/mutex.ts";
 import type { Store } from "../core/state.ts";
 import { readState } from "../core/storage.ts";
-import { takingTurns } from "../core/turns.ts";
 
 const inTurn = takingTurns();
 

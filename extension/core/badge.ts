@@ -1,5 +1,5 @@
+import { takingTurns } from "./mutex.ts";
 import type { State } from "./state.ts";
-import { takingTurns } from "./turns.ts";
 
 export interface Toolbar {
   /** A tab's `url` is missing where the extension may not, or should not, look. */

@@ -1,7 +1,7 @@
 import { cleanLink } from "../../shared/links/link.ts";
+import { looksPrivate } from "../../shared/links/looks-private.ts";
 import { KEY_VERSION, pageKey } from "../../shared/links/page-key.ts";
 import type { Send } from "./api.ts";
-import { looksPrivate } from "./looks-private.ts";
 
 const PREFIX_DIGITS = 4;
 

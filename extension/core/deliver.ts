@@ -1,7 +1,7 @@
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { type Send, unreachable } from "./api.ts";
+import { merge, NO_WORDS, sameWords, wordsOf } from "./note-and-tags.ts";
 import type { Account, Entry } from "./state.ts";
-import { merge, NO_WORDS, sameWords, wordsOf } from "./words.ts";
 
 /**
  * Gets an entry to the server, in a way that can be repeated. An older reweb of the page keeps its title and words,

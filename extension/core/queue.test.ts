@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { Problem } from "../../shared/contracts/problem.ts";
 import { type Send, unreachable } from "./api.ts";
+import { NO_WORDS, type Words } from "./note-and-tags.ts";
 import { createQueue } from "./queue.ts";
 import { FIRST_STATE, type State, type Store } from "./state.ts";
-import { NO_WORDS, type Words } from "./words.ts";
 
 const account = { server: "https://reweb.example", key: "k", siteUrl: "https://me.example", feedUrl: "" };
 const page = (name: string, words = NO_WORDS) => ({ url: `https://example.com/${name}`, title: name, words });

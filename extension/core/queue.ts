@@ -3,9 +3,9 @@ import type { Reweb } from "../../shared/contracts/records.ts";
 import { pageKey } from "../../shared/links/page-key.ts";
 import { messageOf, type Send } from "./api.ts";
 import { deliver } from "./deliver.ts";
+import { takingTurns } from "./mutex.ts";
+import { sameWords, type Words, wordsOf } from "./note-and-tags.ts";
 import type { Account, Entry, Outcome, State, Store } from "./state.ts";
-import { takingTurns } from "./turns.ts";
-import { sameWords, type Words, wordsOf } from "./words.ts";
 
 /** Outcomes only serve popups that are still open. */
 const OUTCOMES_KEPT = 20;

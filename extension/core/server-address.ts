@@ -1,5 +1,5 @@
 import { Problem } from "../../shared/contracts/problem.ts";
-import { parseTypedUrl } from "../../shared/links/address.ts";
+import { parseTypedUrl } from "../../shared/links/parse-url.ts";
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])(?:[:/]|$)/i;
 

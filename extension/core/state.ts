@@ -1,5 +1,5 @@
 import type { Reweb } from "../../shared/contracts/records.ts";
-import type { Words } from "./words.ts";
+import type { Words } from "./note-and-tags.ts";
 
 export interface Account {
   server: string;

@@ -1,5 +1,5 @@
+import { takingTurns } from "./mutex.ts";
 import { FIRST_STATE, type State } from "./state.ts";
-import { takingTurns } from "./turns.ts";
 
 export async function readState(): Promise<State> {
   return chrome.storage.local.get<State>(FIRST_STATE);

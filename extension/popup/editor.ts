@@ -1,7 +1,7 @@
 import { cleanNote, cleanTags } from "../../shared/contracts/text.ts";
-import { type Draft, keepDraft } from "../core/drafts.ts";
-import { merge, sameWords, type Words } from "../core/words.ts";
+import { merge, sameWords, type Words } from "../core/note-and-tags.ts";
 import { errorLine, field, form, h, say } from "../ui/dom.ts";
+import { type Draft, keepDraft } from "./unsaved-edits.ts";
 
 /** The note and tags. Whatever is typed and not saved is kept as the page's draft. */
 export function createEditor(url: string, draft: Draft, save: (words: Words) => Promise<Words>) {

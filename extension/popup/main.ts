@@ -1,10 +1,10 @@
 import { cleanLink } from "../../shared/links/link.ts";
+import { looksPrivate } from "../../shared/links/looks-private.ts";
 import { messageOf } from "../core/api.ts";
-import { looksPrivate } from "../core/looks-private.ts";
 import { type Page, pageInTab, takeOver } from "../core/page.ts";
 import { readState } from "../core/storage.ts";
 import { button, type Child, h } from "../ui/dom.ts";
-import { openSetup, pageCard, setHeading, show } from "./frame.ts";
+import { openSetup, pageCard, setHeading, show } from "./layout.ts";
 import { reweb } from "./reweb.ts";
 
 function explain(heading: string, text: string, ...more: Child[]): void {

@@ -1,15 +1,15 @@
 import { siteName } from "../../shared/links/site.ts";
-import { ask } from "../core/ask.ts";
-import { keepDraft, readDraft } from "../core/drafts.ts";
+import { ask } from "../core/messages.ts";
+import { joinNotes, NO_WORDS, wordsOf } from "../core/note-and-tags.ts";
 import type { Page } from "../core/page.ts";
 import { quote } from "../core/quote.ts";
 import type { Entry, Outcome, State } from "../core/state.ts";
 import { watchState } from "../core/storage.ts";
-import { joinNotes, NO_WORDS, wordsOf } from "../core/words.ts";
 import { button, errorLine, fill, h, link, say } from "../ui/dom.ts";
 import { createEditor } from "./editor.ts";
-import { footer, type Mood, openSetup, pageCard, setHeading, show } from "./frame.ts";
+import { footer, type Mood, openSetup, pageCard, setHeading, show } from "./layout.ts";
 import { sharers } from "./sharers.ts";
+import { keepDraft, readDraft } from "./unsaved-edits.ts";
 
 function describe(revoked: boolean, entry?: Entry, outcome?: Outcome): [heading: string, mood: Mood, notice: string] {
   if (revoked) return ["Your key no longer works", "waiting", "What waits is kept, and is sent once you set up again."];

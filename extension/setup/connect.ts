@@ -3,11 +3,11 @@ import type { registration } from "../../shared/contracts/identity.ts";
 import { Problem } from "../../shared/contracts/problem.ts";
 import type { Profile } from "../../shared/contracts/records.ts";
 import { send, unreachable } from "../core/api.ts";
-import { ask } from "../core/ask.ts";
+import { ask } from "../core/messages.ts";
 import { parseServer } from "../core/server-address.ts";
 import type { Account } from "../core/state.ts";
 import { type Child, errorLine, field, form, h } from "../ui/dom.ts";
-import { addressInput, card, pageHeading } from "./parts.ts";
+import { addressInput, card, pageHeading } from "./components.ts";
 
 async function connect(server: string, key: string): Promise<void> {
   if (!/^[!-~]+$/.test(key)) {

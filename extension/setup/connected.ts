@@ -1,9 +1,9 @@
 import { siteName } from "../../shared/links/site.ts";
-import { ask } from "../core/ask.ts";
+import { ask } from "../core/messages.ts";
+import { takingTurns } from "../core/mutex.ts";
 import type { Account } from "../core/state.ts";
-import { takingTurns } from "../core/turns.ts";
 import { button, type Child, errorLine, fill, h, link } from "../ui/dom.ts";
-import { card, copyable, pageHeading } from "./parts.ts";
+import { card, copyable, pageHeading } from "./components.ts";
 
 const SEE_TABS: chrome.permissions.Permissions = { permissions: ["tabs"] };
 

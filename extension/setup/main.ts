@@ -4,7 +4,7 @@ import { type Child, fill, h } from "../ui/dom.ts";
 import { connectView } from "./connect.ts";
 import { connectedView } from "./connected.ts";
 import { proofView } from "./proof.ts";
-import { waitingView } from "./waiting.ts";
+import { waitingView } from "./queue.ts";
 
 /** A part of the page that is built again only when its facts change, so that typing and focus survive the rest. */
 function part(): { element: HTMLElement; show(facts: unknown, build: () => Child[]): boolean } {

@@ -2,10 +2,10 @@ import type { z } from "zod";
 import type { verification } from "../../shared/contracts/identity.ts";
 import { siteName } from "../../shared/links/site.ts";
 import { send } from "../core/api.ts";
-import { ask } from "../core/ask.ts";
+import { ask } from "../core/messages.ts";
 import type { Joining } from "../core/state.ts";
 import { button, type Child, errorLine, h } from "../ui/dom.ts";
-import { card, copyable, pageHeading } from "./parts.ts";
+import { card, copyable, pageHeading } from "./components.ts";
 
 async function verify({ server, claim }: Joining): Promise<void> {
   const { body } = await send<z.output<typeof verification>>({ server }, "POST", "/api/verify", { claim });

@@ -1,5 +1,5 @@
 import { getDomain } from "tldts";
-import { bareHostname, withoutFinalDot } from "./address.ts";
+import { bareHostname, withoutFinalDot } from "./parse-url.ts";
 
 /** By the Public Suffix List, private section included. A host without one, such as an IP address, is its own. */
 export function registrableDomain(url: string): string {

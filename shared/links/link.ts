@@ -1,7 +1,7 @@
 import { LIMITS } from "../contracts/limits.ts";
 import { Problem } from "../contracts/problem.ts";
 import { storable } from "../contracts/text.ts";
-import { parseTypedUrl } from "./address.ts";
+import { parseTypedUrl } from "./parse-url.ts";
 import { withoutTrackers } from "./trackers.ts";
 import { unwrap } from "./wrappers.ts";
 

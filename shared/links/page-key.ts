@@ -1,6 +1,6 @@
-import { bareHostname } from "./address.ts";
 import { nameOf, respell, respellPath } from "./escapes.ts";
 import { type PageParts, withSiteRules } from "./known-sites.ts";
+import { bareHostname } from "./parse-url.ts";
 
 /** Goes up whenever a link's key changes. The rules are in docs/links.md. */
 export const KEY_VERSION = 1;

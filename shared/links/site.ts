@@ -1,6 +1,6 @@
 import { Problem } from "../contracts/problem.ts";
-import { isFullHost, parseTypedUrl, withoutFinalDot } from "./address.ts";
 import { respellPath } from "./escapes.ts";
+import { isFullHost, parseTypedUrl, withoutFinalDot } from "./parse-url.ts";
 
 const MAX_HOST = 255;
 const MAX_PATH = 255;

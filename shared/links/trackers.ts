@@ -1,5 +1,5 @@
-import { withoutFinalDot } from "./address.ts";
 import { decodeOnce, nameOf } from "./escapes.ts";
+import { withoutFinalDot } from "./parse-url.ts";
 import { SITE_TRACKERS, TRACKER_FAMILIES, TRACKERS } from "./tracker-names.ts";
 
 const SHARE_BUTTON_FRAGMENT = /^\.[\w-]{11}\.(?:twitter|facebook|linkedin|reddit|mailto|email)$/;

@@ -1,5 +1,5 @@
-import { bareHostname, parseHttpUrl } from "./address.ts";
 import { decodeOnce, nameOf } from "./escapes.ts";
+import { bareHostname, parseHttpUrl } from "./parse-url.ts";
 
 type Target = (url: URL) => string | undefined;
 

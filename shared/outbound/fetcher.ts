@@ -1,10 +1,10 @@
 import { setMaxListeners } from "node:events";
 import { LIMITS } from "../contracts/limits.ts";
+import { createNames } from "./dns.ts";
 import { connectionFailure, FetchError, untilAborted } from "./fetch-error.ts";
 import { allowsSiteHost, type FetchAllow } from "./guard.ts";
 import { header, type ResponseHeaders, resolveLocation, retryAfterSeconds, wholeNumber } from "./headers.ts";
-import { type Answer, requestOnce } from "./hop.ts";
-import { createNames } from "./names.ts";
+import { type Answer, requestOnce } from "./request.ts";
 
 export { FetchError };
 

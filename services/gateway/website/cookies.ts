@@ -1,7 +1,7 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { parse, serialize } from "hono/utils/cookie";
 import { z } from "zod";
-import { basePath } from "./addresses.ts";
+import { basePath } from "./paths.ts";
 
 const DAY_SECONDS = 86_400;
 /** Browsers drop a cookie of more than 4,096 bytes. */

@@ -1,7 +1,7 @@
 import type { JsonFeed } from "../../../shared/contracts/feed.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
-import { withQuery } from "./addresses.ts";
 import type { Api, List } from "./api-client.ts";
+import { withQuery } from "./paths.ts";
 
 const PAGE_SIZE = "30";
 

@@ -3,13 +3,11 @@ import { otherMethod } from "../../../shared/http/api.ts";
 import type { Handler } from "../../../shared/http/handler.ts";
 import { toProblem } from "../../../shared/http/responses.ts";
 import type { Log } from "../../../shared/service/log.ts";
-import { basePath } from "./addresses.ts";
 import { apiClient } from "./api-client.ts";
 import type { Answer, Context, Routes } from "./context.ts";
 import { cookiesOf } from "./cookies.ts";
-import { refuseCrossSite } from "./cross-site.ts";
-import { renderDocument } from "./document.ts";
-import { fileRoutes } from "./files.ts";
+import { refuseCrossSite } from "./csrf.ts";
+import { renderDocument } from "./layout.ts";
 import { conversationRoutes } from "./pages/conversation.ts";
 import { errorPage } from "./pages/error.ts";
 import { extensionRoutes } from "./pages/extension.ts";
@@ -27,6 +25,8 @@ import { toolRoutes } from "./pages/settings/tools.ts";
 import { shareRoutes } from "./pages/share.ts";
 import { signInPage, signInRoutes } from "./pages/sign-in.ts";
 import { siteRoutes } from "./pages/site.ts";
+import { basePath } from "./paths.ts";
+import { fileRoutes } from "./static-files.ts";
 
 const SAFETY = {
   "content-security-policy":

@@ -3,15 +3,15 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { PageInfo } from "../../../../shared/contracts/stats.ts";
 import { bareHost } from "../../../../shared/links/domain.ts";
 import { cleanLink } from "../../../../shared/links/link.ts";
-import { withQuery } from "../addresses.ts";
 import { attempt, optional } from "../api-client.ts";
+import { remarkItem } from "../components/entry.ts";
+import { ADDRESS, button, field, refusalNotice } from "../components/forms.ts";
+import { pager } from "../components/navigation.ts";
+import { counted, emptyState, feedLink, outLink } from "../components/text.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";
-import { sharePath } from "../draft.ts";
 import { readFeed } from "../entries.ts";
-import { remarkItem } from "../parts/entry.ts";
-import { ADDRESS, button, field, refusalNotice } from "../parts/forms.ts";
-import { pager } from "../parts/navigation.ts";
-import { counted, emptyState, feedLink, outLink } from "../parts/text.ts";
+import { withQuery } from "../paths.ts";
+import { sharePath } from "../share-values.ts";
 
 function lookUpPage(typed: string, problem?: Problem): Page {
   return {

@@ -1,8 +1,8 @@
 import { type Child, h } from "hastscript";
 import { Problem, unavailable } from "../../../../shared/contracts/problem.ts";
 import type { Log } from "../../../../shared/service/log.ts";
+import { copyable } from "../components/forms.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";
-import { copyable } from "../parts/forms.ts";
 
 const BROWSERS = ["chrome", "firefox"] as const;
 type Browser = (typeof BROWSERS)[number];

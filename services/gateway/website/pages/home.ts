@@ -1,14 +1,14 @@
 import { h } from "hastscript";
 import { PERIODS, type Period } from "../../../../shared/contracts/records.ts";
 import { bareHost } from "../../../../shared/links/domain.ts";
-import { conversationPath, withQuery } from "../addresses.ts";
 import { optional } from "../api-client.ts";
+import { rewebThis, sharerLinks } from "../components/entry.ts";
+import { ring } from "../components/hero-picture.ts";
+import { navigation } from "../components/navigation.ts";
+import { counted, emptyState, feedLink, outLink } from "../components/text.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";
 import { type Entry, readFeed } from "../entries.ts";
-import { rewebThis, sharerLinks } from "../parts/entry.ts";
-import { navigation } from "../parts/navigation.ts";
-import { ring } from "../parts/ring.ts";
-import { counted, emptyState, feedLink, outLink } from "../parts/text.ts";
+import { conversationPath, withQuery } from "../paths.ts";
 
 const LABELS = { day: "Today", week: "This week", month: "This month" };
 

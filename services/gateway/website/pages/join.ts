@@ -1,15 +1,15 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { parseSiteUrl, siteName } from "../../../../shared/links/site.ts";
-import { localPath } from "../addresses.ts";
 import { attempt } from "../api-client.ts";
+import { ADDRESS, button, copyable, field, postForm, refusalNotice } from "../components/forms.ts";
+import { joinSteps } from "../components/navigation.ts";
+import { hostHints, otherProofs } from "../components/proof-help.ts";
+import { date } from "../components/text.ts";
 import { type Answer, type Context, formOf, type Page, queryOf, type Routes } from "../context.ts";
 import type { Cookie } from "../cookies.ts";
-import { sharePath, typedDraft } from "../draft.ts";
-import { ADDRESS, button, copyable, field, postForm, refusalNotice } from "../parts/forms.ts";
-import { joinSteps } from "../parts/navigation.ts";
-import { hostHints, otherProofs } from "../parts/proofs.ts";
-import { date } from "../parts/text.ts";
+import { localPath } from "../paths.ts";
+import { sharePath, typedDraft } from "../share-values.ts";
 import { signInForm } from "./sign-in.ts";
 import { type Verification, welcomePage } from "./welcome.ts";
 

@@ -4,11 +4,11 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
 import { cut, oneLine } from "../../../../shared/contracts/text.ts";
 import { siteName } from "../../../../shared/links/site.ts";
-import { sitePath, withQuery } from "../addresses.ts";
 import type { List } from "../api-client.ts";
+import { button, copyable, hiddenFields, refusalNotice } from "../components/forms.ts";
+import { counted, emptyState, seal } from "../components/text.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";
-import { button, copyable, hiddenFields, refusalNotice } from "../parts/forms.ts";
-import { counted, emptyState, seal } from "../parts/text.ts";
+import { sitePath, withQuery } from "../paths.ts";
 
 const SUMMARY_LENGTH = 200;
 

@@ -1,7 +1,7 @@
 import { h } from "hastscript";
 import { REWEB_NAMESPACE } from "../../../../shared/contracts/feed.ts";
+import { copyable } from "../components/forms.ts";
 import type { Page, Routes } from "../context.ts";
-import { copyable } from "../parts/forms.ts";
 
 const ELEMENTS = [
   ["count", "count", "How many sites reweb the page, this one included."],

@@ -1,7 +1,7 @@
 import type { Element } from "hast";
 import { h } from "hastscript";
+import { navigation } from "../components/navigation.ts";
 import type { Context, Page, Routes } from "../context.ts";
-import { navigation } from "../parts/navigation.ts";
 
 /** The parts of OpenAPI that this page shows. */
 interface Schema {

@@ -1,14 +1,14 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../../shared/contracts/records.ts";
-import { sitePath } from "../addresses.ts";
 import { type Api, attempt, pathWithId } from "../api-client.ts";
+import { deleteReweb, isOwner } from "../components/entry.ts";
+import { refusalNotice } from "../components/forms.ts";
+import { shareForm } from "../components/share-form.ts";
 import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../context.ts";
-import { type Draft, sharedDraft, typedDraft } from "../draft.ts";
 import { type Entry, readOwn } from "../entries.ts";
-import { deleteReweb, isOwner } from "../parts/entry.ts";
-import { refusalNotice } from "../parts/forms.ts";
-import { shareForm } from "../parts/share-form.ts";
+import { sitePath } from "../paths.ts";
+import { type Draft, sharedDraft, typedDraft } from "../share-values.ts";
 import { signInWith } from "./sign-in.ts";
 
 function isEdit({ id, renew }: Draft): boolean {

@@ -1,13 +1,13 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
-import { localPath, sitePath, withQuery } from "../addresses.ts";
 import { attempt } from "../api-client.ts";
+import { button, keyField, postForm, refusalNotice } from "../components/forms.ts";
+import { shareForm } from "../components/share-form.ts";
 import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../context.ts";
 import { KEY_PATTERN } from "../cookies.ts";
-import { draftIn } from "../draft.ts";
-import { button, keyField, postForm, refusalNotice } from "../parts/forms.ts";
-import { shareForm } from "../parts/share-form.ts";
+import { localPath, sitePath, withQuery } from "../paths.ts";
+import { draftIn } from "../share-values.ts";
 
 /** Proxies refuse a Location header that is much longer. */
 const LONGEST_REDIRECT = 2000;

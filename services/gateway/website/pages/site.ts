@@ -4,13 +4,13 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
 import { feedUrl } from "../../../../shared/links/feed-url.ts";
 import { siteInPath, siteName } from "../../../../shared/links/site.ts";
-import { sitePath, withQuery } from "../addresses.ts";
 import { attempt, type List, optional } from "../api-client.ts";
+import { isOwner, rewebItem } from "../components/entry.ts";
+import { pager } from "../components/navigation.ts";
+import { emptyState, feedLink, outLink, seal } from "../components/text.ts";
 import { type Context, type Page, queryOf, type Routes } from "../context.ts";
 import { type Entry, readFeed, readOwn } from "../entries.ts";
-import { isOwner, rewebItem } from "../parts/entry.ts";
-import { pager } from "../parts/navigation.ts";
-import { emptyState, feedLink, outLink, seal } from "../parts/text.ts";
+import { sitePath, withQuery } from "../paths.ts";
 
 const FEED_PATIENCE_MS = 1000;
 const FEED_POLL_MS = 50;

@@ -2,12 +2,12 @@ import { h } from "hastscript";
 import type { z } from "zod";
 import type { verification } from "../../../../shared/contracts/identity.ts";
 import { siteName } from "../../../../shared/links/site.ts";
+import { copyable } from "../components/forms.ts";
+import { joinSteps } from "../components/navigation.ts";
+import { shareForm } from "../components/share-form.ts";
+import { counted } from "../components/text.ts";
 import type { Page } from "../context.ts";
-import { draftIn } from "../draft.ts";
-import { copyable } from "../parts/forms.ts";
-import { joinSteps } from "../parts/navigation.ts";
-import { shareForm } from "../parts/share-form.ts";
-import { counted } from "../parts/text.ts";
+import { draftIn } from "../share-values.ts";
 
 export type Verification = z.output<typeof verification>;
 

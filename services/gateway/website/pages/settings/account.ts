@@ -1,9 +1,9 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../../shared/links/site.ts";
+import { ADDRESS, button, field, postForm } from "../../components/forms.ts";
 import { type Answer, type Context, formOf, member, type Page, type Routes } from "../../context.ts";
-import { ADDRESS, button, field, postForm } from "../../parts/forms.ts";
-import { settingsPage } from "./frame.ts";
+import { settingsPage } from "./section.ts";
 
 const PATH = "/settings/account";
 

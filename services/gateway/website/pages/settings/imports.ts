@@ -3,14 +3,14 @@ import type { ExportFormat, Import, ImportItem } from "../../../../../shared/con
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { bareHost } from "../../../../../shared/links/domain.ts";
-import { withQuery } from "../../addresses.ts";
 import { attempt, type List, pathWithId } from "../../api-client.ts";
+import { button, confirming, field, postForm } from "../../components/forms.ts";
+import { pager } from "../../components/navigation.ts";
+import { counted, date, emptyState, outLink } from "../../components/text.ts";
 import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../../context.ts";
-import { button, confirming, field, postForm } from "../../parts/forms.ts";
-import { pager } from "../../parts/navigation.ts";
-import { counted, date, emptyState, outLink } from "../../parts/text.ts";
+import { withQuery } from "../../paths.ts";
 import { passFileOn } from "../../upload.ts";
-import { settingsPage } from "./frame.ts";
+import { settingsPage } from "./section.ts";
 
 const PATH = "/settings/imports";
 const EXPORTS: Record<ExportFormat, string> = { json: "JSON", html: "Browser bookmarks", markdown: "Markdown" };

@@ -1,10 +1,10 @@
 import { type Child, h } from "hastscript";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { attempt, type List, optional, pathWithId } from "../../api-client.ts";
+import { button, confirming, copyable, field, postForm } from "../../components/forms.ts";
+import { date } from "../../components/text.ts";
 import { type Answer, type Context, formOf, member, type Page, type Routes } from "../../context.ts";
-import { button, confirming, copyable, field, postForm } from "../../parts/forms.ts";
-import { date } from "../../parts/text.ts";
-import { settingsPage } from "./frame.ts";
+import { settingsPage } from "./section.ts";
 
 const PATH = "/settings/keys";
 

@@ -4,9 +4,9 @@ import { Problem } from "../../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../../shared/contracts/records.ts";
 import { feedUrl } from "../../../../../shared/links/feed-url.ts";
 import { attempt } from "../../api-client.ts";
+import { ADDRESS, button, copyable, field, postForm } from "../../components/forms.ts";
 import { type Answer, type Context, formOf, member, type Page, type Routes } from "../../context.ts";
-import { ADDRESS, button, copyable, field, postForm } from "../../parts/forms.ts";
-import { settingsPage } from "./frame.ts";
+import { settingsPage } from "./section.ts";
 
 function profilePage(context: Context, values: Record<string, string | null>, problem?: Problem): Page {
   const input = (label: string, name: string, options: object = {}) =>

@@ -1,14 +1,14 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
-import { withQuery } from "../../addresses.ts";
 import { attempt } from "../../api-client.ts";
+import { rewebItem } from "../../components/entry.ts";
+import { button, field } from "../../components/forms.ts";
+import { pager } from "../../components/navigation.ts";
+import { emptyState } from "../../components/text.ts";
 import { type Context, member, type Page, queryOf, type Routes } from "../../context.ts";
 import { readOwn } from "../../entries.ts";
-import { rewebItem } from "../../parts/entry.ts";
-import { button, field } from "../../parts/forms.ts";
-import { pager } from "../../parts/navigation.ts";
-import { emptyState } from "../../parts/text.ts";
-import { settingsPage } from "./frame.ts";
+import { withQuery } from "../../paths.ts";
+import { settingsPage } from "./section.ts";
 
 const PATH = "/settings/search";
 

@@ -1,7 +1,7 @@
 import { h } from "hastscript";
+import { copyable } from "../../components/forms.ts";
 import type { Context, Page, Routes } from "../../context.ts";
-import { copyable } from "../../parts/forms.ts";
-import { settingsPage } from "./frame.ts";
+import { settingsPage } from "./section.ts";
 
 /** Opens /share for the current page, with any selected text as a Markdown quote. */
 function bookmarklet(publicUrl: string): string {

@@ -1,8 +1,8 @@
 import { type Child, h } from "hastscript";
 import type { Problem } from "../../../../../shared/contracts/problem.ts";
+import { refusalNotice } from "../../components/forms.ts";
+import { navigation } from "../../components/navigation.ts";
 import type { Page } from "../../context.ts";
-import { refusalNotice } from "../../parts/forms.ts";
-import { navigation } from "../../parts/navigation.ts";
 
 const TABS = {
   "/settings": "Profile",

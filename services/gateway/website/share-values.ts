@@ -1,5 +1,5 @@
-import { withQuery } from "./addresses.ts";
 import { type Fields, fieldsOf } from "./context.ts";
+import { withQuery } from "./paths.ts";
 
 /** The share form, as typed. `id` names the reweb that it edits; with `renew`, that is an import which it shares anew. */
 export type Draft = Record<"url" | "title" | "note" | "tags" | "via" | "id" | "tags_before" | "renew", string>;

@@ -5,7 +5,7 @@ import { type Child, h } from "hastscript";
 import { parseFragment } from "parse5";
 import { sha256 } from "../../../../shared/contracts/digest.ts";
 import { siteName } from "../../../../shared/links/site.ts";
-import { sitePath } from "../addresses.ts";
+import { sitePath } from "../paths.ts";
 
 const USERS_LINK = "nofollow ugc";
 const HUES = 6;

@@ -1,5 +1,5 @@
 import { h } from "hastscript";
-import type { Draft } from "../draft.ts";
+import type { Draft } from "../share-values.ts";
 import { ADDRESS, button, field, keyField, postForm } from "./forms.ts";
 
 /** Signing in and joining are buttons of this same form, so that what was typed goes along without JavaScript. */

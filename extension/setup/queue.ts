@@ -1,7 +1,7 @@
-import { ask } from "../core/ask.ts";
+import { ask } from "../core/messages.ts";
 import type { Entry } from "../core/state.ts";
 import { button, type Child, errorLine, h, link } from "../ui/dom.ts";
-import { card } from "./parts.ts";
+import { card } from "./components.ts";
 
 export function waitingView(queue: Entry[], canSend: boolean): Child[] {
   if (queue.length === 0) return [];

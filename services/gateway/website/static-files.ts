@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { basePath } from "./addresses.ts";
 import type { Routes } from "./context.ts";
+import { basePath } from "./paths.ts";
 
 const SHEETS = ["base", "layout", "forms", "rewebs"].map((name) => `assets/${name}.css`);
 

@@ -3,9 +3,9 @@ import { toHtml } from "hast-util-to-html";
 import { h } from "hastscript";
 import { FEED_TYPES } from "../../../shared/contracts/feed.ts";
 import { VERSION } from "../../../shared/service/version.ts";
-import { basePath, sitePath, withQuery } from "./addresses.ts";
+import { navigation } from "./components/navigation.ts";
 import type { Context, Page } from "./context.ts";
-import { navigation } from "./parts/navigation.ts";
+import { basePath, sitePath, withQuery } from "./paths.ts";
 
 /** What `?done=` may say after a redirect. The address picks a sentence and cannot write one. */
 const DONE = new Map([

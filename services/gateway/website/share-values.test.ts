@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { fieldsOf } from "./context.ts";
-import { draftIn, firstLink, sharedDraft, sharePath } from "./draft.ts";
+import { draftIn, firstLink, sharedDraft, sharePath } from "./share-values.ts";
 
 test.each([
   ["Read https://example.com/a, then https://example.com/b", "https://example.com/a"],

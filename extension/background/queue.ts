@@ -1,6 +1,6 @@
 import { send } from "../core/api.ts";
+import { takingTurns } from "../core/mutex.ts";
 import { createQueue } from "../core/queue.ts";
-import { takingTurns } from "../core/turns.ts";
 import { store } from "./store.ts";
 
 const ALARM = "send";

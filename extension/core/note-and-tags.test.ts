@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { merge, NO_WORDS } from "./words.ts";
+import { merge, NO_WORDS } from "./note-and-tags.ts";
 
 test("the side that changed wins", () => {
   const base = { note: "Old", tags: ["a", "b"] };

@@ -1,5 +1,5 @@
 import { pageKey } from "../../shared/links/page-key.ts";
-import type { Words } from "./words.ts";
+import type { Words } from "../core/note-and-tags.ts";
 
 /** Unsaved words, and the saved ones that they began as. */
 export interface Draft {

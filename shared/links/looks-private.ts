@@ -1,4 +1,4 @@
-import { withoutFinalDot } from "../../shared/links/address.ts";
+import { withoutFinalDot } from "./parse-url.ts";
 
 const THIS_COMPUTER = /(?:^|\.)localhost$|^(?:127|0)(?:\.\d+){3}$|^\[::1?\]$/;
 const PRIVATE_IPV4 =

@@ -1,9 +1,9 @@
 import { type Child, h } from "hastscript";
 import { bareHost } from "../../../../shared/links/domain.ts";
 import { siteName } from "../../../../shared/links/site.ts";
-import { conversationPath, sitePath } from "../addresses.ts";
-import { editPath, sharePath } from "../draft.ts";
 import type { Entry } from "../entries.ts";
+import { conversationPath, sitePath } from "../paths.ts";
+import { editPath, sharePath } from "../share-values.ts";
 import { button, confirming, postForm } from "./forms.ts";
 import { counted, date, memberLink, outLink, safeNote } from "./text.ts";
 
