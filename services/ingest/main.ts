@@ -15,7 +15,8 @@ import { deleteExpiredPreviews } from "./imports/store.ts";
 import { ingestSchema } from "./migrations/schema.ts";
 import { startFetchWorker } from "./pages/fetch-worker.ts";
 import { ingestFromIdentity } from "./projections/sites.ts";
-import { feedReaderRoutes } from "./protocols/routes.ts";
+import { commentRoute } from "./protocols/comment-api.ts";
+import { linkdingRoute } from "./protocols/linkding.ts";
 import { rewebRoutes } from "./rewebs/routes.ts";
 import { createWriter } from "./rewebs/writer.ts";
 
@@ -46,7 +47,8 @@ export function startIngest(options: ServiceOptions): Service {
   });
   const handle = apiHandler([
     ...rewebRoutes(sql, authors, writer),
-    ...feedReaderRoutes(authors, writer),
+    commentRoute(authors, writer),
+    linkdingRoute(authors, writer),
     ...importRoutes(database, authors, spend, source.wake),
     exportRoute(sql, authors),
   ]);

@@ -1,4 +1,4 @@
-import { importApi as api, type ExportFormat } from "../../../shared/contracts/imports.ts";
+import { importApi as api } from "../../../shared/contracts/imports.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { type Position, positionOf } from "../../../shared/database/paging.ts";
@@ -9,12 +9,7 @@ import { siteName } from "../../../shared/links/site.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import type { Authors } from "../auth.ts";
 import { findRewebs } from "../rewebs/search.ts";
-import type { Format } from "./format.ts";
-import { htmlFormat } from "./html.ts";
-import { jsonFormat } from "./json.ts";
-import { markdownFormat } from "./markdown.ts";
-
-const FORMATS: Record<ExportFormat, Format> = { json: jsonFormat, html: htmlFormat, markdown: markdownFormat };
+import { type ExportTemplate, TEMPLATES } from "./templates.ts";
 
 const PAGE_SIZE = 250;
 
@@ -24,43 +19,43 @@ export function exportRoute(sql: Sql, authors: Authors): Route {
   return route(api.exportRewebs, async ({ request, query }) => {
     const digest = keyDigestOf(request);
     const author = await authors.reader(digest);
-    const { format: name, since } = query();
-    const format = FORMATS[name];
+    const { format, since } = query();
+    const template = TEMPLATES[format];
     const exportedAt = new Date().toISOString();
 
     const readPage: ReadPage = async (before) => {
       const page = await findRewebs(sql, author, {}, before, PAGE_SIZE);
-      // A site that was deleted meanwhile must not pass for one with no more rewebs.
+      // Check the key again: if the site was deleted meanwhile, the export must fail rather than look complete.
       await authors.reader(digest);
       return since === undefined ? page : page.filter(({ at }) => Date.parse(at) >= Date.parse(since));
     };
 
-    const parts = documentOf(format, format.opening(author.site_url, exportedAt), allPages(readPage));
+    const parts = documentParts(template, template.opening(author.site_url, exportedAt), allPages(readPage));
     const site = siteName(author.site_url).replace(/[^\w.-]+/g, "-");
-    const filename = `reweb-${site.slice(0, 100)}-${exportedAt.slice(0, 10)}.${format.extension}`;
-    return new Response(await streamOf(parts), {
+    const filename = `reweb-${site.slice(0, 100)}-${exportedAt.slice(0, 10)}.${template.extension}`;
+    return new Response(await toStream(parts), {
       headers: {
         ...API_HEADERS,
-        "content-type": format.contentType,
+        "content-type": template.contentType,
         "content-disposition": `attachment; filename="${filename}"`,
       },
     });
   });
 }
 
-/** Rewebbing an imported page moves it to the top, so a second sweep takes whatever has got ahead of the first. */
+/** Rewebbing an imported page moves it to the top, so a second pass picks up rewebs that moved during the first. */
 async function* allPages(readPage: ReadPage): AsyncGenerator<Reweb[]> {
   let newest: Reweb | undefined;
-  for await (const page of pagesFromTop(readPage)) {
+  for await (const page of pagesNewestFirst(readPage)) {
     newest ??= page[0];
     yield page;
   }
   if (!newest) return;
   const { at } = newest;
-  yield* pagesFromTop(async (before) => (await readPage(before)).filter((reweb) => reweb.at > at));
+  yield* pagesNewestFirst(async (before) => (await readPage(before)).filter((reweb) => reweb.at > at));
 }
 
-async function* pagesFromTop(readPage: ReadPage): AsyncGenerator<Reweb[]> {
+async function* pagesNewestFirst(readPage: ReadPage): AsyncGenerator<Reweb[]> {
   for (let before: Position | undefined = positionOf(undefined); before; ) {
     const page: Reweb[] = await readPage(before);
     if (page.length > 0) yield page;
@@ -68,19 +63,24 @@ async function* pagesFromTop(readPage: ReadPage): AsyncGenerator<Reweb[]> {
   }
 }
 
-async function* documentOf(format: Format, opening: string, pages: AsyncIterable<Reweb[]>): AsyncGenerator<string> {
+async function* documentParts(
+  template: ExportTemplate,
+  opening: string,
+  pages: AsyncIterable<Reweb[]>,
+): AsyncGenerator<string> {
   let written = 0;
   for await (const page of pages) {
-    yield (written === 0 ? opening : "") + (await mapInSlices(page, (reweb) => format.item(reweb, written++))).join("");
+    yield (written === 0 ? opening : "") +
+      (await mapInSlices(page, (reweb) => template.item(reweb, written++))).join("");
   }
-  yield (written === 0 ? opening : "") + format.closing;
+  yield (written === 0 ? opening : "") + template.closing;
 }
 
 /**
- * The first part is made before the answer begins, so that a failure there is an ordinary error. Each other is made
- * only when the client is ready for it, and a failure then breaks the connection.
+ * The first part is built before the response starts, so that a failure there gets an ordinary error response. Later
+ * parts are built as the client reads, and a failure then aborts the connection.
  */
-async function streamOf(parts: AsyncGenerator<string>): Promise<ReadableStream<Uint8Array>> {
+async function toStream(parts: AsyncGenerator<string>): Promise<ReadableStream<Uint8Array>> {
   const encoder = new TextEncoder();
   const first = await parts.next();
   return new ReadableStream(

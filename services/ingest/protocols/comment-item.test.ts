@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { readItemElement } from "./xml.ts";
+import { readItemElement } from "./comment-item.ts";
 
 const ITEM = "<item><title>Café</title><description>Très bon</description></item>";
 const declaring = (encoding: string) => `<?xml version="1.0" encoding="${encoding}"?>${ITEM}`;

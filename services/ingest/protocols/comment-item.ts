@@ -1,10 +1,10 @@
 import { SaxesParser } from "saxes";
-import { Problem } from "../../../../shared/contracts/problem.ts";
-import { oneLine } from "../../../../shared/contracts/text.ts";
-import { decodeAs } from "../../../../shared/html/decode.ts";
-import { declaredEncoding, encodingOf, textChunks } from "./decode.ts";
-import { htmlToText } from "./html-text.ts";
-import { dtdRefused } from "./refusals.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import { oneLine } from "../../../shared/contracts/text.ts";
+import { decodeAs } from "../../../shared/html/decode.ts";
+import { declaredEncoding, encodingOf, textChunks } from "../imports/read/decode.ts";
+import { htmlToText } from "../imports/read/html-text.ts";
+import { dtdRefused } from "../imports/read/refusals.ts";
 
 type ItemElement = { title: string | null; description: string | null };
 
