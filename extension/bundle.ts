@@ -31,7 +31,7 @@ async function build(): Promise<Files> {
     bundle: true,
     target: "es2023",
     conditions: ["worker"],
-    // Whatever tsconfig.json lies above an installed package is somebody else's.
+    // Ignore any tsconfig.json in the folders above an installed package.
     tsconfigRaw: {},
     logLevel: "silent",
   });
@@ -50,7 +50,7 @@ async function extensionFiles({ server, browser }: ExtensionOptions): Promise<Fi
   const files = { ...(await built) };
   const manifest = JSON.parse(await readFile(source("manifest.json"), "utf8"));
   for (const icon of Object.values<string>(manifest.icons)) files[icon] = await readFile(source(icon));
-  // Each browser warns of the other's keys.
+  // Each browser warns about the other's manifest keys.
   if (browser === "chrome") {
     delete manifest.background.scripts;
     delete manifest.browser_specific_settings;

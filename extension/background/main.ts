@@ -1,9 +1,9 @@
-import { messageOf } from "../core/api.ts";
+import { errorMessage } from "../core/api.ts";
 import type { Reply } from "../core/messages.ts";
-import { onStateChange } from "../core/storage.ts";
+import { onStateChange } from "../core/state.ts";
 import { type Commands, commands } from "./commands.ts";
 import { createMenu, onMenuClick } from "./menu.ts";
-import { sendWaiting } from "./queue.ts";
+import { flushQueue } from "./queue.ts";
 import { store } from "./store.ts";
 import { refreshBadge } from "./toolbar.ts";
 
@@ -15,7 +15,7 @@ chrome.runtime.onMessage.addListener(
     if (!sender.url?.startsWith(chrome.runtime.getURL(""))) return false;
     (commands[name] as (...args: unknown[]) => Promise<unknown>)(...args).then(
       (result) => reply({ result }),
-      (error) => reply({ error: messageOf(error) }),
+      (error) => reply({ error: errorMessage(error) }),
     );
     return true;
   },
@@ -23,13 +23,13 @@ chrome.runtime.onMessage.addListener(
 
 chrome.runtime.onInstalled.addListener(async ({ reason }) => {
   await createMenu();
-  await sendWaiting();
+  await flushQueue();
   if (reason === "install" && !(await store.read()).account) await chrome.runtime.openOptionsPage();
 });
-chrome.runtime.onStartup.addListener(() => Promise.all([createMenu(), sendWaiting()]));
+chrome.runtime.onStartup.addListener(() => Promise.all([createMenu(), flushQueue()]));
 chrome.contextMenus.onClicked.addListener(onMenuClick);
-chrome.alarms.onAlarm.addListener(sendWaiting);
-addEventListener("online", sendWaiting);
+chrome.alarms.onAlarm.addListener(flushQueue);
+addEventListener("online", flushQueue);
 
 onStateChange(() => refreshBadge());
 chrome.storage.local.onChanged.addListener(({ outcomes }) => {

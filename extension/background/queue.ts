@@ -1,16 +1,16 @@
 import { send } from "../core/api.ts";
-import { takingTurns } from "../core/mutex.ts";
+import { createMutex } from "../core/mutex.ts";
 import { createQueue } from "../core/queue.ts";
 import { store } from "./store.ts";
 
 const ALARM = "send";
-const inTurn = takingTurns();
+const withLock = createMutex();
 
 export const queue = createQueue(store, send);
 
-/** An alarm rings for as long as something can be sent, since nothing else would wake a worker that has ended. */
+/** Keeps an alarm set while the queue can be sent, since nothing else would restart a stopped service worker. */
 function setAlarm(): Promise<void> {
-  return inTurn(async () => {
+  return withLock(async () => {
     const { account, queue } = await store.read();
     const wanted = account && !account.revoked && queue.some(({ trouble }) => !trouble?.refused);
     if (!wanted) await chrome.alarms.clear(ALARM);
@@ -18,7 +18,7 @@ function setAlarm(): Promise<void> {
   });
 }
 
-export async function sendWaiting(): Promise<void> {
+export async function flushQueue(): Promise<void> {
   await setAlarm();
   await queue.flush();
   await setAlarm();

@@ -1,13 +1,12 @@
-import { takingTurns } from "../core/mutex.ts";
-import type { Store } from "../core/state.ts";
-import { readState } from "../core/storage.ts";
+import { createMutex } from "../core/mutex.ts";
+import { readState, type Store } from "../core/state.ts";
 
-const inTurn = takingTurns();
+const withLock = createMutex();
 
 export const store: Store = {
-  read: () => inTurn(readState),
+  read: () => withLock(readState),
   update: (change) =>
-    inTurn(async () => {
+    withLock(async () => {
       const state = await readState();
       const changes = change(state);
       await chrome.storage.local.set(changes);

@@ -1,6 +1,6 @@
 import { send } from "../core/api.ts";
 import { createBadge, type Toolbar } from "../core/badge.ts";
-import { countOf } from "../core/count.ts";
+import { fetchCount } from "../core/count.ts";
 import { store } from "./store.ts";
 
 const compact = new Intl.NumberFormat("en", { notation: "compact" });
@@ -17,11 +17,11 @@ const toolbar: Toolbar = {
     await chrome.action.setBadgeText({ text: waiting ? `${waiting}…` : "" });
   },
   async showCount(tabId, count) {
-    // Null hands the tab back to the badge of all tabs. The types do not know it.
+    // Null clears the tab's own badge, so the global one shows. Chrome's types do not allow null.
     const text = (count ? compact.format(count) : null) as string;
     // The tab may have closed.
     await chrome.action.setBadgeText({ tabId, text }).catch(() => {});
   },
 };
 
-export const refreshBadge = createBadge(toolbar, store.read, (server, url) => countOf(send, server, url));
+export const refreshBadge = createBadge(toolbar, store.read, (server, url) => fetchCount(send, server, url));

@@ -15,7 +15,7 @@ export type Send = <Body>(
 // Above the 10 s that the server may spend on a proof, and below the 30 s after which Chrome ends a waiting worker.
 const TIMEOUT_MS = 25_000;
 
-/** Fails only with a `Problem`. Whatever did not come from a reweb, such as a hotel's login page, is `unreachable`. */
+/** Throws only `Problem`s. A response that is not a reweb server's, such as a hotel's login page, is `unreachable`. */
 export const send: Send = async ({ server, key }, method, path, body) => {
   const response = await fetch(server + path, {
     method,
@@ -38,6 +38,6 @@ export function unreachable(server: string): Problem {
   return new Problem(503, "unreachable", `No reweb answered at ${server}.`);
 }
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -3,13 +3,13 @@ import { pageId } from "../../shared/contracts/digest.ts";
 import { KEY_VERSION } from "../../shared/links/page-key.ts";
 import type { Send } from "./api.ts";
 import { createBadge } from "./badge.ts";
-import { countOf } from "./count.ts";
-import { FIRST_STATE, type State } from "./state.ts";
+import { fetchCount } from "./count.ts";
+import { INITIAL_STATE, type State } from "./state.ts";
 
 const account = { server: "https://reweb.example", key: "k", siteUrl: "", feedUrl: "" };
 
 async function askingForACount() {
-  const state: State = { ...FIRST_STATE, account, showCounts: true };
+  const state: State = { ...INITIAL_STATE, account, showCounts: true };
   const tab = { id: 1, url: "https://example.com/a", active: true };
   const shown: number[] = [];
   const answers: ((count: number) => void)[] = [];
@@ -52,5 +52,5 @@ test.each([
 ])("with key_version %i the count is %i", async (key_version, count) => {
   const counts = { [pageId("https://example.com/a")]: 3 };
   const send = (async () => ({ status: 200, body: { key_version, counts } })) as Send;
-  expect(await countOf(send, account.server, "https://www.example.com/a?utm_source=x")).toBe(count);
+  expect(await fetchCount(send, account.server, "https://www.example.com/a?utm_source=x")).toBe(count);
 });

@@ -6,7 +6,7 @@ import type { Send } from "./api.ts";
 const PREFIX_DIGITS = 4;
 
 /** How many sites reweb a page, or 0 if that cannot be known. The server is told neither the page nor who asks. */
-export async function countOf(send: Send, server: string, url: string): Promise<number> {
+export async function fetchCount(send: Send, server: string, url: string): Promise<number> {
   try {
     const link = cleanLink(url);
     if (looksPrivate(link)) return 0;
@@ -14,7 +14,7 @@ export async function countOf(send: Send, server: string, url: string): Promise<
     const id = Array.from(new Uint8Array(digest), (byte) => byte.toString(16).padStart(2, "0")).join("");
     const path = `/api/url/counts?prefix=${id.slice(0, PREFIX_DIGITS)}`;
     const { body } = await send<{ key_version: number; counts: Record<string, number> }>({ server }, "GET", path);
-    // Under other rules, this id could be another page's.
+    // With another key version, the same id could mean a different page.
     return body.key_version === KEY_VERSION ? Number(body.counts[id] ?? 0) : 0;
   } catch {
     return 0;

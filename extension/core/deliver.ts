@@ -1,21 +1,25 @@
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { type Send, unreachable } from "./api.ts";
-import { merge, NO_WORDS, sameWords, wordsOf } from "./note-and-tags.ts";
-import type { Account, Entry } from "./state.ts";
+import { merge, NO_NOTE_OR_TAGS, noteAndTagsOf, sameNoteAndTags } from "./note-and-tags.ts";
+import type { Account, QueuedReweb } from "./state.ts";
 
 /**
- * Gets an entry to the server, in a way that can be repeated. An older reweb of the page keeps its title and words,
- * and gains only what the person typed and saved.
+ * Sends a queued reweb; safe to repeat. An existing reweb of the page keeps its title, note and tags, and gains only
+ * what the user typed and saved.
  */
-export async function deliver(send: Send, account: Account, entry: Entry): Promise<{ reweb: Reweb; created: boolean }> {
+export async function deliver(
+  send: Send,
+  account: Account,
+  entry: QueuedReweb,
+): Promise<{ reweb: Reweb; created: boolean }> {
   const { url, title, words, earlier } = entry;
   const { status, body } = await send<Reweb>(account, "POST", "/api/rewebs", { url, title, ...words, if_absent: true });
   if (typeof body?.id !== "string" || !Array.isArray(body.tags)) throw unreachable(account.server);
   if (status === 201 || earlier.length === 0) return { reweb: body, created: status === 201 };
 
-  const theirs = wordsOf(body);
-  const merged = earlier.some((old) => sameWords(old, theirs)) ? words : merge(NO_WORDS, words, theirs);
-  if (sameWords(merged, theirs)) return { reweb: body, created: false };
+  const theirs = noteAndTagsOf(body);
+  const merged = earlier.some((old) => sameNoteAndTags(old, theirs)) ? words : merge(NO_NOTE_OR_TAGS, words, theirs);
+  if (sameNoteAndTags(merged, theirs)) return { reweb: body, created: false };
   const changed = await send<Reweb>(account, "PATCH", `/api/rewebs/${encodeURIComponent(body.id)}`, merged);
   return { reweb: changed.body, created: false };
 }

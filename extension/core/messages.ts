@@ -2,8 +2,8 @@ import type { Commands } from "../background/commands.ts";
 
 export type Reply = { result?: unknown; error?: string };
 
-/** Has the background do something. It is the one writer of the state, and outlives the popup. */
-export async function ask<Name extends keyof Commands>(
+/** Runs a command in the background worker, which is the only writer of the state and outlives the popup. */
+export async function sendCommand<Name extends keyof Commands>(
   name: Name,
   ...args: Parameters<Commands[Name]>
 ): Promise<Awaited<ReturnType<Commands[Name]>>> {

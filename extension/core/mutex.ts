@@ -1,5 +1,5 @@
-/** Runs the tasks that it is given one at a time, in order. A failure is only its own caller's. */
-export function takingTurns(): <T>(task: () => Promise<T>) => Promise<T> {
+/** Returns a function that runs tasks one at a time, in order. A failed task does not affect later ones. */
+export function createMutex(): <T>(task: () => Promise<T>) => Promise<T> {
   let last: Promise<unknown> = Promise.resolve();
   return (task) => {
     const result = last.then(task);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { merge, NO_WORDS } from "./note-and-tags.ts";
+import { merge, NO_NOTE_OR_TAGS } from "./note-and-tags.ts";
 
 test("the side that changed wins", () => {
   const base = { note: "Old", tags: ["a", "b"] };
@@ -10,7 +10,7 @@ test("the side that changed wins", () => {
 
 test("when both wrote, both are kept, once", () => {
   const mine = { note: "Mine", tags: ["Sea", "new"] };
-  const merged = merge(NO_WORDS, mine, { note: "Theirs", tags: ["sea"] });
+  const merged = merge(NO_NOTE_OR_TAGS, mine, { note: "Theirs", tags: ["sea"] });
   expect(merged).toEqual({ note: "Theirs\n\nMine", tags: ["sea", "new"] });
-  expect(merge(NO_WORDS, mine, merged)).toEqual(merged);
+  expect(merge(NO_NOTE_OR_TAGS, mine, merged)).toEqual(merged);
 });

@@ -1,19 +1,19 @@
 import { expect, test } from "vitest";
 import { Problem } from "../../shared/contracts/problem.ts";
 import { type Send, unreachable } from "./api.ts";
-import { NO_WORDS, type Words } from "./note-and-tags.ts";
+import { NO_NOTE_OR_TAGS, type NoteAndTags } from "./note-and-tags.ts";
 import { createQueue } from "./queue.ts";
-import { FIRST_STATE, type State, type Store } from "./state.ts";
+import { INITIAL_STATE, type State, type Store } from "./state.ts";
 
 const account = { server: "https://reweb.example", key: "k", siteUrl: "https://me.example", feedUrl: "" };
-const page = (name: string, words = NO_WORDS) => ({ url: `https://example.com/${name}`, title: name, words });
-const noted = (note: string): Words => ({ note, tags: [] });
+const page = (name: string, words = NO_NOTE_OR_TAGS) => ({ url: `https://example.com/${name}`, title: name, words });
+const noted = (note: string): NoteAndTags => ({ note, tags: [] });
 
 /** A queue over a stored state and a small server, each of whose requests passes `before` and `after`. */
 function scene() {
   const world = {
-    state: { ...FIRST_STATE, account } as State,
-    rewebs: new Map<string, Words & { id: string }>(),
+    state: { ...INITIAL_STATE, account } as State,
+    rewebs: new Map<string, NoteAndTags & { id: string }>(),
     requests: [] as string[],
     before: async (_request: string, _body?: object) => {},
     after: async () => {},
@@ -25,7 +25,7 @@ function scene() {
       return world.state;
     },
   };
-  const send = (async (_connection, method, path, body?: Words & { title?: string }) => {
+  const send = (async (_connection, method, path, body?: NoteAndTags & { title?: string }) => {
     await world.before(`${method} ${path}`, body);
     world.requests.push(method);
     const id = body?.title ?? path.slice("/api/rewebs/".length);

@@ -1,38 +1,38 @@
 import { Problem } from "../../shared/contracts/problem.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { pageKey } from "../../shared/links/page-key.ts";
-import { messageOf, type Send } from "./api.ts";
+import { errorMessage, type Send } from "./api.ts";
 import { deliver } from "./deliver.ts";
-import { takingTurns } from "./mutex.ts";
-import { sameWords, type Words, wordsOf } from "./note-and-tags.ts";
-import type { Account, Entry, Outcome, State, Store } from "./state.ts";
+import { createMutex } from "./mutex.ts";
+import { type NoteAndTags, noteAndTagsOf, sameNoteAndTags } from "./note-and-tags.ts";
+import type { Account, QueuedReweb, SendOutcome, State, Store } from "./state.ts";
 
-/** Outcomes only serve popups that are still open. */
+/** Outcomes are read only by popups that are still open, so a few are enough. */
 const OUTCOMES_KEPT = 20;
-const REFUSALS = [400, 403, 409, 410, 413, 422];
+const REFUSAL_STATUSES = [400, 403, 409, 410, 413, 422];
 
 /**
  * Every reweb is stored before it is sent, and stays until the server's answer is stored. Sending twice is harmless,
  * so the worker may die at any line.
  */
 export function createQueue(store: Store, send: Send) {
-  const atServer = takingTurns();
+  const withServerLock = createMutex();
 
-  /** Returns the entry's id. A page that is already waiting keeps its entry. */
-  async function add(page: Pick<Entry, "url" | "title" | "words">): Promise<string> {
+  /** Queues a page and returns its entry's id. A page that is already queued keeps its entry. */
+  async function add(page: Pick<QueuedReweb, "url" | "title" | "words">): Promise<string> {
     let id: string = crypto.randomUUID();
     await store.update(({ queue }) => {
       const waiting = queue.find(({ url }) => pageKey(url) === pageKey(page.url));
       if (!waiting) return { queue: [...queue, { ...page, id, earlier: [] }] };
       id = waiting.id;
-      return { queue: changing(queue, id, () => ({ trouble: undefined })) };
+      return { queue: updateEntry(queue, id, () => ({ trouble: undefined })) };
     });
     return id;
   }
 
-  /** Sends what waits, oldest first, until a try fails for a reason that would fail the rest. */
+  /** Sends the queue, oldest first. Stops at a failure that would affect the other entries too. */
   async function flush(): Promise<void> {
-    while (await atServer(sendNext));
+    while (await withServerLock(sendNext));
   }
 
   async function sendNext(): Promise<boolean> {
@@ -43,23 +43,25 @@ export function createQueue(store: Store, send: Send) {
       const delivered = await deliver(send, account, entry);
       await store.update((state) => ({
         outcomes: withOutcome(state, { id: entry.id, ...delivered }),
-        // An entry that was edited meanwhile goes round again.
-        queue: state.queue.filter(({ id, words }) => id !== entry.id || !sameWords(words, entry.words)),
+        // An entry that was edited while it was being sent stays queued.
+        queue: state.queue.filter(({ id, words }) => id !== entry.id || !sameNoteAndTags(words, entry.words)),
       }));
       return true;
     } catch (error) {
-      await noticeRevocation(account, error);
-      const refused = error instanceof Problem && REFUSALS.includes(error.status);
-      const trouble = { detail: messageOf(error), refused };
-      const concerns = (other: Entry) =>
-        refused ? other.id === entry.id && sameWords(other.words, entry.words) : !other.trouble?.refused;
-      await store.update(({ queue }) => ({ queue: queue.map((one) => (concerns(one) ? { ...one, trouble } : one)) }));
+      await checkRevoked(account, error);
+      const refused = error instanceof Problem && REFUSAL_STATUSES.includes(error.status);
+      const trouble = { detail: errorMessage(error), refused };
+      const isAffected = (other: QueuedReweb) =>
+        refused ? other.id === entry.id && sameNoteAndTags(other.words, entry.words) : !other.trouble?.refused;
+      await store.update(({ queue }) => ({
+        queue: queue.map((item) => (isAffected(item) ? { ...item, trouble } : item)),
+      }));
       return refused;
     }
   }
 
-  /** A key that is seconds old may not have reached every service, so the one that issues keys has the last word. */
-  async function noticeRevocation(account: Account, error: unknown): Promise<void> {
+  /** Marks the account revoked if identity confirms a 401. A new key may not have reached the other services yet. */
+  async function checkRevoked(account: Account, error: unknown): Promise<void> {
     const isUnknownKey = (failure: unknown) => failure instanceof Problem && failure.status === 401;
     if (!isUnknownKey(error) || !(await send(account, "GET", "/api/me").then(() => false, isUnknownKey))) return;
     await store.update((state) =>
@@ -67,45 +69,54 @@ export function createQueue(store: Store, send: Send) {
     );
   }
 
-  async function changeReweb(account: Account | null, method: string, reweb: Reweb, words?: Words): Promise<Reweb> {
+  async function changeReweb(
+    account: Account | null,
+    method: string,
+    reweb: Reweb,
+    words?: NoteAndTags,
+  ): Promise<Reweb> {
     if (!account) throw new Problem(401, "key_missing", "You are signed out. Set up reweb again.");
     try {
       return (await send<Reweb>(account, method, `/api/rewebs/${encodeURIComponent(reweb.id)}`, words)).body;
     } catch (error) {
-      await noticeRevocation(account, error);
+      await checkRevoked(account, error);
       throw error;
     }
   }
 
-  /** Changes the words of a reweb, whether it waits or was sent, and returns them as they were stored. */
-  async function edit(id: string, words: Words): Promise<Words> {
+  /** Changes the note and tags of a queued or sent reweb, and returns them as stored. */
+  async function edit(id: string, words: NoteAndTags): Promise<NoteAndTags> {
     const { queue } = await store.update((state) => ({
-      queue: changing(state.queue, id, (old) => ({ words, earlier: [...old.earlier, old.words], trouble: undefined })),
+      queue: updateEntry(state.queue, id, (old) => ({
+        words,
+        earlier: [...old.earlier, old.words],
+        trouble: undefined,
+      })),
     }));
     if (queue.some((entry) => entry.id === id)) return words;
-    return atServer(async () => {
+    return withServerLock(async () => {
       const { account, outcomes } = await store.read();
-      const outcome = outcomes.find((one) => one.id === id);
+      const outcome = outcomes.find((item) => item.id === id);
       if (!outcome) throw new Problem(404, "reweb_unknown", "Open reweb on this page again to change its note.");
       const reweb = await changeReweb(account, "PATCH", outcome.reweb, words);
       await store.update((state) => ({ outcomes: withOutcome(state, { ...outcome, reweb }) }));
-      return wordsOf(reweb);
+      return noteAndTagsOf(reweb);
     });
   }
 
   /** Drops an entry. If it was sent meanwhile, its reweb is deleted too, but only if this entry made it. */
   function withdraw(id: string): Promise<void> {
-    return atServer(async () => {
+    return withServerLock(async () => {
       const { account, outcomes } = await store.read();
-      const outcome = outcomes.find((one) => one.id === id);
+      const outcome = outcomes.find((item) => item.id === id);
       if (outcome?.created) {
         await changeReweb(account, "DELETE", outcome.reweb).catch((error) => {
           if (!(error instanceof Problem && error.status === 404)) throw error;
         });
       }
       await store.update((state) => ({
-        queue: state.queue.filter((one) => one.id !== id),
-        outcomes: state.outcomes.filter((one) => one.id !== id),
+        queue: state.queue.filter((item) => item.id !== id),
+        outcomes: state.outcomes.filter((item) => item.id !== id),
       }));
     });
   }
@@ -113,12 +124,16 @@ export function createQueue(store: Store, send: Send) {
   return { add, flush, edit, withdraw };
 }
 
-function changing(queue: Entry[], id: string, change: (entry: Entry) => Partial<Entry>): Entry[] {
+function updateEntry(
+  queue: QueuedReweb[],
+  id: string,
+  change: (entry: QueuedReweb) => Partial<QueuedReweb>,
+): QueuedReweb[] {
   return queue.map((entry) => (entry.id === id ? { ...entry, ...change(entry) } : entry));
 }
 
-function withOutcome({ outcomes }: State, outcome: Outcome): Outcome[] {
+function withOutcome({ outcomes }: State, outcome: SendOutcome): SendOutcome[] {
   const before = outcomes.find(({ id }) => id === outcome.id);
   const created = outcome.created || (before?.created === true && before.reweb.id === outcome.reweb.id);
-  return [{ ...outcome, created }, ...outcomes.filter((one) => one !== before)].slice(0, OUTCOMES_KEPT);
+  return [{ ...outcome, created }, ...outcomes.filter((item) => item !== before)].slice(0, OUTCOMES_KEPT);
 }

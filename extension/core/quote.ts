@@ -4,15 +4,15 @@ import { LIMITS } from "../../shared/contracts/limits.ts";
 import { codePoints, cut, oneLine } from "../../shared/contracts/text.ts";
 
 /** Leaves a fifth of a note for the person's own words. */
-const LONGEST = LIMITS.note * 0.8;
+const MAX_LENGTH = LIMITS.note * 0.8;
 
 /** Selected text as a Markdown quote that reads as it did on the page. Empty if nothing was selected. */
 export function quote(selection: string): string {
   const text = selection.trim();
-  for (let most = LONGEST; ; most = Math.floor(most * 0.8)) {
-    const kept = cut(text, most);
+  for (let length = MAX_LENGTH; ; length = Math.floor(length * 0.8)) {
+    const kept = cut(text, length);
     const markdown = blockquote(kept === text ? text : `${kept.trimEnd()}…`);
-    if (codePoints(markdown) <= LONGEST) return markdown;
+    if (codePoints(markdown) <= MAX_LENGTH) return markdown;
   }
 }
 

@@ -1,5 +1,7 @@
+// These types are stored in the browser as they are. Renaming a field would lose it in installed extensions.
 import type { Reweb } from "../../shared/contracts/records.ts";
-import type { Words } from "./note-and-tags.ts";
+import { createMutex } from "./mutex.ts";
+import type { NoteAndTags } from "./note-and-tags.ts";
 
 export interface Account {
   server: string;
@@ -21,19 +23,19 @@ export interface Joining {
 }
 
 /** A reweb that the server has not confirmed. */
-export interface Entry {
+export interface QueuedReweb {
   id: string;
   url: string;
   title: string | null;
-  words: Words;
-  /** What the words were before each edit. The server may have any of them, from a try whose answer was lost. */
-  earlier: Words[];
+  words: NoteAndTags;
+  /** The note and tags before each edit. The server may hold any of them, if a response was lost. */
+  earlier: NoteAndTags[];
   /** Why the last try failed. A refused entry is not tried again until the person acts. */
   trouble?: { detail: string; refused: boolean };
 }
 
-/** What an entry became. */
-export interface Outcome {
+/** The server's response to a queued reweb. */
+export interface SendOutcome {
   id: string;
   reweb: Reweb;
   /** The server answered 201. */
@@ -43,15 +45,33 @@ export interface Outcome {
 export interface State {
   account: Account | null;
   joining: Joining | null;
-  queue: Entry[];
-  outcomes: Outcome[];
+  queue: QueuedReweb[];
+  outcomes: SendOutcome[];
   showCounts: boolean;
 }
 
-export const FIRST_STATE: State = { account: null, joining: null, queue: [], outcomes: [], showCounts: false };
+export const INITIAL_STATE: State = { account: null, joining: null, queue: [], outcomes: [], showCounts: false };
 
 export interface Store {
   read(): Promise<State>;
-  /** Changes happen one at a time, each whole or not at all. */
+  /** Updates are atomic, and run one at a time. */
   update(change: (state: State) => Partial<State>): Promise<State>;
+}
+
+export async function readState(): Promise<State> {
+  return chrome.storage.local.get<State>(INITIAL_STATE);
+}
+
+export function onStateChange(listener: () => void): void {
+  chrome.storage.local.onChanged.addListener((changes) => {
+    if (Object.keys(changes).some((name) => name in INITIAL_STATE)) listener();
+  });
+}
+
+/** Calls `show` with the state now and after each change, in order. */
+export function watchState(show: (state: State) => void): Promise<void> {
+  const withLock = createMutex();
+  const refresh = () => withLock(async () => show(await readState()));
+  onStateChange(refresh);
+  return refresh();
 }

@@ -1,13 +1,13 @@
 import type { PageInfo } from "../../shared/contracts/stats.ts";
 import { siteName } from "../../shared/links/site.ts";
 import { send } from "../core/api.ts";
-import type { Account, Outcome } from "../core/state.ts";
+import type { Account, SendOutcome } from "../core/state.ts";
 import { type Child, h, link } from "../ui/dom.ts";
 
 const NAMED = 3;
 
 /** The page's count and who else shared it, in a sentence. */
-export async function sharers({ server, siteUrl }: Account, { reweb, created }: Outcome): Promise<Child[]> {
+export async function sharers({ server, siteUrl }: Account, { reweb, created }: SendOutcome): Promise<Child[]> {
   const query = new URLSearchParams({ url: reweb.url });
   const { body } = await send<PageInfo>({ server }, "GET", `/api/url/info?${query}`);
   const others = body.rewebbed_by

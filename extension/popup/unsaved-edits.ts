@@ -1,19 +1,21 @@
 import { pageKey } from "../../shared/links/page-key.ts";
-import type { Words } from "../core/note-and-tags.ts";
+import type { NoteAndTags } from "../core/note-and-tags.ts";
 
-/** Unsaved words, and the saved ones that they began as. */
-export interface Draft {
-  base: Words;
-  typed: Words;
+/** What was typed in the popup and not saved, and the saved note and tags that it started from. */
+export interface UnsavedEdit {
+  base: NoteAndTags;
+  typed: NoteAndTags;
 }
 
-const nameOf = (url: string) => `draft:${pageKey(url)}`;
+const storageKey = (url: string) => `draft:${pageKey(url)}`;
 
-export async function readDraft(url: string): Promise<Draft | undefined> {
-  return (await chrome.storage.local.get<Record<string, Draft>>(nameOf(url)))[nameOf(url)];
+export async function readUnsavedEdit(url: string): Promise<UnsavedEdit | undefined> {
+  return (await chrome.storage.local.get<Record<string, UnsavedEdit>>(storageKey(url)))[storageKey(url)];
 }
 
-/** Only the popup writes drafts, and at once: it gets no time to do so when it closes. The browser keeps the order. */
-export function keepDraft(url: string, draft: Draft | undefined): Promise<void> {
-  return draft ? chrome.storage.local.set({ [nameOf(url)]: draft }) : chrome.storage.local.remove(nameOf(url));
+/** Called on every keystroke, since a popup cannot run code as it closes. The browser keeps writes in order. */
+export function storeUnsavedEdit(url: string, unsavedEdit: UnsavedEdit | undefined): Promise<void> {
+  return unsavedEdit
+    ? chrome.storage.local.set({ [storageKey(url)]: unsavedEdit })
+    : chrome.storage.local.remove(storageKey(url));
 }

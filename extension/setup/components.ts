@@ -1,6 +1,6 @@
-import { button, type Child, h, say } from "../ui/dom.ts";
+import { button, type Child, h, setText } from "../ui/dom.ts";
 
-/** It takes the focus when the step changes. */
+/** The heading is focusable, since it gets the focus when the step changes. */
 export function pageHeading(text: string): HTMLElement {
   return h("h1", { tabIndex: -1 }, text);
 }
@@ -16,7 +16,7 @@ export function addressInput(id: string, placeholder: string, value = ""): HTMLI
 export function copyable(what: string, text: string): HTMLElement {
   const copy = button(`Copy the ${what}`, async () => {
     await navigator.clipboard.writeText(text);
-    say(copy, "Copied");
+    setText(copy, "Copied");
   });
   copy.ariaLive = "polite";
   return h("div", { className: "copyable" }, h("code", {}, text), copy);

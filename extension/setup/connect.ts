@@ -3,7 +3,7 @@ import type { registration } from "../../shared/contracts/identity.ts";
 import { Problem } from "../../shared/contracts/problem.ts";
 import type { Profile } from "../../shared/contracts/records.ts";
 import { send, unreachable } from "../core/api.ts";
-import { ask } from "../core/messages.ts";
+import { sendCommand } from "../core/messages.ts";
 import { parseServer } from "../core/server-address.ts";
 import type { Account } from "../core/state.ts";
 import { type Child, errorLine, field, form, h } from "../ui/dom.ts";
@@ -15,14 +15,21 @@ async function connect(server: string, key: string): Promise<void> {
   }
   const { body } = await send<Profile>({ server, key }, "GET", "/api/me");
   if (typeof body.site_url !== "string") throw unreachable(server);
-  await ask("setAccount", { server, key, siteUrl: body.site_url, feedUrl: body.feed_url });
+  await sendCommand("setAccount", { server, key, siteUrl: body.site_url, feedUrl: body.feed_url });
 }
 
 async function register(server: string, site_url: string): Promise<void> {
   const { body } = await send<z.output<typeof registration>>({ server }, "POST", "/api/register", { site_url });
   const { tag, token, claim } = body;
   if (typeof claim !== "string") throw unreachable(server);
-  await ask("setJoining", { server, siteUrl: body.site_url, tag, token, claim, alreadyJoined: body.already_joined });
+  await sendCommand("setJoining", {
+    server,
+    siteUrl: body.site_url,
+    tag,
+    token,
+    claim,
+    alreadyJoined: body.already_joined,
+  });
 }
 
 /** The first step: a server, and then a key or a website. `revoked` is the account whose key stopped working. */
@@ -31,10 +38,10 @@ export function connectView(suggestedServer: string, revoked: Account | null): C
   const key = h("input", { id: "key", type: "password", autocomplete: "off" });
   const site = addressInput("site", "https://you.example", revoked?.siteUrl);
 
-  function way(label: string, input: HTMLElement, action: (server: string) => Promise<void>): HTMLElement {
-    const { line, attempt } = errorLine();
+  function connectForm(label: string, input: HTMLElement, action: (server: string) => Promise<void>): HTMLElement {
+    const { line, run } = errorLine();
     const submit = h("div", {}, h("button", { className: "primary" }, label));
-    return form(() => attempt(() => action(parseServer(server.value))), input, line, submit);
+    return form(() => run(() => action(parseServer(server.value))), input, line, submit);
   }
 
   return [
@@ -49,12 +56,12 @@ export function connectView(suggestedServer: string, revoked: Account | null): C
       card(
         "I have a key",
         h("p", {}, "You got it when you joined. It stays in this browser."),
-        way("Connect", field("Key", key), (address) => connect(address, key.value.trim())),
+        connectForm("Connect", field("Key", key), (address) => connect(address, key.value.trim())),
       ),
       card(
         "I am new, or lost my key",
         h("p", {}, "Your website is your account. You prove it with one tag."),
-        way("Join", field("Your website", site), (address) => register(address, site.value)),
+        connectForm("Join", field("Your website", site), (address) => register(address, site.value)),
       ),
     ),
   ];

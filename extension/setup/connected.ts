@@ -1,26 +1,26 @@
 import { siteName } from "../../shared/links/site.ts";
-import { ask } from "../core/messages.ts";
-import { takingTurns } from "../core/mutex.ts";
+import { sendCommand } from "../core/messages.ts";
+import { createMutex } from "../core/mutex.ts";
 import type { Account } from "../core/state.ts";
-import { button, type Child, errorLine, fill, h, link } from "../ui/dom.ts";
+import { button, type Child, errorLine, h, link, setChildren } from "../ui/dom.ts";
 import { card, copyable, pageHeading } from "./components.ts";
 
-const SEE_TABS: chrome.permissions.Permissions = { permissions: ["tabs"] };
+const TABS_PERMISSION: chrome.permissions.Permissions = { permissions: ["tabs"] };
 
 function countSwitch(checked: boolean): HTMLElement {
   const box = h("input", { type: "checkbox", checked });
-  const inTurn = takingTurns();
+  const withLock = createMutex();
   let clicks = 0;
   box.addEventListener("change", () => {
     const click = ++clicks;
     // Browsers ask for a permission only straight from a click.
-    const granted = box.checked && chrome.permissions.request(SEE_TABS).catch(() => false);
-    void inTurn(async () => {
+    const granted = box.checked && chrome.permissions.request(TABS_PERMISSION).catch(() => false);
+    void withLock(async () => {
       const on = await granted;
       if (click !== clicks) return;
       box.checked = on;
-      await ask("showCounts", on);
-      if (!on && click === clicks) await chrome.permissions.remove(SEE_TABS).catch(() => {});
+      await sendCommand("showCounts", on);
+      if (!on && click === clicks) await chrome.permissions.remove(TABS_PERMISSION).catch(() => {});
     });
   });
   return h("label", { className: "switch" }, box, "Show each page’s count on the button");
@@ -29,7 +29,7 @@ function countSwitch(checked: boolean): HTMLElement {
 function howToReweb(): HTMLElement {
   const keys = h("span");
   void chrome.commands.getAll().then(([command]) => {
-    if (command?.shortcut) fill(keys, ", or press ", h("kbd", {}, command.shortcut));
+    if (command?.shortcut) setChildren(keys, ", or press ", h("kbd", {}, command.shortcut));
   });
   return h(
     "ul",
@@ -41,7 +41,7 @@ function howToReweb(): HTMLElement {
 }
 
 export function connectedView({ server, key, siteUrl, feedUrl }: Account, showCounts: boolean): Child[] {
-  const { line, attempt } = errorLine();
+  const { line, run } = errorLine();
   return [
     pageHeading(`You reweb as ${siteName(siteUrl)}`),
     h("p", { className: "lead" }, "Your feed is at ", link(feedUrl, feedUrl)),
@@ -64,7 +64,7 @@ export function connectedView({ server, key, siteUrl, feedUrl }: Account, showCo
       h(
         "div",
         {},
-        button("Sign out", () => attempt(() => ask("setAccount", null))),
+        button("Sign out", () => run(() => sendCommand("setAccount", null))),
       ),
     ),
   ];

@@ -2,14 +2,14 @@ import type { z } from "zod";
 import type { verification } from "../../shared/contracts/identity.ts";
 import { siteName } from "../../shared/links/site.ts";
 import { send } from "../core/api.ts";
-import { ask } from "../core/messages.ts";
+import { sendCommand } from "../core/messages.ts";
 import type { Joining } from "../core/state.ts";
 import { button, type Child, errorLine, h } from "../ui/dom.ts";
 import { card, copyable, pageHeading } from "./components.ts";
 
 async function verify({ server, claim }: Joining): Promise<void> {
   const { body } = await send<z.output<typeof verification>>({ server }, "POST", "/api/verify", { claim });
-  await ask("setAccount", { server, key: body.api_key, siteUrl: body.site_url, feedUrl: body.feed_url });
+  await sendCommand("setAccount", { server, key: body.api_key, siteUrl: body.site_url, feedUrl: body.feed_url });
 }
 
 function otherProofs({ siteUrl, token }: Joining): Child {
@@ -36,7 +36,7 @@ function otherProofs({ siteUrl, token }: Joining): Child {
 }
 
 export function proofView(joining: Joining): Child[] {
-  const { line, attempt } = errorLine();
+  const { line, run } = errorLine();
   return [
     pageHeading(`Prove that ${siteName(joining.siteUrl)} is yours`),
     h("p", { className: "lead" }, "You can close this page and come back within 7 days."),
@@ -53,8 +53,8 @@ export function proofView(joining: Joining): Child[] {
       h(
         "div",
         { className: "row" },
-        button("Check my site", () => attempt(() => verify(joining)), "primary"),
-        button("Start again", () => attempt(() => ask("setJoining", null))),
+        button("Check my site", () => run(() => verify(joining)), "primary"),
+        button("Start again", () => run(() => sendCommand("setJoining", null))),
       ),
     ),
   ];

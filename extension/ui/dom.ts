@@ -1,4 +1,4 @@
-import { messageOf } from "../core/api.ts";
+import { errorMessage } from "../core/api.ts";
 
 export type Child = Node | string | false | null | undefined;
 
@@ -8,16 +8,16 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   properties: Partial<HTMLElementTagNameMap[Tag]> = {},
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
-  return fill(Object.assign(document.createElement(tag), properties), ...children);
+  return setChildren(Object.assign(document.createElement(tag), properties), ...children);
 }
 
-export function fill<Parent extends Element>(parent: Parent, ...children: Child[]): Parent {
+export function setChildren<Parent extends Element>(parent: Parent, ...children: Child[]): Parent {
   parent.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
   return parent;
 }
 
-/** Leaves the same text alone, so that a screen reader does not say it again. */
-export function say(element: Element, text: string): void {
+/** Sets the text only if it differs, so that a screen reader does not repeat it. */
+export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
 
@@ -38,25 +38,25 @@ export function field(label: string, control: HTMLInputElement | HTMLTextAreaEle
   return h("div", { className: "field" }, caption, hint && h("span", { id, className: "hint" }, hint), control);
 }
 
-/** A line for errors, and a way to run one action at a time whose failure shows there. */
-export function errorLine(): { line: HTMLElement; attempt(action: () => Promise<unknown>): Promise<void> } {
+/** An error line, and `run`, which runs one action at a time and shows its failure on that line. */
+export function errorLine(): { line: HTMLElement; run(action: () => Promise<unknown>): Promise<void> } {
   const line = h("p", { className: "error", role: "alert" });
   let busy = false;
-  async function attempt(action: () => Promise<unknown>): Promise<void> {
+  async function run(action: () => Promise<unknown>): Promise<void> {
     if (busy) return;
     busy = true;
-    say(line, "");
+    setText(line, "");
     document.body.classList.add("busy");
     try {
       await action();
     } catch (error) {
-      say(line, messageOf(error));
+      setText(line, errorMessage(error));
     } finally {
       busy = false;
       document.body.classList.remove("busy");
     }
   }
-  return { line, attempt };
+  return { line, run };
 }
 
 export function form(submit: () => unknown, ...children: Child[]): HTMLFormElement {

@@ -1,7 +1,7 @@
 import { getDomain } from "tldts";
 import { bareHostname, withoutFinalDot } from "./parse-url.ts";
 
-/** By the Public Suffix List, private section included. A host without one, such as an IP address, is its own. */
+/** The domain by the Public Suffix List, private section included. A host without one (an IP address) is returned. */
 export function registrableDomain(url: string): string {
   const host = withoutFinalDot(new URL(url).hostname);
   if (host.startsWith("[")) return host;

@@ -2,10 +2,10 @@ const ESCAPE_OR_SYMBOL = /%[\da-f]{2}|[^\w.~-]/gi;
 const UNRESERVED = /[\w.~-]/;
 
 /**
- * Gives each character of an ASCII URL part one spelling. It works byte by byte, so that escapes which are not UTF-8
+ * Normalizes the percent-escapes in an ASCII part of a URL. It works byte by byte, so that escapes which are not UTF-8
  * survive. Letters, digits and `literal` are written plainly, `delimiters` stay as they came, and the rest is escaped.
  */
-export function respell(text: string, literal: string, delimiters: string): string {
+export function normalizeEscapes(text: string, literal: string, delimiters: string): string {
   return text.replace(ESCAPE_OR_SYMBOL, (spelling) => {
     const code = spelling.length === 3 ? Number.parseInt(spelling.slice(1), 16) : spelling.charCodeAt(0);
     const character = String.fromCharCode(code);
@@ -15,8 +15,8 @@ export function respell(text: string, literal: string, delimiters: string): stri
   });
 }
 
-export function respellPath(path: string): string {
-  return respell(path, "!$&'()*+,=:@", "/;");
+export function normalizePathEscapes(path: string): string {
+  return normalizeEscapes(path, "!$&'()*+,=:@", "/;");
 }
 
 /** Undoes one layer of escaping. A plus stays a plus, and bytes that are not UTF-8 stay escaped. */
@@ -29,7 +29,7 @@ export function decodeOnce(text: string): string {
 }
 
 /** The name of a `name=value` pair, or the whole of a bare word. */
-export function nameOf(pair: string): string {
+export function parameterName(pair: string): string {
   const equals = pair.indexOf("=");
   return equals < 0 ? pair : pair.slice(0, equals);
 }

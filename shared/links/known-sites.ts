@@ -1,4 +1,4 @@
-import { nameOf } from "./escapes.ts";
+import { parameterName } from "./escapes.ts";
 
 /** A link after the page key's general rules. */
 export interface PageParts {
@@ -39,11 +39,11 @@ function wikipedia(page: PageParts): PageParts {
   const article = title ?? page.path.match(/^\/wiki\/(.+)/)?.[1];
   if (article === undefined) return { ...page, host };
   const name = article.replaceAll("%20", "_").replace(/%(?:2[146-9A-CF]|3[ABD]|40)/g, decodeURIComponent);
-  // A section's name may hold a slash, and is an anchor all the same.
+  // Drop the fragment even if it holds a slash: on Wikipedia it is always a section's name.
   return { host, path: `/wiki/${name}`, pairs: title === undefined ? page.pairs : [], route: "" };
 }
 
-/** A post is found by its number, whatever name stands before it. */
+/** A post is identified by its number, whatever account name comes before it. */
 function x(page: PageParts): PageParts {
   const post = page.path.match(/^\/(?:i\/web|\w+)\/status(?:es)?\/(\d+)(?:\/(?:photo|video)\/\d)?$/)?.[1];
   if (post) return { host: "x.com", path: `/i/status/${post}`, pairs: [], route: "" };
@@ -51,5 +51,5 @@ function x(page: PageParts): PageParts {
 }
 
 function valueNamed(pairs: string[], name: string): string | undefined {
-  return pairs.find((pair) => nameOf(pair) === name)?.slice(name.length + 1);
+  return pairs.find((pair) => parameterName(pair) === name)?.slice(name.length + 1);
 }

@@ -14,7 +14,7 @@ export function cleanLink(input: string): string {
   if (input.length > MAX_INPUT) throw tooLong();
   let url = parseTypedUrl(storable(input).trim());
   if (!url) throw invalid("That is not a link to a web page.");
-  // Ending only on a link that no step changes is what makes cleaning idempotent.
+  // Repeat until no step changes the link, so that cleaning is idempotent.
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const cleaner: URL | undefined = withoutCredentials(url) ?? unwrap(url) ?? withoutTrackers(url);
     if (!cleaner) {

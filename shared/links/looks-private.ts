@@ -9,13 +9,13 @@ const INTRANET =
 
 const SECRET_NAME =
   /(?:token|secret|passw(?:or)?d|signature|credential|sess(?:ion)?_?id|(?:api|access|auth|private|resource|rl)_?key)$|^(?:auth|authorization|jwt|otp|pwd|sig)$/;
-/** As often harmless, as in `?code=US`, so the value decides. */
-const DOUBTFUL_NAME = /^(?:key|code|session|sid|ticket|invite|hash)$/;
+/** These names are often harmless, as in `?code=US`, so they count only with a random-looking value. */
+const AMBIGUOUS_NAME = /^(?:key|code|session|sid|ticket|invite|hash)$/;
 const SECRET_PATH =
   /\/(?:reset|[\w-]*password[\w-]*|invite|invitation|verify|confirm|magic[\w-]*|token|unsubscribe)s?\/([^/]+)/i;
-const WEB_TOKEN = /eyJ[\w-]{8,}\.[\w-]{8,}\./;
+const JWT = /eyJ[\w-]{8,}\.[\w-]{8,}\./;
 
-/** Why a person may not want this link published, or nothing. */
+/** A sentence on why this link looks private, or undefined if it does not. */
 export function looksPrivate(link: string): string | undefined {
   const url = new URL(link);
   const host = withoutFinalDot(url.hostname);
@@ -27,14 +27,14 @@ export function looksPrivate(link: string): string | undefined {
 }
 
 function holdsSecret({ href, pathname, search, hash }: URL): boolean {
-  if (WEB_TOKEN.test(href) || looksRandom(SECRET_PATH.exec(pathname + hash)?.[1] ?? "")) return true;
+  if (JWT.test(href) || looksRandom(SECRET_PATH.exec(pathname + hash)?.[1] ?? "")) return true;
   const pairs = new URLSearchParams((pathname + search + hash).replace(/[?#;]/g, "&"));
   return [...pairs].some(([given, value]) => {
     const name = given.toLowerCase().replaceAll("-", "_");
     return (
       !name.startsWith("/") &&
       value !== "" &&
-      (SECRET_NAME.test(name) || (DOUBTFUL_NAME.test(name) && looksRandom(value)))
+      (SECRET_NAME.test(name) || (AMBIGUOUS_NAME.test(name) && looksRandom(value)))
     );
   });
 }

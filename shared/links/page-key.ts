@@ -1,4 +1,4 @@
-import { nameOf, respell, respellPath } from "./escapes.ts";
+import { normalizeEscapes, normalizePathEscapes, parameterName } from "./escapes.ts";
 import { type PageParts, withSiteRules } from "./known-sites.ts";
 import { bareHostname } from "./parse-url.ts";
 
@@ -7,7 +7,7 @@ export const KEY_VERSION = 1;
 
 const VIEWER_POSITION = /^(?:page|zoom|view|nameddest|search|t|xywh|line|char|slide|heading|scrollTo)=/;
 
-/** What all the cleaned links to one page have in common. */
+/** The key that identifies a page: the same for every cleaned link to it. */
 export function pageKey(link: string): string {
   const url = new URL(link);
   const parts: PageParts = {
@@ -20,13 +20,13 @@ export function pageKey(link: string): string {
   return host + path + (pairs.length > 0 ? `?${pairs.join("&")}` : "") + (route && `#${route}`);
 }
 
-/** The host that all of a page's links have in common: youtube.com for a youtu.be link to a video too. */
+/** The host in a link's page key, such as youtube.com for a youtu.be link. */
 export function pageHost(link: string): string {
   return pageKey(link).replace(/(:\d+)?([/?#].*)?$/s, "");
 }
 
 function pathKey(path: string): string {
-  return respellPath(path.endsWith("/") ? path.slice(0, -1) : path);
+  return normalizePathEscapes(path.endsWith("/") ? path.slice(0, -1) : path);
 }
 
 /** The sort is stable, so the values of a repeated name keep their order. */
@@ -37,8 +37,8 @@ function sortedPairs(query: string): string[] {
     .split("&")
     .filter((pair) => pair !== "")
     .map((pair) => {
-      const name = nameOf(pair);
-      return { name: respell(name, "", ";"), value: respell(pair.slice(name.length), "=", ";") };
+      const name = parameterName(pair);
+      return { name: normalizeEscapes(name, "", ";"), value: normalizeEscapes(pair.slice(name.length), "=", ";") };
     })
     .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name))
     .map(({ name, value }) => name + value);

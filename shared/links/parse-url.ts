@@ -19,7 +19,7 @@ export function parseHttpUrl(text: string): URL | undefined {
   }
 }
 
-/** As `parseHttpUrl`, but what plainly starts with a host may leave out its scheme, and is then https. */
+/** Like `parseHttpUrl`, but text that starts with a host may omit the scheme, which defaults to https. */
 export function parseTypedUrl(text: string): URL | undefined {
   if (HTTP_SCHEME.test(text)) return parseHttpUrl(text);
   const typedHost = TYPED_HOST.exec(text)?.[1];
@@ -30,7 +30,7 @@ export function parseTypedUrl(text: string): URL | undefined {
   return IPV4.test(url.hostname) && url.hostname !== typedHost ? undefined : url;
 }
 
-/** Not a bare word: a name with a dot inside it, `localhost`, or an IP address. */
+/** True for a name with a dot inside it, `localhost`, or an IP address. */
 export function isFullHost(hostname: string): boolean {
   const host = withoutFinalDot(hostname);
   return host.includes(".") || host === "localhost" || host.startsWith("[");

@@ -38,8 +38,8 @@ describe("parseSiteUrl", () => {
     [`example.com/${"a".repeat(255)}`, "too long"],
     [`${"a.".repeat(127)}com`, "too long"],
   ])("refuses %j, naming %j", (input, cause) => {
-    const refusal = { status: 422, code: "site_url_invalid", message: expect.stringContaining(cause) };
-    expect(() => parseSiteUrl(input)).toThrow(expect.objectContaining(refusal));
+    const invalidSiteUrl = { status: 422, code: "site_url_invalid", message: expect.stringContaining(cause) };
+    expect(() => parseSiteUrl(input)).toThrow(expect.objectContaining(invalidSiteUrl));
   });
 
   test("any input gives a Problem, or a site that parses to itself", () => {

@@ -1,5 +1,5 @@
 import { Problem } from "../contracts/problem.ts";
-import { respellPath } from "./escapes.ts";
+import { normalizePathEscapes } from "./escapes.ts";
 import { isFullHost, parseTypedUrl, withoutFinalDot } from "./parse-url.ts";
 
 const MAX_HOST = 255;
@@ -16,29 +16,36 @@ const AMBIGUOUS_IN_PATH: ReadonlyArray<readonly [RegExp, string]> = [
   [/%[01][\da-f]|%7f/i, "an encoded control character"],
 ];
 
-/** The one spelling of a site's address. Whether its host may be fetched is for the fetcher to say. */
+/** The canonical form of a site's address. The fetcher, not this function, decides whether its host is allowed. */
 export function parseSiteUrl(input: string): string {
   const typed = input.trim();
-  if (typed === "") throw refusal(`The site's address is empty. Give your website's address, ${EXAMPLE}.`);
+  if (typed === "") throw invalidSiteUrl(`The site's address is empty. Give your website's address, ${EXAMPLE}.`);
   if (/^<|<meta\b/i.test(typed)) {
-    throw refusal(`That is an HTML tag. A meta tag goes in your page's <head>; here, give its address, ${EXAMPLE}.`);
+    throw invalidSiteUrl(
+      `That is an HTML tag. A meta tag goes in your page's <head>; here, give its address, ${EXAMPLE}.`,
+    );
   }
   const address = typed.replace(/[?#].*/s, "");
   if (/[\p{Cc}\p{Cs}]/u.test(address)) {
-    throw refusal("The site's address holds a line break or another control character. Type it again on one line.");
+    throw invalidSiteUrl(
+      "The site's address holds a line break or another control character. Type it again on one line.",
+    );
   }
   const typedPath = address.includes("\\") ? "\\" : address.replace(TYPED_ORIGIN, "");
   for (const [pattern, name] of AMBIGUOUS_IN_PATH) {
-    if (pattern.test(typedPath)) throw refusal(`A site's address cannot hold ${name}. Give a plain one, ${EXAMPLE}.`);
+    if (pattern.test(typedPath))
+      throw invalidSiteUrl(`A site's address cannot hold ${name}. Give a plain one, ${EXAMPLE}.`);
   }
   const url = parseTypedUrl(address);
   if (!url || !isFullHost(url.hostname)) {
-    throw refusal(`That is not a website's address. Give an http or https one with a dot in its host, ${EXAMPLE}.`);
+    throw invalidSiteUrl(
+      `That is not a website's address. Give an http or https one with a dot in its host, ${EXAMPLE}.`,
+    );
   }
   const host = withoutFinalDot(url.hostname);
-  const path = folderOf(respellPath(url.pathname));
+  const path = folderOf(normalizePathEscapes(url.pathname));
   if (host.length > MAX_HOST || path.length > MAX_PATH) {
-    throw refusal(
+    throw invalidSiteUrl(
       `The site's address is too long: its host may have ${MAX_HOST} characters and its path ${MAX_PATH}. ` +
         "Give the address of your home page.",
     );
@@ -50,7 +57,7 @@ export function siteName(siteUrl: string): string {
   return siteUrl.replace(/^https?:\/\//, "");
 }
 
-/** The site that ends an address like /feed/…: a site name or a site_url, plain or percent-encoded. Else a 404. */
+/** The site at the end of a path like /feed/…: a name or site_url, plain or percent-encoded. Else throws a 404. */
 export function siteInPath(rest: string): string {
   const [first = "", ...folders] = rest.split("/");
   try {
@@ -69,6 +76,6 @@ function folderOf(path: string): string {
   return segments.join("/");
 }
 
-function refusal(detail: string): Problem {
+function invalidSiteUrl(detail: string): Problem {
   return new Problem(422, "site_url_invalid", detail);
 }

@@ -1,4 +1,4 @@
-import { decodeOnce, nameOf } from "./escapes.ts";
+import { decodeOnce, parameterName } from "./escapes.ts";
 import { withoutFinalDot } from "./parse-url.ts";
 import { SITE_TRACKERS, TRACKER_FAMILIES, TRACKERS } from "./tracker-names.ts";
 
@@ -19,7 +19,7 @@ export function withoutTrackers(url: URL): URL | undefined {
 
 function isTracker(pair: string, siteNames?: ReadonlySet<string>): boolean {
   // "amp;" is what remains of an "&amp;" that was copied out of HTML.
-  const name = decodeOnce(nameOf(pair))
+  const name = decodeOnce(parameterName(pair))
     .toLowerCase()
     .replace(/^(?:amp;)+/, "");
   return TRACKERS.has(name) || TRACKER_FAMILIES.test(name) || siteNames?.has(name) === true;

@@ -1,4 +1,4 @@
-import { decodeOnce, nameOf } from "./escapes.ts";
+import { decodeOnce, parameterName } from "./escapes.ts";
 import { bareHostname, parseHttpUrl } from "./parse-url.ts";
 
 type Target = (url: URL) => string | undefined;
@@ -55,7 +55,7 @@ export function unwrap(url: URL): URL | undefined {
 
 function rawParameter(url: URL, name: string): string {
   const pairs = url.search.slice(1).split("&");
-  return pairs.find((pair) => nameOf(pair) === name)?.slice(name.length + 1) ?? "";
+  return pairs.find((pair) => parameterName(pair) === name)?.slice(name.length + 1) ?? "";
 }
 
 /** A browser carries the wrapper's anchor over to a target that has none. */
@@ -103,7 +103,7 @@ function bingTarget(url: URL): string | undefined {
   return bytes && escapeHighBytes(bytes);
 }
 
-/** One character for each byte. */
+/** Decodes to a binary string: one character for each byte. */
 function fromBase64Url(text: string): string | undefined {
   try {
     return atob(text.replaceAll("-", "+").replaceAll("_", "/"));

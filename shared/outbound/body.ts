@@ -5,7 +5,7 @@ import { LIMITS } from "../contracts/limits.ts";
 
 type Body = { body: Uint8Array; truncated: boolean };
 
-const MOST_ENCODINGS = 3;
+const MAX_ENCODINGS = 3;
 
 /** Reads up to the size limit. A stream that fails gives what came before, or throws if nothing did. */
 export async function readLimited(stream: AsyncIterable<Uint8Array>): Promise<Body> {
@@ -26,23 +26,23 @@ export async function readLimited(stream: AsyncIterable<Uint8Array>): Promise<Bo
   return { body, truncated: failed || size > LIMITS.fetchBytes };
 }
 
-/** Servers mislabel their answers, so bytes that do not unpack are left as they came. */
-export async function unpack(packed: Body, contentEncoding = ""): Promise<Body> {
-  let result = packed;
-  for (const encoding of contentEncoding.toLowerCase().split(",").reverse().slice(0, MOST_ENCODINGS)) {
+/** Servers mislabel their encodings, so bytes that do not decompress are returned unchanged. */
+export async function decompress(compressed: Body, contentEncoding = ""): Promise<Body> {
+  let result = compressed;
+  for (const encoding of contentEncoding.toLowerCase().split(",").reverse().slice(0, MAX_ENCODINGS)) {
     const decoder = decoderFor(encoding.trim(), result.body);
     if (decoder === undefined) continue;
-    const unpacked = await readLimited(decoder.end(result.body)).catch(() => result);
-    result = { body: unpacked.body, truncated: result.truncated || unpacked.truncated };
+    const decompressed = await readLimited(decoder.end(result.body)).catch(() => result);
+    result = { body: decompressed.body, truncated: result.truncated || decompressed.truncated };
   }
   return result;
 }
 
 function decoderFor(encoding: string, bytes: Uint8Array): Transform | undefined {
-  const cutShortIsFine = { finishFlush: constants.Z_SYNC_FLUSH };
-  if (encoding === "gzip" || encoding === "x-gzip") return createGunzip(cutShortIsFine);
+  const allowTruncated = { finishFlush: constants.Z_SYNC_FLUSH };
+  if (encoding === "gzip" || encoding === "x-gzip") return createGunzip(allowTruncated);
   if (encoding === "br") return createBrotliDecompress({ finishFlush: constants.BROTLI_OPERATION_FLUSH });
   if (encoding !== "deflate") return undefined;
   const hasZlibHeader = ((bytes[0] ?? 0) & 0x0f) === 8;
-  return hasZlibHeader ? createInflate(cutShortIsFine) : createInflateRaw(cutShortIsFine);
+  return hasZlibHeader ? createInflate(allowTruncated) : createInflateRaw(allowTruncated);
 }

@@ -3,22 +3,22 @@ import { errorCode, FetchError } from "./fetch-error.ts";
 import { allowsAddress, allowsLookups, type FetchAllow, literalAddress } from "./guard.ts";
 import { createSystemLookup } from "./system-lookup.ts";
 
-type Names = {
-  /** The host's addresses that may be dialled: at least one. */
+type Dns = {
+  /** The host's IP addresses that the allow list permits. Throws if there are none. */
   addresses(hostname: string): Promise<string[]>;
   txt(name: string): Promise<string[]>;
   cancel(): void;
 };
 
 const NO_RECORD = ["ENOTFOUND", "ENODATA"];
-const SECOND_FAMILY_MS = 1000;
+const SECOND_FAMILY_WAIT_MS = 1000;
 
-// The thread pool belongs to the process, so all fetchers share one bound.
+// The thread pool belongs to the process, so all fetchers share one limit on lookups.
 const systemLookup = createSystemLookup(async (name) =>
   (await lookup(name, { all: true })).map(({ address }) => address),
 );
 
-export function createNames(allow: FetchAllow, dnsServers: string[]): Names {
+export function createDns(allow: FetchAllow, dnsServers: string[]): Dns {
   const resolver = new Resolver({ timeout: 2000, tries: 2 });
   if (dnsServers.length > 0) resolver.setServers(dnsServers);
 
@@ -28,7 +28,7 @@ export function createNames(allow: FetchAllow, dnsServers: string[]): Names {
     }
   }
 
-  async function askServers(name: string): Promise<string[]> {
+  async function queryServers(name: string): Promise<string[]> {
     const queries = [resolver.resolve4(name), resolver.resolve6(name)];
     const found: string[] = [];
     const both = Promise.allSettled(queries.map(async (query) => found.push(...(await query))));
@@ -37,7 +37,7 @@ export function createNames(allow: FetchAllow, dnsServers: string[]): Names {
     });
     // Some DNS servers never answer for a family that they have no record of.
     await new Promise((resolve) => {
-      const timer = setTimeout(resolve, SECOND_FAMILY_MS);
+      const timer = setTimeout(resolve, SECOND_FAMILY_WAIT_MS);
       both.then(resolve).finally(() => clearTimeout(timer));
     });
     return found;
@@ -50,7 +50,7 @@ export function createNames(allow: FetchAllow, dnsServers: string[]): Names {
     checkMayLookUp(hostname);
     try {
       const fromSystem = dnsServers.length === 0 ? await systemLookup(hostname) : undefined;
-      return fromSystem ?? (await askServers(hostname));
+      return fromSystem ?? (await queryServers(hostname));
     } catch (error) {
       throw dnsFailure(hostname, error);
     }

@@ -1,10 +1,10 @@
 import { setMaxListeners } from "node:events";
 import { LIMITS } from "../contracts/limits.ts";
-import { createNames } from "./dns.ts";
+import { createDns } from "./dns.ts";
 import { connectionFailure, FetchError, untilAborted } from "./fetch-error.ts";
 import { allowsSiteHost, type FetchAllow } from "./guard.ts";
 import { header, type ResponseHeaders, resolveLocation, retryAfterSeconds, wholeNumber } from "./headers.ts";
-import { type Answer, requestOnce } from "./request.ts";
+import { type HopResponse, requestOnce } from "./request.ts";
 
 export { FetchError };
 
@@ -29,18 +29,18 @@ type GetOptions = {
 };
 
 export type Fetcher = {
-  /** Any status is an answer. Where there is none, it throws a FetchError. */
+  /** Resolves for any HTTP status. Throws a FetchError if no response came. */
   get(url: string, options?: GetOptions): Promise<Fetched>;
   /** A name without TXT records gives an empty list. */
   txt(name: string): Promise<string[]>;
   allowsSite(siteUrl: string): boolean;
-  /** Cancels what is under way. */
+  /** Cancels the requests in progress. */
   close(): Promise<void>;
 };
 
 export type FetcherOptions = {
   allow: FetchAllow;
-  /** Empty for the system's. */
+  /** An empty list means the system's resolver. */
   dnsServers: string[];
   timeoutMs?: number;
   /** PEM certificates to trust in place of the usual authorities. */
@@ -50,7 +50,7 @@ export type FetcherOptions = {
 const REDIRECTS = [301, 302, 303, 307, 308];
 
 export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, ca }: FetcherOptions): Fetcher {
-  const names = createNames(allow, dnsServers);
+  const dns = createDns(allow, dnsServers);
   const cancels = new Set<() => void>();
   let closed = false;
 
@@ -67,7 +67,7 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
     outer?.addEventListener("abort", cancel);
     try {
       const result = await work(controller.signal);
-      // Half a page is an answer at the time limit, but not for a caller who gave up.
+      // A partial body is returned after a time-out, but not after the caller has cancelled.
       if (closed || outer?.aborted) throw cancelled();
       return result;
     } finally {
@@ -77,8 +77,8 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
     }
   }
 
-  async function hop(url: URL, options: GetOptions, signal: AbortSignal): Promise<Answer> {
-    const addresses = await untilAborted(names.addresses(url.hostname), signal);
+  async function hop(url: URL, options: GetOptions, signal: AbortSignal): Promise<HopResponse> {
+    const addresses = await untilAborted(dns.addresses(url.hostname), signal);
     const wantsBody = (status: number, headers: ResponseHeaders) =>
       !REDIRECTS.includes(status) && (options.wantsBody?.(header(headers, "content-type")) ?? true);
     try {
@@ -91,12 +91,12 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
   async function follow(address: string, options: GetOptions, signal: AbortSignal): Promise<Fetched> {
     let url = fetchable(URL.parse(address));
     for (let redirects = 0; redirects <= LIMITS.fetchRedirects; redirects++) {
-      const answer = await hop(url, options, signal);
-      const location = REDIRECTS.includes(answer.status) ? header(answer.headers, "location") : undefined;
-      if (location === undefined) return fetched(url, answer, undefined);
+      const response = await hop(url, options, signal);
+      const location = REDIRECTS.includes(response.status) ? header(response.headers, "location") : undefined;
+      if (location === undefined) return fetched(url, response, undefined);
       const next = resolveLocation(location, url);
       if (next === null) throw new FetchError("redirects", `${url.host} redirects to an address that is not valid`);
-      if (options.mayRedirect?.(url.href, next.href) === false) return fetched(url, answer, next.href);
+      if (options.mayRedirect?.(url.href, next.href) === false) return fetched(url, response, next.href);
       url = fetchable(next);
     }
     throw new FetchError("redirects", `it redirects more than ${LIMITS.fetchRedirects} times, or in a loop`);
@@ -104,12 +104,12 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
 
   return {
     get: (url, options = {}) => withTimeout(options.signal, (signal) => follow(url, options, signal)),
-    txt: (name) => withTimeout(undefined, (signal) => untilAborted(names.txt(name), signal)),
+    txt: (name) => withTimeout(undefined, (signal) => untilAborted(dns.txt(name), signal)),
     allowsSite: (siteUrl) => allowsSiteHost(allow, URL.parse(siteUrl)?.hostname ?? ""),
     async close() {
       closed = true;
       for (const cancel of cancels) cancel();
-      names.cancel();
+      dns.cancel();
     },
   };
 }
@@ -121,7 +121,7 @@ function fetchable(url: URL | null): URL {
   return new URL(url.origin + url.pathname + url.search);
 }
 
-function fetched(url: URL, { status, headers, body, truncated }: Answer, location: string | undefined): Fetched {
+function fetched(url: URL, { status, headers, body, truncated }: HopResponse, location: string | undefined): Fetched {
   return {
     url: url.href,
     status,

@@ -1,11 +1,11 @@
 import type { LookupFunction } from "node:net";
 import { Client } from "undici";
 import { LIMITS } from "../contracts/limits.ts";
-import { readLimited, unpack } from "./body.ts";
+import { decompress, readLimited } from "./body.ts";
 import { untilAborted } from "./fetch-error.ts";
 import { header, type ResponseHeaders } from "./headers.ts";
 
-export type Answer = { status: number; headers: ResponseHeaders; body: Uint8Array; truncated: boolean };
+export type HopResponse = { status: number; headers: ResponseHeaders; body: Uint8Array; truncated: boolean };
 
 type HopOptions = {
   addresses: string[];
@@ -21,7 +21,7 @@ const REQUEST_HEADERS = {
 };
 
 /** One GET on a connection of its own, made to the addresses that were checked and to no others. */
-export async function requestOnce(url: URL, { addresses, ca, signal, wantsBody }: HopOptions): Promise<Answer> {
+export async function requestOnce(url: URL, { addresses, ca, signal, wantsBody }: HopOptions): Promise<HopResponse> {
   const client = new Client(url.origin, {
     maxHeaderSize: 64 * 1024,
     connect: { lookup: pinnedTo(addresses), autoSelectFamily: true, timeout: LIMITS.fetchMs, ca, signal },
@@ -38,7 +38,7 @@ export async function requestOnce(url: URL, { addresses, ca, signal, wantsBody }
     // Closing the connection fails an unread body, which must not be an uncaught error.
     body.on("error", () => {});
     if (!wantsBody(status, headers)) return { status, headers, body: new Uint8Array(), truncated: false };
-    return { status, headers, ...(await unpack(await readLimited(body), header(headers, "content-encoding"))) };
+    return { status, headers, ...(await decompress(await readLimited(body), header(headers, "content-encoding"))) };
   } finally {
     await client.destroy();
   }
@@ -46,7 +46,7 @@ export async function requestOnce(url: URL, { addresses, ca, signal, wantsBody }
 
 function pinnedTo(addresses: string[]): LookupFunction {
   const all = addresses.map((address) => ({ address, family: address.includes(":") ? 6 : 4 }));
-  // net.connect expects a later answer: an instant failure to connect would be thrown before anyone listens.
+  // Call back asynchronously, or net.connect could throw a connection error before anything listens for it.
   return (_name, options, callback) =>
     setTimeout(() => (options.all ? callback(null, all) : callback(null, all[0]?.address ?? "", all[0]?.family)));
 }

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { createSystemLookup } from "./system-lookup.ts";
 
-function stalledSystem(patienceMs: number) {
-  const asked: { name: string; answer(addresses: string[]): void }[] = [];
-  const lookup = createSystemLookup((name) => new Promise((answer) => asked.push({ name, answer })), patienceMs);
+function stalledSystem(maxWaitMs: number) {
+  const asked: { name: string; response(addresses: string[]): void }[] = [];
+  const lookup = createSystemLookup((name) => new Promise((response) => asked.push({ name, response })), maxWaitMs);
   return { asked, lookup };
 }
 
@@ -17,8 +17,8 @@ test("stalled lookups hold two threads, and other names are turned away", async 
 test("a waiting name takes the next free turn", async () => {
   const { asked, lookup } = stalledSystem(60_000);
   const [first, , third] = ["a", "b", "c"].map(lookup);
-  asked[0]?.answer(["127.0.0.1"]);
+  asked[0]?.response(["127.0.0.1"]);
   await first;
-  asked[2]?.answer(["127.0.0.3"]);
+  asked[2]?.response(["127.0.0.3"]);
   expect(await third).toEqual(["127.0.0.3"]);
 });

@@ -1,7 +1,7 @@
 import { Problem, unavailable } from "../../../shared/contracts/problem.ts";
 import type { Handler, RequestMeta } from "../../../shared/http/handler.ts";
 
-/** The public API, called for one visitor. A refusal is thrown as its Problem. */
+/** The public API, called on behalf of one visitor. An error response is thrown as a Problem. */
 export interface Api {
   get<T>(path: string): Promise<T>;
   send<T>(method: "POST" | "PATCH" | "DELETE", path: string, body?: object): Promise<T>;
@@ -9,7 +9,7 @@ export interface Api {
   download(path: string): Promise<Response>;
 }
 
-const outOfReach = () => unavailable("A part of reweb is not answering.");
+const serviceUnavailable = () => unavailable("A part of reweb is not answering.");
 
 export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api {
   async function call(path: string, init: RequestInit & { duplex?: "half" } = {}): Promise<Response> {
@@ -17,13 +17,15 @@ export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api
     const response = await handle(new Request(`http://localhost${path}`, { ...init, headers }), { ...meta });
     if (response.ok) return response;
     const { status, code, detail } = await response.json().catch(() => ({}));
-    if (typeof detail !== "string" || status === 500) throw outOfReach();
+    if (typeof detail !== "string" || status === 500) throw serviceUnavailable();
     throw new Problem(status, code, detail, Number(response.headers.get("retry-after")) || undefined);
   }
 
   async function read<T>(pending: Promise<Response>): Promise<T> {
     const response = await pending;
-    return response.status === 204 ? (undefined as T) : response.json().catch(() => Promise.reject(outOfReach()));
+    return response.status === 204
+      ? (undefined as T)
+      : response.json().catch(() => Promise.reject(serviceUnavailable()));
   }
 
   return {
@@ -39,18 +41,18 @@ export interface List<Item> {
   next_cursor: string | null;
 }
 
-/** Gives a refusal as a value, for a page that shows it in place. */
-export function attempt<T>(work: Promise<T>): Promise<T | Problem> {
+/** Returns a Problem instead of throwing it, so that a page can show it beside its form. */
+export function catchProblem<T>(work: Promise<T>): Promise<T | Problem> {
   return work.catch((error) => (error instanceof Problem ? error : Promise.reject(error)));
 }
 
-/** For what a page can do without. */
+/** Returns undefined instead of throwing a Problem, for data that a page can do without. */
 export async function optional<T>(work: Promise<T>): Promise<T | undefined> {
-  const result = await attempt(work);
+  const result = await catchProblem(work);
   return result instanceof Problem ? undefined : result;
 }
 
-/** Keeps an id from a form from leading to another route. */
+/** Checks an id that came from a form, so that it cannot change the path to another route. */
 export function pathWithId(collection: string, id: string): string {
   if (/^[\w-]{1,64}$/.test(id)) return `${collection}/${id}`;
   throw new Problem(404, "id_unknown", "That does not exist. Go back and reload the page.");

@@ -5,7 +5,7 @@ import { basePath } from "./paths.ts";
 
 const DAY_SECONDS = 86_400;
 /** Browsers drop a cookie of more than 4,096 bytes. */
-const LONGEST_VALUE = 3900;
+const MAX_VALUE_BYTES = 3900;
 
 export const KEY_PATTERN = /^[!-~]{1,200}$/;
 const siteUrl = z.string().regex(/^https?:\/\/[!-~]+$/);
@@ -24,14 +24,14 @@ const COOKIES = {
       already_joined: z.boolean(),
     }),
   },
-  /** Where to go on to after joining. */
+  /** The path to return to after joining. */
   next: { days: 7, schema: z.string() },
 };
 
 type Name = keyof typeof COOKIES;
 export type Cookie<Of extends Name> = z.output<(typeof COOKIES)[Of]["schema"]>;
 
-export interface Cookies {
+export interface CookieJar {
   get<Of extends Name>(name: Of): Cookie<Of> | undefined;
   /** Returns whether the value was small enough to keep. */
   set<Of extends Name>(name: Of, value: Cookie<Of>): boolean;
@@ -40,7 +40,7 @@ export interface Cookies {
   changes(): string[];
 }
 
-export function cookiesOf(request: Request, publicUrl: string): Cookies {
+export function createCookieJar(request: Request, publicUrl: string): CookieJar {
   const secure = publicUrl.startsWith("https:");
   const path = basePath(publicUrl) || "/";
   // Browsers take a __Host- cookie only for the whole host.
@@ -62,7 +62,7 @@ export function cookiesOf(request: Request, publicUrl: string): Cookies {
     },
     set(name, value) {
       const packed = deflateRawSync(JSON.stringify(value)).toString("base64url");
-      const fits = packed.length <= LONGEST_VALUE;
+      const fits = packed.length <= MAX_VALUE_BYTES;
       write(name, fits && value ? packed : "");
       return fits;
     },

@@ -1,16 +1,16 @@
 import { Problem } from "../../../shared/contracts/problem.ts";
 
 /**
- * Refuses a post unless the browser vouches that one of this website's own pages sent it. No page can forge these
+ * Refuses a post unless its headers show that a page of this website sent it. Scripts cannot forge those
  * headers. SameSite cookies alone would let another site sign a visitor in, and trust a sibling subdomain or port.
  */
 export function refuseCrossSite(request: Request, publicUrl: string): void {
-  if (isOwn(request.headers, new URL(publicUrl))) return;
+  if (isSameOrigin(request.headers, new URL(publicUrl))) return;
   const detail = "This form was not sent from a page of this reweb, so nothing changed. Open it here and try again.";
   throw new Problem(403, "cross_site", detail);
 }
 
-function isOwn(headers: Headers, publicUrl: URL): boolean {
+function isSameOrigin(headers: Headers, publicUrl: URL): boolean {
   const site = headers.get("sec-fetch-site");
   if (site !== null) return site === "same-origin" || site === "none";
   // Browsers send Sec-Fetch-Site only over https and to loopback.

@@ -5,7 +5,7 @@ import { withQuery } from "./paths.ts";
 
 const PAGE_SIZE = "30";
 
-/** One item of a list, whether a feed or ingest gave it. Only a feed knows counts and a note's HTML. */
+/** A reweb or page in a list, read from a feed or from ingest. Only feeds give `count`, `sharers` and `noteHtml`. */
 export interface Entry {
   id: string;
   siteUrl: string;
@@ -18,7 +18,7 @@ export interface Entry {
   at: string;
   count?: number;
   sharers: string[];
-  /** Only ingest knows this. */
+  /** Only ingest gives this. */
   imported?: boolean;
 }
 
@@ -42,7 +42,7 @@ export async function readFeed(api: Api, path: string, query: Record<string, str
   };
 }
 
-export async function readOwn(api: Api, query: Record<string, string>): Promise<List<Entry>> {
+export async function readOwnRewebs(api: Api, query: Record<string, string>): Promise<List<Entry>> {
   const list = await api.get<List<Reweb>>(withQuery("/api/rewebs", { limit: PAGE_SIZE, ...query }));
   const items = list.items.map(({ id, site_url, url, title, note, tags, via, at, import_id }) => ({
     id,

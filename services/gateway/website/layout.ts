@@ -7,8 +7,8 @@ import { navigation } from "./components/navigation.ts";
 import type { Context, Page } from "./context.ts";
 import { basePath, sitePath, withQuery } from "./paths.ts";
 
-/** What `?done=` may say after a redirect. The address picks a sentence and cannot write one. */
-const DONE = new Map([
+/** Confirmations shown after a redirect. `?done=` only selects one, so a link cannot put its own text on the page. */
+const CONFIRMATIONS = new Map([
   ["rewebbed", "Rewebbed. It is in your feed."],
   ["saved", "Your changes are saved."],
   ["deleted", "The reweb is deleted."],
@@ -20,14 +20,14 @@ const DONE = new Map([
 ]);
 
 export function renderDocument(context: Context, page: Page): string {
-  const done = DONE.get(context.url.searchParams.get("done") ?? "");
+  const done = CONFIRMATIONS.get(context.url.searchParams.get("done") ?? "");
   const html = h("html", { lang: "en" }, [
     head(page),
     h("body", [
       h("a.skip", { href: "#main" }, "Skip to the content"),
-      masthead(context),
+      siteHeader(context),
       h("main#main", done && h("p.notice", { role: "status" }, done), page.main),
-      h("footer.colophon", [
+      h("footer.site-footer", [
         h("p", "Your links, under your own name, in a feed that any reader can follow."),
         navigation("About reweb", context.url.pathname, [
           ["/extension", "Extension"],
@@ -39,7 +39,7 @@ export function renderDocument(context: Context, page: Page): string {
     ]),
   ]);
   const base = basePath(context.publicUrl);
-  if (base) moveUnder(base, html);
+  if (base) prefixLinks(base, html);
   return toHtml(
     { type: "root", children: [{ type: "doctype" }, html] },
     { characterReferences: { useNamedReferences: true } },
@@ -67,7 +67,7 @@ function head({ title, feed, problem }: Page) {
   ]);
 }
 
-function masthead({ cookies, url }: Context) {
+function siteHeader({ cookies, url }: Context) {
   const session = cookies.get("key");
   const next = /^\/(share|bookmarks)/.test(url.pathname) ? `/share${url.search}` : undefined;
   const personal: [string, string][] = session
@@ -80,18 +80,18 @@ function masthead({ cookies, url }: Context) {
         [withQuery("/sign-in", { next }), "Sign in"],
         [withQuery("/join", { next }), "Join"],
       ];
-  return h("header.masthead", [
+  return h("header.site-header", [
     h("a.wordmark", { href: "/" }, h("img", { src: "/icon.svg", alt: "", width: 28, height: 28 }), "reweb"),
     navigation("Main", url.pathname, [["/members", "Members"], ...personal]),
   ]);
 }
 
-/** Pages write their own links from the root, and users' links are always absolute. */
-function moveUnder(base: string, node: Nodes): void {
+/** Prefixes every root-relative link with `base`. Links from users are absolute, so they are not affected. */
+function prefixLinks(base: string, node: Nodes): void {
   if (node.type !== "element") return;
   for (const name of ["href", "src", "action", "formAction"]) {
     const address = node.properties[name];
     if (typeof address === "string" && address.startsWith("/")) node.properties[name] = base + address;
   }
-  for (const child of node.children) moveUnder(base, child);
+  for (const child of node.children) prefixLinks(base, child);
 }

@@ -18,7 +18,7 @@ export function conversationPath(url: string): string {
   return withQuery("/url", { url });
 }
 
-/** The address if it stays on this website, in ASCII. Otherwise an empty string. */
+/** `given` as an ASCII path and query if it stays on this website, or else an empty string. */
 export function localPath(given: string): string {
   const here = "http://here.invalid";
   if (!given.startsWith("/") || !URL.canParse(given, here)) return "";
@@ -26,7 +26,7 @@ export function localPath(given: string): string {
   return origin === here && !pathname.startsWith("//") ? pathname + search : "";
 }
 
-/** The folder under which a proxy serves this reweb; empty at the root. */
+/** The path prefix under which a proxy serves this website, or an empty string. */
 export function basePath(publicUrl: string): string {
   return new URL(publicUrl).pathname.replace(/\/$/, "");
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fieldsOf } from "./context.ts";
-import { draftIn, firstLink, sharedDraft, sharePath } from "./share-values.ts";
+import { toFields } from "./context.ts";
+import { firstLink, sharePath, valuesFromPath, valuesFromQuery } from "./share-values.ts";
 
 test.each([
   ["Read https://example.com/a, then https://example.com/b", "https://example.com/a"],
@@ -21,17 +21,17 @@ test.each([
   ["url=https://a.example/&text=Unlike+https://b.example/", "https://a.example/", "Unlike https://b.example/"],
   ["text=Only+words", "", "Only words"],
 ])("/share?%s fills in the link and the note", (query, url, note) => {
-  expect(sharedDraft(fieldsOf(new URLSearchParams(query)))).toMatchObject({ url, note });
+  expect(valuesFromQuery(toFields(new URLSearchParams(query)))).toMatchObject({ url, note });
 });
 
-test("a draft comes back from its path", () => {
-  const draft = {
+test("the form's values come back from their path", () => {
+  const values = {
     url: "https://a.example/?a=1&b#c",
     title: "A + B",
     note: "\n> 100%\n",
     tags: "a, b",
     via: "b.example",
   };
-  expect(draftIn(sharePath(draft))).toMatchObject(draft);
-  expect(draftIn("/settings?url=x")).toBeUndefined();
+  expect(valuesFromPath(sharePath(values))).toMatchObject(values);
+  expect(valuesFromPath("/settings?url=x")).toBeUndefined();
 });

@@ -1,10 +1,10 @@
-import { type Fields, fieldsOf } from "./context.ts";
+import { type Fields, toFields } from "./context.ts";
 import { withQuery } from "./paths.ts";
 
-/** The share form, as typed. `id` names the reweb that it edits; with `renew`, that is an import which it shares anew. */
-export type Draft = Record<"url" | "title" | "note" | "tags" | "via" | "id" | "tags_before" | "renew", string>;
+/** The share form's fields. `id` is the reweb being edited. `renew` marks it as an import to share as new. */
+export type ShareValues = Record<"url" | "title" | "note" | "tags" | "via" | "id" | "tags_before" | "renew", string>;
 
-export function typedDraft(field: Fields): Draft {
+export function valuesFromForm(field: Fields): ShareValues {
   return {
     url: field("url").trim(),
     title: field("title"),
@@ -17,9 +17,9 @@ export function typedDraft(field: Fields): Draft {
   };
 }
 
-/** What a bookmarklet, a share sheet or a feed reader asks for. Many apps send the link inside `text`. */
-export function sharedDraft(parameter: Fields): Draft {
-  const typed = typedDraft(parameter);
+/** Reads the query from a bookmarklet, share sheet or feed reader. Many apps send the link inside `text`. */
+export function valuesFromQuery(parameter: Fields): ShareValues {
+  const typed = valuesFromForm(parameter);
   const text = parameter("text");
   const url = typed.url || firstLink(text);
   const rest = typed.url && text.trim() !== url ? text : text.replace(url, "");
@@ -31,14 +31,14 @@ export function editPath(url: string): string {
   return withQuery("/share", { url, edit: "1" });
 }
 
-export function sharePath({ url, title, note, tags, via }: Partial<Draft>): string {
+export function sharePath({ url, title, note, tags, via }: Partial<ShareValues>): string {
   return withQuery("/share", { url, title, note, tags, via });
 }
 
-/** The draft that a path from `sharePath` holds. */
-export function draftIn(path: string): Draft | undefined {
+/** The reverse of `sharePath`. Undefined for any other path. */
+export function valuesFromPath(path: string): ShareValues | undefined {
   const [, query] = /^\/share\?(.*)/.exec(path) ?? [];
-  return query ? sharedDraft(fieldsOf(new URLSearchParams(query))) : undefined;
+  return query ? valuesFromQuery(toFields(new URLSearchParams(query))) : undefined;
 }
 
 /** Punctuation after a link belongs to the sentence, except a bracket that the link opened. */

@@ -4,7 +4,7 @@ import { basePath } from "./paths.ts";
 
 const SHEETS = ["base", "layout", "forms", "rewebs"].map((name) => `assets/${name}.css`);
 
-/** Several files are served joined, to save requests. */
+/** The style sheets are served as one file, to save requests. */
 const FILES: [address: string, files: string | string[], type: string][] = [
   ["/assets/style.css", SHEETS, "text/css; charset=utf-8"],
   ["/assets/copy.js", "assets/copy.js", "text/javascript; charset=utf-8"],
@@ -19,7 +19,7 @@ function cacheable(body: BodyInit, type: string): Response {
   return new Response(body, { headers: { "content-type": type, "cache-control": "public, max-age=3600" } });
 }
 
-export function fileRoutes(publicUrl: string): Routes {
+export function staticFileRoutes(publicUrl: string): Routes {
   const manifest = JSON.stringify(webAppManifest(basePath(publicUrl)));
   const routes: Routes = { "/manifest.webmanifest": { GET: () => cacheable(manifest, "application/manifest+json") } };
   for (const [address, files, type] of FILES) {

@@ -4,33 +4,33 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { withTimeout } from "../../../shared/service/async/timeout.ts";
 
-/** The file, and the form's wrapping round it. */
-const MOST_BYTES = LIMITS.importBytes + LIMITS.bodyBytes;
-const PARSER_PATIENCE_MS = 10_000;
+/** The largest import, plus room for the multipart framing. */
+const MAX_BYTES = LIMITS.importBytes + LIMITS.bodyBytes;
+const PARSER_TIMEOUT_MS = 10_000;
 
 const unreadable = () => new Problem(400, "body_unreadable", "The file did not arrive whole. Choose it again.");
 const tooLarge = () =>
   new Problem(413, "too_large", `The file is larger than ${LIMITS.importBytes / 2 ** 20} MiB. Import it in parts.`);
 
-/** Hands the file of a multipart form to `send` as a stream, which reads from the visitor only as it is read. */
-export async function passFileOn<T>(
+/** Streams a multipart form's file to `send`. The request is read only as fast as `send` reads. */
+export async function streamUpload<T>(
   request: Request,
   send: (file: ReadableStream<Uint8Array>) => Promise<T>,
 ): Promise<T> {
-  if (Number(request.headers.get("content-length")) > MOST_BYTES) throw tooLarge();
+  if (Number(request.headers.get("content-length")) > MAX_BYTES) throw tooLarge();
   const chunks = fileChunks(request);
-  let fault: Problem | undefined;
+  let failure: Problem | undefined;
   async function pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     try {
       const { done, value } = await chunks.next();
       if (done) controller.close();
       else controller.enqueue(value);
     } catch (error) {
-      fault = error instanceof Problem ? error : unreadable();
-      controller.error(fault);
+      failure = error instanceof Problem ? error : unreadable();
+      controller.error(failure);
     }
   }
-  return send(new ReadableStream({ pull }, { highWaterMark: 0 })).catch((error) => Promise.reject(fault ?? error));
+  return send(new ReadableStream({ pull }, { highWaterMark: 0 })).catch((error) => Promise.reject(failure ?? error));
 }
 
 async function* fileChunks(request: Request): AsyncGenerator<Uint8Array, void> {
@@ -45,12 +45,12 @@ async function* fileChunks(request: Request): AsyncGenerator<Uint8Array, void> {
   };
   parser.on("file", (_name, file) => file.on("data", (chunk) => parsed.push(chunk)).on("error", markBroken));
   const ended = finished(parser).catch(markBroken);
-  const step = (work: Promise<unknown>) => withTimeout(work, PARSER_PATIENCE_MS, unreadable);
+  const step = (work: Promise<unknown>) => withTimeout(work, PARSER_TIMEOUT_MS, unreadable);
 
   let size = 0;
   for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
     size += chunk.length;
-    if (size > MOST_BYTES) throw tooLarge();
+    if (size > MAX_BYTES) throw tooLarge();
     await step(new Promise((written) => parser.write(chunk, written)));
     if (broken) throw unreadable();
     yield* parsed.splice(0);

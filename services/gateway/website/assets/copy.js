@@ -2,7 +2,7 @@
 for (const box of document.querySelectorAll(".copyable")) {
   const code = box.querySelector("code");
   const button = Object.assign(document.createElement("button"), { type: "button", className: "button quiet" });
-  const purpose = Object.assign(document.createElement("span"), { className: "unseen" });
+  const purpose = Object.assign(document.createElement("span"), { className: "visually-hidden" });
   const label = document.createTextNode("Copy");
   purpose.textContent = ` ${box.dataset.name}`;
   button.append(label, purpose);

@@ -4,23 +4,28 @@ import { siteName } from "../../../../shared/links/site.ts";
 import type { Entry } from "../entries.ts";
 import { conversationPath, sitePath } from "../paths.ts";
 import { editPath, sharePath } from "../share-values.ts";
-import { button, confirming, postForm } from "./forms.ts";
-import { counted, date, memberLink, outLink, safeNote } from "./text.ts";
+import { button, confirmButton, postForm } from "./forms.ts";
+import { sanitizeNote } from "./note.ts";
+import { date, externalLink, memberLink, pluralize } from "./text.ts";
 
 /** A reweb in its site's list. `viewer` is the site that is signed in. */
 export function rewebItem(entry: Entry, viewer: string | undefined) {
   const { url, title, count = 0, sharers } = entry;
   return h("li.entry.h-entry", [
     h("p.source", bareHost(url), " · ", permalink(entry), via(entry)),
-    h("h2.title", { dir: "auto" }, outLink(url, title, "p-name u-bookmark-of")),
+    h("h2.title", { dir: "auto" }, externalLink(url, title, "p-name u-bookmark-of")),
     note(entry),
     count > 1 ? h("p.sharers", h("span", "Also rewebbed by "), sharerLinks(sharers, count - 1, url)) : undefined,
-    foot(entry, viewer, count > 0 ? h("a", { href: conversationPath(url) }, counted(count, "reweb")) : undefined),
+    entryFooter(
+      entry,
+      viewer,
+      count > 0 ? h("a", { href: conversationPath(url) }, pluralize(count, "reweb")) : undefined,
+    ),
   ]);
 }
 
-/** A reweb among the others of its page. */
-export function remarkItem(entry: Entry, viewer: string | undefined) {
+/** A reweb in the list of everyone's rewebs of one page. */
+export function conversationItem(entry: Entry, viewer: string | undefined) {
   const { siteUrl, url } = entry;
   const author = [memberLink(siteUrl), h("data.u-url", { value: siteUrl })];
   return h("li.entry.h-entry", [
@@ -30,17 +35,17 @@ export function remarkItem(entry: Entry, viewer: string | undefined) {
     ]),
     h("data.u-bookmark-of", { value: url }),
     note(entry),
-    foot(entry, viewer),
+    entryFooter(entry, viewer),
   ]);
 }
 
 export function sharerLinks(siteUrls: string[], total: number, url: string) {
   const more = total - siteUrls.length;
-  const rest = more > 0 ? h("a", { href: conversationPath(url) }, `and ${counted(more, "other")}`) : undefined;
+  const rest = more > 0 ? h("a", { href: conversationPath(url) }, `and ${pluralize(more, "other")}`) : undefined;
   return [...siteUrls.flatMap((siteUrl) => [memberLink(siteUrl), " "]), rest];
 }
 
-export function rewebThis({ url, title, siteUrl }: Entry) {
+export function rewebThisLink({ url, title, siteUrl }: Entry) {
   const href = sharePath({ url, title: title === url ? "" : title, via: siteUrl });
   return h("a.reweb-this", { href, rel: "nofollow" }, "Reweb this");
 }
@@ -49,9 +54,9 @@ export function isOwner(viewer: string | undefined, siteUrl: string): boolean {
   return viewer !== undefined && siteName(viewer) === siteName(siteUrl);
 }
 
-export function deleteReweb(id: string) {
+export function deleteButton(id: string) {
   const form = postForm("/share/delete", { id }, button("Delete this reweb", { className: "danger" }));
-  return confirming("Delete", "It leaves your feed, and its note is lost.", form);
+  return confirmButton("Delete", "It leaves your feed, and its note is lost.", form);
 }
 
 function permalink({ url, at }: Entry) {
@@ -59,19 +64,19 @@ function permalink({ url, at }: Entry) {
 }
 
 function via({ via }: Entry) {
-  return via ? h("span", " · via ", outLink(via, siteName(via))) : undefined;
+  return via ? h("span", " · via ", externalLink(via, siteName(via))) : undefined;
 }
 
 function note({ note, noteHtml }: Entry) {
   if (!note) return undefined;
-  return h("div.note.e-content", { dir: "auto" }, noteHtml ? safeNote(noteHtml) : h("p.as-typed", note));
+  return h("div.note.e-content", { dir: "auto" }, noteHtml ? sanitizeNote(noteHtml) : h("p.as-typed", note));
 }
 
-function foot(entry: Entry, viewer: string | undefined, count?: Child) {
+function entryFooter(entry: Entry, viewer: string | undefined, count?: Child) {
   const { id, url, siteUrl, tags } = entry;
   const tagLink = (tag: string) => h("a.tag.p-category", { href: sitePath(siteUrl, { tag }), dir: "auto" }, tag);
   const actions = isOwner(viewer, siteUrl)
-    ? [h("a", { href: editPath(url) }, "Edit"), deleteReweb(id)]
-    : [rewebThis(entry)];
+    ? [h("a", { href: editPath(url) }, "Edit"), deleteButton(id)]
+    : [rewebThisLink(entry)];
   return h("div.foot", h("div.tags", tags.map(tagLink)), h("div.actions", count, actions));
 }

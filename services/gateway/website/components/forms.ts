@@ -1,8 +1,8 @@
 import { type Child, h, type Properties } from "hastscript";
 import type { Problem } from "../../../../shared/contracts/problem.ts";
 
-/** Not type=url, which would refuse an address without its scheme. */
-export const ADDRESS = { inputMode: "url", autoCapitalize: "none", spellCheck: "false" };
+/** Attributes for a URL input. `type=url` would reject an address typed without its scheme. */
+export const URL_INPUT = { inputMode: "url", autoCapitalize: "none", spellCheck: "false" };
 
 export function postForm(action: string, hidden: Record<string, string>, ...children: Child[]) {
   return h("form", { method: "post", action }, hiddenFields(Object.entries(hidden)), ...children);
@@ -36,16 +36,16 @@ export function button(text: string, properties: Properties = {}) {
   return h("button.button", { type: "submit", ...properties }, text);
 }
 
-export function refusalNotice(problem: Problem | undefined, heading?: string) {
-  return problem && h("p.notice.refusal", { role: "alert" }, heading && h("strong", `${heading} `), problem.message);
+export function errorNotice(problem: Problem | undefined, heading?: string) {
+  return problem && h("p.notice.error", { role: "alert" }, heading && h("strong", `${heading} `), problem.message);
 }
 
 /** A button that asks before it does something that cannot be taken back. */
-export function confirming(label: string, question: string, form: Child) {
+export function confirmButton(label: string, question: string, form: Child) {
   return h("details.confirm", h("summary", label), h("div", h("p", question), form));
 }
 
-/** One click selects the text, and copy.js adds a button. */
+/** Text to copy. A click selects it, and copy.js adds a Copy button. */
 export function copyable(name: string, text: string) {
   return h("div.copyable", { dataName: name }, h("code", text));
 }

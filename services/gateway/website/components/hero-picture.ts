@@ -4,7 +4,7 @@ const WINDOWS = 6;
 const RADIUS = 98;
 
 /** The front page's picture: small websites in a ring, round the page that they share. */
-export function ring() {
+export function heroPicture() {
   const windows = Array.from({ length: WINDOWS }, (_, index) => {
     const angle = (index / WINDOWS - 0.22) * 2 * Math.PI;
     const [x, y] = [Math.cos(angle), Math.sin(angle)].map((part) => Math.round(part * RADIUS));

@@ -1,6 +1,6 @@
 import { toHtml } from "hast-util-to-html";
 import { expect, test } from "vitest";
-import { safeNote } from "./text.ts";
+import { sanitizeNote } from "./note.ts";
 
 test.each([
   ['<p onclick="x()" class="h-card" id="main">a<img src="x"><svg onload="x()"></svg></p>', "<p>a</p>"],
@@ -9,5 +9,5 @@ test.each([
   ['<a href="javascript:x()">a</a>', '<a rel="nofollow ugc">a</a>'],
   ['<a href="http://a.example" rel="me"></a>', '<a href="http://a.example" rel="nofollow ugc">http://a.example</a>'],
 ])("a note's HTML %s is shown as %s", (given, shown) => {
-  expect(toHtml(safeNote(given))).toBe(shown);
+  expect(toHtml(sanitizeNote(given))).toBe(shown);
 });

@@ -14,7 +14,7 @@ const HOSTS: [host: string, advice: string][] = [
   ["Bear Blog, Micro.blog", "Paste it into the head directive, or into your theme's head template."],
 ];
 
-export function hostHints() {
+export function hostInstructions() {
   return h("details.more", [
     h("summary", "Where does it go on my host?"),
     h(

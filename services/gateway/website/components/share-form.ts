@@ -1,19 +1,19 @@
 import { h } from "hastscript";
-import type { Draft } from "../share-values.ts";
-import { ADDRESS, button, field, keyField, postForm } from "./forms.ts";
+import type { ShareValues } from "../share-values.ts";
+import { button, field, keyField, postForm, URL_INPUT } from "./forms.ts";
 
-/** Signing in and joining are buttons of this same form, so that what was typed goes along without JavaScript. */
-export function shareForm({ url, title, note, tags, via, id, tags_before, renew }: Draft, signedIn: boolean) {
+/** "Sign in" and "Join" submit this same form, so that the typed text is kept without JavaScript. */
+export function shareForm({ url, title, note, tags, via, id, tags_before, renew }: ShareValues, signedIn: boolean) {
   return postForm(
     "/share",
     { id, tags_before, renew },
-    field("Link", "url", { ...ADDRESS, value: url, required: true, readOnly: id !== "" }),
+    field("Link", "url", { ...URL_INPUT, value: url, required: true, readOnly: id !== "" }),
     field("Title", "title", { value: title, hint: "Leave it empty to use the page's own." }),
     field("Note", "note", { value: note, rows: 5, hint: "Why is it worth reading? Markdown works." }),
     h(
       "div.pair",
       field("Tags", "tags", { value: tags, hint: "Separated by commas.", autoCapitalize: "none" }),
-      id ? undefined : field("Via", "via", { ...ADDRESS, value: via, hint: "The site where you found it." }),
+      id ? undefined : field("Via", "via", { ...URL_INPUT, value: via, hint: "The site where you found it." }),
     ),
     signedIn
       ? h("p.buttons", button(id && !renew ? "Save changes" : "Reweb"))

@@ -3,12 +3,12 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { PageInfo } from "../../../../shared/contracts/stats.ts";
 import { bareHost } from "../../../../shared/links/domain.ts";
 import { cleanLink } from "../../../../shared/links/link.ts";
-import { attempt, optional } from "../api-client.ts";
-import { remarkItem } from "../components/entry.ts";
-import { ADDRESS, button, field, refusalNotice } from "../components/forms.ts";
+import { catchProblem, optional } from "../api-client.ts";
+import { conversationItem } from "../components/entry.ts";
+import { button, errorNotice, field, URL_INPUT } from "../components/forms.ts";
 import { pager } from "../components/navigation.ts";
-import { counted, emptyState, feedLink, outLink } from "../components/text.ts";
-import { type Context, type Page, queryOf, type Routes } from "../context.ts";
+import { emptyState, externalLink, feedLink, pluralize } from "../components/text.ts";
+import { type Context, type Page, type Routes, readQuery } from "../context.ts";
 import { readFeed } from "../entries.ts";
 import { withQuery } from "../paths.ts";
 import { sharePath } from "../share-values.ts";
@@ -19,9 +19,9 @@ function lookUpPage(typed: string, problem?: Problem): Page {
     problem,
     main: [
       h("h1", "Who rewebbed a page?"),
-      refusalNotice(problem),
+      errorNotice(problem),
       h("form", { action: "/url" }, [
-        field("The page's address", "url", { ...ADDRESS, value: typed, required: true }),
+        field("The page's address", "url", { ...URL_INPUT, value: typed, required: true }),
         h("p.buttons", button("Look it up")),
       ]),
     ],
@@ -30,14 +30,14 @@ function lookUpPage(typed: string, problem?: Problem): Page {
 
 async function conversation(context: Context): Promise<Page> {
   const { api, cookies, publicUrl } = context;
-  const [typed = "", cursor = ""] = ["url", "cursor"].map(queryOf(context));
+  const [typed = "", cursor = ""] = ["url", "cursor"].map(readQuery(context));
   if (typed.trim() === "") return lookUpPage("");
-  const [remarks, info] = await Promise.all([
-    attempt(readFeed(api, "/feed/url", { url: typed, cursor })),
+  const [rewebs, info] = await Promise.all([
+    catchProblem(readFeed(api, "/feed/url", { url: typed, cursor })),
     optional(api.get<PageInfo>(withQuery("/api/url/info", { url: typed, limit: "1" }))),
   ]);
-  if (remarks instanceof Problem) return lookUpPage(typed, remarks);
-  const [latest] = remarks.items;
+  if (rewebs instanceof Problem) return lookUpPage(typed, rewebs);
+  const [latest] = rewebs.items;
   const { url, title: known } = (info?.count ? info : latest) ?? { url: cleanLink(typed), title: null };
   const title = known ?? url;
   const count = latest?.count ?? info?.count ?? 0;
@@ -49,16 +49,16 @@ async function conversation(context: Context): Promise<Page> {
     feed,
     main: h("div.h-feed", [
       h("p.source", host),
-      h("h1.page-title.p-name", { dir: "auto" }, outLink(url, title)),
-      h("p.lead", count > 0 ? `Rewebbed by ${counted(count, "website")}.` : "Nobody has rewebbed this page yet."),
+      h("h1.page-title.p-name", { dir: "auto" }, externalLink(url, title)),
+      h("p.lead", count > 0 ? `Rewebbed by ${pluralize(count, "website")}.` : "Nobody has rewebbed this page yet."),
       h("p.buttons", h("a.button", { href: sharePath({ url, title: title === url ? "" : title }) }, "Reweb this page")),
       latest
         ? h(
             "ol.entries",
-            remarks.items.map((entry) => remarkItem(entry, viewer)),
+            rewebs.items.map((entry) => conversationItem(entry, viewer)),
           )
         : emptyState("Nothing said here", "When people reweb this page, their notes gather here."),
-      pager(cursor, remarks.next_cursor, (to) => withQuery("/url", { url, cursor: to })),
+      pager(cursor, rewebs.next_cursor, (to) => withQuery("/url", { url, cursor: to })),
       h(
         "p.links.after-list",
         feedLink(feed, "Follow this page's rewebs"),

@@ -2,7 +2,7 @@ import { type Child, h } from "hastscript";
 import { Problem, unavailable } from "../../../../shared/contracts/problem.ts";
 import type { Log } from "../../../../shared/service/log.ts";
 import { copyable } from "../components/forms.ts";
-import { type Context, type Page, queryOf, type Routes } from "../context.ts";
+import { type Context, type Page, type Routes, readQuery } from "../context.ts";
 
 const BROWSERS = ["chrome", "firefox"] as const;
 type Browser = (typeof BROWSERS)[number];
@@ -62,7 +62,7 @@ export function extensionRoutes(server: string, log: Log): Routes {
   }
 
   async function download(context: Context): Promise<Response> {
-    const browser = BROWSERS.find((known) => known === (queryOf(context)("browser") || "chrome"));
+    const browser = BROWSERS.find((known) => known === (readQuery(context)("browser") || "chrome"));
     if (!browser) throw new Problem(422, "parameter_invalid", "The browser must be chrome or firefox.");
     const zip = zips.get(browser) ?? bundle(browser);
     zips.set(browser, zip);

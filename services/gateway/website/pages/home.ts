@@ -2,15 +2,15 @@ import { h } from "hastscript";
 import { PERIODS, type Period } from "../../../../shared/contracts/records.ts";
 import { bareHost } from "../../../../shared/links/domain.ts";
 import { optional } from "../api-client.ts";
-import { rewebThis, sharerLinks } from "../components/entry.ts";
-import { ring } from "../components/hero-picture.ts";
+import { rewebThisLink, sharerLinks } from "../components/entry.ts";
+import { heroPicture } from "../components/hero-picture.ts";
 import { navigation } from "../components/navigation.ts";
-import { counted, emptyState, feedLink, outLink } from "../components/text.ts";
-import { type Context, type Page, queryOf, type Routes } from "../context.ts";
+import { emptyState, externalLink, feedLink, pluralize } from "../components/text.ts";
+import { type Context, type Page, type Routes, readQuery } from "../context.ts";
 import { type Entry, readFeed } from "../entries.ts";
 import { conversationPath, withQuery } from "../paths.ts";
 
-const LABELS = { day: "Today", week: "This week", month: "This month" };
+const PERIOD_LABELS = { day: "Today", week: "This week", month: "This month" };
 
 const STEPS = [
   ["Bring your website", "Add one tag to your home page to show that it is yours. There is no password or email."],
@@ -21,11 +21,11 @@ const STEPS = [
 const periodPath = (path: string, period: Period) => withQuery(path, { period: period === "week" ? "" : period });
 
 async function home(context: Context): Promise<Page> {
-  const period = PERIODS.find((known) => known === queryOf(context)("period")) ?? "week";
+  const period = PERIODS.find((known) => known === readQuery(context)("period")) ?? "week";
   const signedIn = context.cookies.get("key") !== undefined;
   const trending = await optional(readFeed(context.api, "/feed/trending", { period }));
   const feed = context.publicUrl + periodPath("/feed/trending", period);
-  const tabs = PERIODS.map((one): [string, string] => [periodPath("/", one), LABELS[one]]);
+  const tabs = PERIODS.map((each): [string, string] => [periodPath("/", each), PERIOD_LABELS[each]]);
   return {
     title: "The retweet for the web",
     feed,
@@ -33,7 +33,9 @@ async function home(context: Context): Promise<Page> {
       hero(signedIn),
       h("section", [
         h("div.section-head", h("h2", "Trending"), navigation("Period", periodPath("/", period), tabs, "switch")),
-        trending ? list(trending.items, period) : emptyState("The list is out of reach", "Try again in a moment."),
+        trending
+          ? trendingList(trending.items, period)
+          : emptyState("The list is out of reach", "Try again in a moment."),
         h("p.after-list", feedLink(feed, "Follow what trends in your feed reader")),
       ]),
       signedIn ? undefined : howToJoin(),
@@ -52,14 +54,14 @@ function hero(signedIn: boolean) {
         h("a.button.quiet", { href: "/members" }, "Find people to follow"),
       ),
     ]),
-    ring(),
+    heroPicture(),
   ]);
 }
 
-function list(entries: Entry[], period: Period) {
+function trendingList(entries: Entry[], period: Period) {
   if (entries.length > 0) return h("ol.entries", entries.map(trendingItem));
   return emptyState(
-    `Nothing has been rewebbed ${LABELS[period].toLowerCase()}`,
+    `Nothing has been rewebbed ${PERIOD_LABELS[period].toLowerCase()}`,
     "The pages that the most websites share gather here. Yours could be the first.",
   );
 }
@@ -67,12 +69,12 @@ function list(entries: Entry[], period: Period) {
 function trendingItem(entry: Entry) {
   const { url, title, count = 0, sharers } = entry;
   return h("li.entry.ranked", [
-    h("a.count", { href: conversationPath(url), ariaLabel: counted(count, "reweb") }, count.toLocaleString("en")),
+    h("a.count", { href: conversationPath(url), ariaLabel: pluralize(count, "reweb") }, count.toLocaleString("en")),
     h("div", [
-      h("h3.title", { dir: "auto" }, outLink(url, title)),
-      h("div.foot", h("p.source", bareHost(url)), h("div.actions", rewebThis(entry))),
+      h("h3.title", { dir: "auto" }, externalLink(url, title)),
+      h("div.foot", h("p.source", bareHost(url)), h("div.actions", rewebThisLink(entry))),
     ]),
-    h("p.sharers", h("span.unseen", "Rewebbed by "), sharerLinks(sharers, count, url)),
+    h("p.sharers", h("span.visually-hidden", "Rewebbed by "), sharerLinks(sharers, count, url)),
   ]);
 }
 

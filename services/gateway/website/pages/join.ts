@@ -1,15 +1,15 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { parseSiteUrl, siteName } from "../../../../shared/links/site.ts";
-import { attempt } from "../api-client.ts";
-import { ADDRESS, button, copyable, field, postForm, refusalNotice } from "../components/forms.ts";
+import { catchProblem } from "../api-client.ts";
+import { button, copyable, errorNotice, field, postForm, URL_INPUT } from "../components/forms.ts";
 import { joinSteps } from "../components/navigation.ts";
-import { hostHints, otherProofs } from "../components/proof-help.ts";
+import { hostInstructions, otherProofs } from "../components/proof-help.ts";
 import { date } from "../components/text.ts";
-import { type Answer, type Context, formOf, type Page, queryOf, type Routes } from "../context.ts";
+import { type Context, type Page, type PageResult, type Routes, readForm, readQuery } from "../context.ts";
 import type { Cookie } from "../cookies.ts";
 import { localPath } from "../paths.ts";
-import { sharePath, typedDraft } from "../share-values.ts";
+import { sharePath, valuesFromForm } from "../share-values.ts";
 import { signInForm } from "./sign-in.ts";
 import { type Verification, welcomePage } from "./welcome.ts";
 
@@ -24,11 +24,11 @@ function addressPage(next: string, typed = "", problem?: Problem): Page {
       joinSteps(0),
       h("h1", "Join with your website"),
       h("p.lead", "Here your website is your name. Show that it is yours, and you get a key and a feed."),
-      refusalNotice(problem),
+      errorNotice(problem),
       postForm(
         "/join",
         { next },
-        field("Your website's address", "site_url", { ...ADDRESS, value: typed, required: true, hint }),
+        field("Your website's address", "site_url", { ...URL_INPUT, value: typed, required: true, hint }),
         h("p.buttons", button("Continue")),
       ),
       h("section", h("h2", "Already a member?"), signInForm(next)),
@@ -49,11 +49,11 @@ function proofPage(claim: Claim, next: string, problem?: Problem): Page {
     main: [
       joinSteps(1),
       h("h1", "Show that ", h("em", name), " is yours"),
-      refusalNotice(problem, "Not proven yet."),
+      errorNotice(problem, "Not proven yet."),
       claim.already_joined ? h("p.notice", recovery) : undefined,
       h("p.lead", "Put this tag in the ", h("code", "<head>"), " of your home page, and publish it."),
       copyable("the tag", claim.tag),
-      hostHints(),
+      hostInstructions(),
       otherProofs(claim),
       postForm("/join/check", { next }, h("p.buttons", button(problem ? "Check again" : "Check my site"))),
       h("p.hint", "No hurry: this browser keeps your place until ", date(claim.expires_at), "."),
@@ -68,29 +68,29 @@ function currentStep({ cookies }: Context, given: string): Page {
   return claim ? proofPage(claim, given || localPath(cookies.get("next") ?? "")) : addressPage(given);
 }
 
-/** The same address keeps its claim, since its tag may be on the site already. */
+/** Reuses the pending claim for the same address, since its tag may be on the site already. */
 async function claimFor({ api, cookies }: Context, typed: string): Promise<Claim> {
   const pending = cookies.get("claim");
   if (pending?.site_url === parseSiteUrl(typed) && Date.parse(pending.expires_at) > Date.now()) return pending;
   return api.send("POST", "/api/register", { site_url: typed });
 }
 
-async function register(context: Context): Promise<Answer> {
-  const form = await formOf(context);
+async function register(context: Context): Promise<PageResult> {
+  const form = await readForm(context);
   const next = localPath(form("next"));
-  const claim = await attempt(claimFor(context, form("site_url")));
+  const claim = await catchProblem(claimFor(context, form("site_url")));
   if (claim instanceof Problem) return addressPage(next, form("site_url"), claim);
   context.cookies.set("claim", claim);
-  // A draft too long for a cookie travels in the forms alone.
+  // If `next` is too long for a cookie, show the proof page now and carry it in hidden fields.
   return context.cookies.set("next", next) ? { redirect: "/join" } : proofPage(claim, next);
 }
 
-async function check(context: Context): Promise<Answer> {
+async function check(context: Context): Promise<PageResult> {
   const { api, cookies } = context;
-  const next = localPath((await formOf(context))("next"));
+  const next = localPath((await readForm(context))("next"));
   const claim = cookies.get("claim");
   if (!claim) return cookies.get("key") ? { redirect: "/settings/keys" } : addressPage(next, "", noClaim());
-  const result = await attempt(api.send<Verification>("POST", "/api/verify", { claim: claim.claim }));
+  const result = await catchProblem(api.send<Verification>("POST", "/api/verify", { claim: claim.claim }));
   if (result instanceof Problem && result.code !== "claim_invalid") return proofPage(claim, next, result);
   forgetClaim(context);
   if (result instanceof Problem) return addressPage(next, claim.site_url, result);
@@ -108,20 +108,20 @@ function forgetClaim({ cookies }: Context): void {
   cookies.clear("next");
 }
 
-async function cancel(context: Context): Promise<Answer> {
+async function cancel(context: Context): Promise<PageResult> {
   forgetClaim(context);
-  return addressPage(localPath((await formOf(context))("next")));
+  return addressPage(localPath((await readForm(context))("next")));
 }
 
-async function joinWithDraft(context: Context): Promise<Answer> {
-  const next = sharePath(typedDraft(await formOf(context)));
+async function joinFromShareForm(context: Context): Promise<PageResult> {
+  const next = sharePath(valuesFromForm(await readForm(context)));
   if (context.cookies.get("claim")) context.cookies.set("next", next);
   return currentStep(context, next);
 }
 
 export const joinRoutes: Routes = {
-  "/join": { GET: (context) => currentStep(context, localPath(queryOf(context)("next"))), POST: register },
+  "/join": { GET: (context) => currentStep(context, localPath(readQuery(context)("next"))), POST: register },
   "/join/check": { POST: check },
   "/join/cancel": { POST: cancel },
-  "/join/draft": { POST: joinWithDraft },
+  "/join/draft": { POST: joinFromShareForm },
 };

@@ -5,23 +5,23 @@ import type { Profile } from "../../../../shared/contracts/records.ts";
 import { cut, oneLine } from "../../../../shared/contracts/text.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import type { List } from "../api-client.ts";
-import { button, copyable, hiddenFields, refusalNotice } from "../components/forms.ts";
-import { counted, emptyState, seal } from "../components/text.ts";
-import { type Context, type Page, queryOf, type Routes } from "../context.ts";
+import { button, copyable, errorNotice, hiddenFields } from "../components/forms.ts";
+import { avatar, emptyState, pluralize } from "../components/text.ts";
+import { type Context, type Page, type Routes, readQuery } from "../context.ts";
 import { sitePath, withQuery } from "../paths.ts";
 
 const SUMMARY_LENGTH = 200;
 
 async function members(context: Context): Promise<Page> {
   const { api, url, publicUrl } = context;
-  const query = queryOf(context);
+  const query = readQuery(context);
   const cursor = query("older") || query("cursor");
   const { items, next_cursor } = await api.get<List<Profile>>(withQuery("/api/sites", { cursor }));
   const ticked = [...new Set(url.searchParams.getAll("site").map(oneLine))].filter(Boolean);
   const elsewhere = ticked.filter((name) => !items.some(({ site_url }) => siteName(site_url) === name));
-  const problem = query("merge") ? faultIn(ticked) : undefined;
+  const problem = query("merge") ? checkSelection(ticked) : undefined;
   const form = h("form", { action: "/members" }, [
-    // Ticks on other pages of the list go along.
+    // Hidden fields keep the sites that were ticked on other pages of the list.
     ...hiddenFields([["cursor", cursor], ...elsewhere.map((name): [string, string] => ["site", name])]),
     h(
       "ul.entries",
@@ -39,14 +39,14 @@ async function members(context: Context): Promise<Page> {
     main: [
       h("h1", "Members"),
       h("p.lead", "Tick the sites that you like, and follow them all as one feed. You need no account."),
-      refusalNotice(problem),
+      errorNotice(problem),
       ticked.length > 0 && !problem && !query("older") ? mergedFeed(publicUrl, ticked) : undefined,
       items.length > 0 ? form : emptyState("No members yet", h("a", { href: "/join" }, "Be the first to join"), "."),
     ],
   };
 }
 
-function faultIn({ length }: string[]): Problem | undefined {
+function checkSelection({ length }: string[]): Problem | undefined {
   if (length > 0 && length <= LIMITS.mergedSites) return undefined;
   return new Problem(422, "parameter_invalid", `Tick from 1 to ${LIMITS.mergedSites} sites.`);
 }
@@ -54,7 +54,7 @@ function faultIn({ length }: string[]): Problem | undefined {
 function mergedFeed(publicUrl: string, site: string[]) {
   const address = (min?: string) => withQuery(`${publicUrl}/feed/merged`, { site, min });
   return h("div.panel", [
-    h("h2", `Your feed of ${counted(site.length, "site")}`),
+    h("h2", `Your feed of ${pluralize(site.length, "site")}`),
     h("p", "Paste this address into your feed reader. It shows each page once."),
     copyable("the feed's address", address()),
     site.length > 1 ? h("p", "Or, for a quieter feed, only what two or more of them shared:") : undefined,
@@ -67,7 +67,7 @@ function memberItem({ site_url, title, description }: Profile, ticked: string[])
   const summary = description && cut(description, SUMMARY_LENGTH);
   return h("li.entry.choice", [
     h("input", { type: "checkbox", name: "site", value: name, checked: ticked.includes(name), ariaLabel: name }),
-    seal(site_url),
+    avatar(site_url),
     h("div", [
       h("h2.title", { dir: "auto" }, h("a", { href: sitePath(site_url) }, title ?? name)),
       title && h("p.source", name),

@@ -68,7 +68,7 @@ async function reference({ api, publicUrl }: Context): Promise<Page> {
 
 function operationItem(operation: Operation & { path: string; method: string }) {
   const { operationId, method, path, summary, description, security, parameters = [], requestBody } = operation;
-  const answers = Object.entries(operation.responses).filter(([status]) => status !== "default");
+  const responses = Object.entries(operation.responses).filter(([status]) => status !== "default");
   const asObject = {
     properties: Object.fromEntries(parameters.map(({ name, schema }) => [name, schema])),
     required: parameters.filter(({ required }) => required).map(({ name }) => name),
@@ -80,7 +80,7 @@ function operationItem(operation: Operation & { path: string; method: string }) 
     h("p", security.length > 0 ? "Needs a key. " : "Needs no key. ", description),
     parameters.length > 0 ? [h("h3", "Parameters"), fields(asObject)] : undefined,
     requestBody && message("Body", requestBody),
-    ...answers.map(([status, answer]) => message(`Answer ${status}`, answer)),
+    ...responses.map(([status, response]) => message(`Answer ${status}`, response)),
   );
 }
 

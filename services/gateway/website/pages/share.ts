@@ -1,23 +1,31 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../../shared/contracts/records.ts";
-import { type Api, attempt, pathWithId } from "../api-client.ts";
-import { deleteReweb, isOwner } from "../components/entry.ts";
-import { refusalNotice } from "../components/forms.ts";
+import { type Api, catchProblem, pathWithId } from "../api-client.ts";
+import { deleteButton, isOwner } from "../components/entry.ts";
+import { errorNotice } from "../components/forms.ts";
 import { shareForm } from "../components/share-form.ts";
-import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../context.ts";
-import { type Entry, readOwn } from "../entries.ts";
+import {
+  type Context,
+  type Page,
+  type PageResult,
+  type Routes,
+  readForm,
+  readQuery,
+  requireSession,
+} from "../context.ts";
+import { type Entry, readOwnRewebs } from "../entries.ts";
 import { sitePath } from "../paths.ts";
-import { type Draft, sharedDraft, typedDraft } from "../share-values.ts";
+import { type ShareValues, valuesFromForm, valuesFromQuery } from "../share-values.ts";
 import { signInWith } from "./sign-in.ts";
 
-function isEdit({ id, renew }: Draft): boolean {
+function isEdit({ id, renew }: ShareValues): boolean {
   return id !== "" && !renew;
 }
 
-function sharePage({ cookies }: Context, draft: Draft, problem?: Problem, remark = ""): Page {
-  const title = isEdit(draft) ? "Edit your reweb" : "Share a page";
-  const lead = draft.renew
+function sharePage({ cookies }: Context, values: ShareValues, problem?: Problem, extraNotice = ""): Page {
+  const title = isEdit(values) ? "Edit your reweb" : "Share a page";
+  const lead = values.renew
     ? "You imported this page. Reweb it to share it as new."
     : "You have rewebbed this page already.";
   return {
@@ -25,10 +33,10 @@ function sharePage({ cookies }: Context, draft: Draft, problem?: Problem, remark
     problem,
     main: [
       h("h1", title),
-      draft.id ? h("p.lead", lead + remark) : undefined,
-      refusalNotice(problem, "Not saved."),
-      shareForm(draft, cookies.get("key") !== undefined),
-      draft.id ? deleteReweb(draft.id) : undefined,
+      values.id ? h("p.lead", lead + extraNotice) : undefined,
+      errorNotice(problem, "Not saved."),
+      shareForm(values, cookies.get("key") !== undefined),
+      values.id ? deleteButton(values.id) : undefined,
     ],
   };
 }
@@ -36,82 +44,82 @@ function sharePage({ cookies }: Context, draft: Draft, problem?: Problem, remark
 async function show(context: Context): Promise<Page> {
   const { api, cookies } = context;
   const session = cookies.get("key");
-  const draft = sharedDraft(queryOf(context));
-  if (isOwner(session?.site_url, draft.via)) draft.via = "";
-  if (!session || !draft.url) return sharePage(context, draft);
-  const own = await attempt(readOwn(api, { url: draft.url }));
+  const values = valuesFromQuery(readQuery(context));
+  if (isOwner(session?.site_url, values.via)) values.via = "";
+  if (!session || !values.url) return sharePage(context, values);
+  const own = await catchProblem(readOwnRewebs(api, { url: values.url }));
   if (own instanceof Problem && own.status === 401) cookies.clear("key");
-  const earlier = own instanceof Problem ? undefined : own.items[0];
-  if (!earlier) return sharePage(context, draft);
-  const merged = mergedWith(earlier, draft);
-  return sharePage(context, queryOf(context)("edit") ? { ...merged, renew: "" } : merged);
+  const existing = own instanceof Problem ? undefined : own.items[0];
+  if (!existing) return sharePage(context, values);
+  const merged = mergedWith(existing, values);
+  return sharePage(context, readQuery(context)("edit") ? { ...merged, renew: "" } : merged);
 }
 
-/** What the earlier reweb says stays, and what came with this request is added. */
-function mergedWith({ id, url, title, note, tags, imported }: Entry, draft: Draft): Draft {
+/** Keeps the existing reweb's title, note and tags, and adds the new values to them. */
+function mergedWith({ id, url, title, note, tags, imported }: Entry, values: ShareValues): ShareValues {
   const tags_before = tags.join(", ");
   return {
     id,
     url,
-    title: title === url ? draft.title : title,
-    note: note.includes(draft.note) ? note : [note, draft.note].filter(Boolean).join("\n\n"),
-    tags: [tags_before, draft.tags].filter(Boolean).join(", "),
+    title: title === url ? values.title : title,
+    note: note.includes(values.note) ? note : [note, values.note].filter(Boolean).join("\n\n"),
+    tags: [tags_before, values.tags].filter(Boolean).join(", "),
     tags_before,
     via: "",
     renew: imported ? "1" : "",
   };
 }
 
-function mergePage(context: Context, earlier: Entry, typed: Draft): Page {
-  const merged = mergedWith(earlier, typed);
+function mergePage(context: Context, existing: Entry, typed: ShareValues): Page {
+  const merged = mergedWith(existing, typed);
   const otherTitle = typed.title.trim() && typed.title !== merged.title && ` The title you typed was “${typed.title}”.`;
   return sharePage(context, merged, undefined, ` Nothing is saved yet: check the form first.${otherTitle || ""}`);
 }
 
-function wouldLoseText(earlier: Entry, { title, note, tags }: Draft): boolean {
+function wouldLoseText(existing: Entry, { title, note, tags }: ShareValues): boolean {
   const drops = (before: string, typed: string) => typed.trim() !== "" && !typed.includes(before);
   const typedTags = tags.split(",").map((tag) => tag.trim());
   return (
-    (earlier.title !== earlier.url && drops(earlier.title, title)) ||
-    drops(earlier.note, note) ||
-    (tags !== "" && earlier.tags.some((tag) => !typedTags.includes(tag)))
+    (existing.title !== existing.url && drops(existing.title, title)) ||
+    drops(existing.note, note) ||
+    (tags !== "" && existing.tags.some((tag) => !typedTags.includes(tag)))
   );
 }
 
-function save(api: Api, draft: Draft): Promise<Reweb> {
-  const { id, url, title, note, via } = draft;
+function save(api: Api, values: ShareValues): Promise<Reweb> {
+  const { id, url, title, note, via } = values;
   // Tags that were not touched are not sent, since one from the API may hold a comma.
-  const tags = draft.tags === draft.tags_before ? undefined : draft.tags.split(",");
-  if (isEdit(draft)) return api.send("PATCH", pathWithId("/api/rewebs", id), { title, note, tags });
+  const tags = values.tags === values.tags_before ? undefined : values.tags.split(",");
+  if (isEdit(values)) return api.send("PATCH", pathWithId("/api/rewebs", id), { title, note, tags });
   if (id) return api.send("POST", "/api/rewebs", { url, title, note, tags });
-  // The page may have been rewebbed before, and a field left empty must not wipe what was said then.
+  // Omit empty fields, so that they do not erase the text of an existing reweb of the page.
   const given = Object.entries({ title, note, via }).filter(([, text]) => text.trim() !== "");
   return api.send("POST", "/api/rewebs", { url, tags, ...Object.fromEntries(given) });
 }
 
-async function saveOrMerge(context: Context, key: string, draft: Draft): Promise<Answer> {
+async function saveOrMerge(context: Context, key: string, values: ShareValues): Promise<PageResult> {
   if (key || !context.cookies.get("key")) await signInWith(context, key);
-  const api = context.apiWith(member(context).api_key);
-  // A form that was filled in before signing in or joining has not shown the earlier reweb.
-  const [unseen] = draft.id || !draft.url ? [] : (await readOwn(api, { url: draft.url })).items;
-  if (unseen && wouldLoseText(unseen, draft)) return mergePage(context, unseen, draft);
-  const { site_url } = await save(api, draft);
-  return { redirect: sitePath(site_url, { done: isEdit(draft) ? "saved" : "rewebbed" }) };
+  const api = context.apiWith(requireSession(context).api_key);
+  // A form filled in before signing in could not show an existing reweb of the page, so look for one now.
+  const [notYetShown] = values.id || !values.url ? [] : (await readOwnRewebs(api, { url: values.url })).items;
+  if (notYetShown && wouldLoseText(notYetShown, values)) return mergePage(context, notYetShown, values);
+  const { site_url } = await save(api, values);
+  return { redirect: sitePath(site_url, { done: isEdit(values) ? "saved" : "rewebbed" }) };
 }
 
-async function submit(context: Context): Promise<Answer> {
-  const form = await formOf(context);
-  const draft = typedDraft(form);
-  const answer = await attempt(saveOrMerge(context, form("key"), draft));
-  if (!(answer instanceof Problem)) return answer;
-  if (answer.status === 401) context.cookies.clear("key");
+async function submit(context: Context): Promise<PageResult> {
+  const form = await readForm(context);
+  const values = valuesFromForm(form);
+  const result = await catchProblem(saveOrMerge(context, form("key"), values));
+  if (!(result instanceof Problem)) return result;
+  if (result.status === 401) context.cookies.clear("key");
   // A reweb that was deleted meanwhile can be sent again as a new one.
-  return sharePage(context, answer.status === 404 ? { ...draft, id: "", tags_before: "" } : draft, answer);
+  return sharePage(context, result.status === 404 ? { ...values, id: "", tags_before: "" } : values, result);
 }
 
-async function remove(context: Context): Promise<Answer> {
-  const { site_url } = member(context);
-  await context.api.send("DELETE", pathWithId("/api/rewebs", (await formOf(context))("id")));
+async function remove(context: Context): Promise<PageResult> {
+  const { site_url } = requireSession(context);
+  await context.api.send("DELETE", pathWithId("/api/rewebs", (await readForm(context))("id")));
   return { redirect: sitePath(site_url, { done: "deleted" }) };
 }
 

@@ -1,16 +1,24 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
-import { attempt } from "../api-client.ts";
-import { button, keyField, postForm, refusalNotice } from "../components/forms.ts";
+import { catchProblem } from "../api-client.ts";
+import { button, errorNotice, keyField, postForm } from "../components/forms.ts";
 import { shareForm } from "../components/share-form.ts";
-import { type Answer, type Context, formOf, member, type Page, queryOf, type Routes } from "../context.ts";
+import {
+  type Context,
+  type Page,
+  type PageResult,
+  type Routes,
+  readForm,
+  readQuery,
+  requireSession,
+} from "../context.ts";
 import { KEY_PATTERN } from "../cookies.ts";
 import { localPath, sitePath, withQuery } from "../paths.ts";
-import { draftIn } from "../share-values.ts";
+import { valuesFromPath } from "../share-values.ts";
 
 /** Proxies refuse a Location header that is much longer. */
-const LONGEST_REDIRECT = 2000;
+const MAX_REDIRECT_LENGTH = 2000;
 
 export function signInForm(next: string) {
   return postForm("/sign-in", { next }, keyField(true), h("p.buttons", button("Sign in")));
@@ -23,7 +31,7 @@ export function signInPage(next: string, problem?: Problem): Page {
     problem,
     main: [
       h("h1", "Sign in"),
-      refusalNotice(problem),
+      errorNotice(problem),
       signInForm(next),
       h("section", [
         h("h2", "No key?"),
@@ -43,22 +51,22 @@ export async function signInWith({ apiWith, cookies }: Context, typed: string): 
   cookies.set("key", { api_key, site_url });
 }
 
-async function signIn(context: Context): Promise<Answer> {
-  const form = await formOf(context);
+async function signIn(context: Context): Promise<PageResult> {
+  const form = await readForm(context);
   const next = localPath(form("next"));
-  const problem = await attempt(signInWith(context, form("key")));
+  const problem = await catchProblem(signInWith(context, form("key")));
   if (problem) return signInPage(next, problem);
-  const draft = next.length > LONGEST_REDIRECT && draftIn(next);
-  if (draft) return { title: "Share a page", main: [h("h1", "Share a page"), shareForm(draft, true)] };
-  return { redirect: next || sitePath(member(context).site_url) };
+  const values = next.length > MAX_REDIRECT_LENGTH && valuesFromPath(next);
+  if (values) return { title: "Share a page", main: [h("h1", "Share a page"), shareForm(values, true)] };
+  return { redirect: next || sitePath(requireSession(context).site_url) };
 }
 
-function signOut({ cookies }: Context): Answer {
+function signOut({ cookies }: Context): PageResult {
   cookies.clear("key");
   return { redirect: "/?done=signed-out" };
 }
 
 export const signInRoutes: Routes = {
-  "/sign-in": { GET: (context) => signInPage(localPath(queryOf(context)("next"))), POST: signIn },
+  "/sign-in": { GET: (context) => signInPage(localPath(readQuery(context)("next"))), POST: signIn },
   "/sign-out": { POST: signOut },
 };

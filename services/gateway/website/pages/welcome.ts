@@ -5,14 +5,14 @@ import { siteName } from "../../../../shared/links/site.ts";
 import { copyable } from "../components/forms.ts";
 import { joinSteps } from "../components/navigation.ts";
 import { shareForm } from "../components/share-form.ts";
-import { counted } from "../components/text.ts";
+import { pluralize } from "../components/text.ts";
 import type { Page } from "../context.ts";
-import { draftIn } from "../share-values.ts";
+import { valuesFromPath } from "../share-values.ts";
 
 export type Verification = z.output<typeof verification>;
 
 export function welcomePage({ site_url, api_key, feed_url, revoked_keys }: Verification, next: string): Page {
-  const draft = draftIn(next);
+  const values = valuesFromPath(next);
   const onward = h("a.button.quiet", { href: next || "/share" }, next ? "Go on where you were" : "Share a page");
   return {
     title: "Welcome",
@@ -20,7 +20,7 @@ export function welcomePage({ site_url, api_key, feed_url, revoked_keys }: Verif
       joinSteps(2),
       h("h1", "Welcome, ", h("em", siteName(site_url))),
       h("p.lead", "Your site is proven, and this browser is signed in. You may take the tag down again."),
-      revoked_keys > 0 ? h("p.notice", `This revoked ${counted(revoked_keys, "earlier key")}.`) : undefined,
+      revoked_keys > 0 ? h("p.notice", `This revoked ${pluralize(revoked_keys, "earlier key")}.`) : undefined,
       h("h2", "Your key"),
       h("p", h("strong", "It is shown only this once."), " Keep it in your password manager."),
       copyable("your key", api_key),
@@ -29,8 +29,8 @@ export function welcomePage({ site_url, api_key, feed_url, revoked_keys }: Verif
       copyable("your feed's address", feed_url),
       h("h2", "Reweb with one click"),
       h("p", "The browser extension shares the page that you are reading. It asks for your key, so copy that first."),
-      h("p.buttons", h("a.button", { href: "/extension" }, "Get the extension"), draft ? undefined : onward),
-      draft && h("section", h("h2", "The page that you were sharing"), shareForm(draft, true)),
+      h("p.buttons", h("a.button", { href: "/extension" }, "Get the extension"), values ? undefined : onward),
+      values && h("section", h("h2", "The page that you were sharing"), shareForm(values, true)),
     ],
   };
 }

@@ -1,17 +1,16 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../../shared/links/site.ts";
-import { ADDRESS, button, field, postForm } from "../../components/forms.ts";
-import { type Answer, type Context, formOf, member, type Page, type Routes } from "../../context.ts";
-import { settingsPage } from "./section.ts";
+import { button, field, postForm, URL_INPUT } from "../../components/forms.ts";
+import { type Context, type PageResult, readForm, requireSession } from "../../context.ts";
+import { type Section, type SectionView, sectionView } from "./section.ts";
 
 const PATH = "/settings/account";
 
-function accountPage(context: Context, problem?: Problem): Page {
-  const name = siteName(member(context).site_url);
+function accountView(context: Context, problem?: Problem): SectionView {
+  const name = siteName(requireSession(context).site_url);
   const exportFirst = h("a", { href: "/settings/imports#export" }, "Export your rewebs");
-  return settingsPage(
-    PATH,
+  return sectionView(
     problem,
     h("h2", "Sign out"),
     h("p", "This browser is signed in as ", h("strong", name), ". You will need a key to sign in again."),
@@ -22,21 +21,26 @@ function accountPage(context: Context, problem?: Problem): Page {
       postForm(
         `${PATH}/delete`,
         {},
-        field(`Type ${name} to confirm`, "confirm", { ...ADDRESS, required: true, autoComplete: "off" }),
+        field(`Type ${name} to confirm`, "confirm", { ...URL_INPUT, required: true, autoComplete: "off" }),
         h("p.buttons", button("Delete my site", { className: "danger" })),
       ),
     ]),
   );
 }
 
-async function deleteSite(context: Context): Promise<Answer> {
-  const name = siteName(member(context).site_url);
-  if (siteName((await formOf(context))("confirm").trim()) !== name) {
-    return accountPage(context, new Problem(422, "not_confirmed", `Nothing was deleted. Type ${name} to confirm.`));
+async function deleteSite(context: Context): Promise<PageResult<SectionView>> {
+  const name = siteName(requireSession(context).site_url);
+  if (siteName((await readForm(context))("confirm").trim()) !== name) {
+    return accountView(context, new Problem(422, "not_confirmed", `Nothing was deleted. Type ${name} to confirm.`));
   }
   await context.api.send("DELETE", "/api/me");
   context.cookies.clear("key");
   return { redirect: "/?done=left" };
 }
 
-export const accountRoutes: Routes = { [PATH]: { GET: accountPage }, [`${PATH}/delete`]: { POST: deleteSite } };
+export const accountSection: Section = {
+  label: "Account",
+  path: PATH,
+  position: 60,
+  routes: { [PATH]: { GET: accountView }, [`${PATH}/delete`]: { POST: deleteSite } },
+};

@@ -1,21 +1,22 @@
-import { type Child, h } from "hastscript";
+import type { Child } from "hastscript";
 import type { Problem } from "../../../../../shared/contracts/problem.ts";
-import { refusalNotice } from "../../components/forms.ts";
-import { navigation } from "../../components/navigation.ts";
-import type { Page } from "../../context.ts";
+import type { Routes } from "../../context.ts";
 
-const TABS = {
-  "/settings": "Profile",
-  "/settings/search": "Search",
-  "/settings/keys": "Keys",
-  "/settings/imports": "Import & export",
-  "/settings/tools": "Tools",
-  "/settings/account": "Account",
-};
+/** One tab of Settings, with its routes. */
+export interface Section {
+  label: string;
+  path: string;
+  /** Tabs are shown from the lowest position to the highest. */
+  position: number;
+  routes: Routes<SectionView>;
+}
 
-export function settingsPage(tab: keyof typeof TABS, problem: Problem | undefined, ...content: Child[]): Page {
-  // The router answers this one with the form to sign in.
-  if (problem?.status === 401) throw problem;
-  const tabs = navigation("Settings", tab, Object.entries(TABS), "tabs");
-  return { title: TABS[tab], problem, main: h("div", h("h1", "Settings"), tabs, refusalNotice(problem), ...content) };
+/** What a section shows below the tabs, and the error to show above that. */
+export interface SectionView {
+  problem: Problem | undefined;
+  content: Child[];
+}
+
+export function sectionView(problem: Problem | undefined, ...content: Child[]): SectionView {
+  return { problem, content };
 }

@@ -1,7 +1,9 @@
 import { h } from "hastscript";
 import { copyable } from "../../components/forms.ts";
-import type { Context, Page, Routes } from "../../context.ts";
-import { settingsPage } from "./section.ts";
+import type { Context } from "../../context.ts";
+import { type Section, type SectionView, sectionView } from "./section.ts";
+
+const PATH = "/settings/tools";
 
 /** Opens /share for the current page, with any selected text as a Markdown quote. */
 function bookmarklet(publicUrl: string): string {
@@ -10,9 +12,8 @@ function bookmarklet(publicUrl: string): string {
   return `javascript:void open(${share}+new URLSearchParams({url:location.href,title:document.title,text:${text}}),"_blank","noopener")`;
 }
 
-function tools({ publicUrl }: Context): Page {
-  return settingsPage(
-    "/settings/tools",
+function tools({ publicUrl }: Context): SectionView {
+  return sectionView(
     undefined,
     h("h2", "The extension"),
     h("p", "The quickest way to reweb is the ", h("a", { href: "/extension" }, "browser extension"), "."),
@@ -32,4 +33,9 @@ function tools({ publicUrl }: Context): Page {
   );
 }
 
-export const toolRoutes: Routes = { "/settings/tools": { GET: tools } };
+export const toolsSection: Section = {
+  label: "Tools",
+  path: PATH,
+  position: 50,
+  routes: { [PATH]: { GET: tools } },
+};
