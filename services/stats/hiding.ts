@@ -1,6 +1,6 @@
 import { Problem } from "../../shared/contracts/problem.ts";
 import { type Sql, transaction } from "../../shared/database/connect.ts";
-import { parseHost } from "../../shared/links/host.ts";
+import { parseHost } from "../../shared/links/domain.ts";
 import { pageHost } from "../../shared/links/page-key.ts";
 
 /** Keeps the pages of a domain and its subdomains out of trending, or lets them in again. Their counts stay. */

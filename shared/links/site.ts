@@ -79,3 +79,7 @@ function folderOf(path: string): string {
 function invalidSiteUrl(detail: string): Problem {
   return new Problem(422, "site_url_invalid", detail);
 }
+
+export function feedUrl(publicUrl: string, siteUrl: string): string {
+  return `${publicUrl}/feed/${siteName(siteUrl)}`;
+}

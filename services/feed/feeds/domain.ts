@@ -1,6 +1,6 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
 import { readQuery } from "../../../shared/http/input.ts";
-import { parseHost } from "../../../shared/links/host.ts";
+import { parseHost } from "../../../shared/links/domain.ts";
 import { hostTopic } from "../cache/topics.ts";
 import { readItems } from "../queries.ts";
 import { contentsOf, type FeedRequest, newestFirst } from "./feed.ts";

@@ -4,8 +4,7 @@ import type { Profile } from "../../../shared/contracts/records.ts";
 import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import type { Position } from "../../../shared/database/paging.ts";
 import { emit } from "../../../shared/events/log.ts";
-import { feedUrl } from "../../../shared/links/feed-url.ts";
-import { siteName } from "../../../shared/links/site.ts";
+import { feedUrl, siteName } from "../../../shared/links/site.ts";
 
 export type ProfileFields = Pick<Profile, "title" | "description" | "language" | "image_url" | "copyright">;
 

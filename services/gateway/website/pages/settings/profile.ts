@@ -2,7 +2,7 @@ import { h } from "hastscript";
 import { profileChanges } from "../../../../../shared/contracts/identity.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../../shared/contracts/records.ts";
-import { feedUrl } from "../../../../../shared/links/feed-url.ts";
+import { feedUrl } from "../../../../../shared/links/site.ts";
 import { catchProblem } from "../../api-client.ts";
 import { button, copyable, field, postForm, URL_INPUT } from "../../components/forms.ts";
 import { type Context, type PageResult, readForm, requireSession } from "../../context.ts";
