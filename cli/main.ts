@@ -54,6 +54,7 @@ function toFailure(error: unknown): Failure | undefined {
   if (error instanceof SettingError) return new Failure(error.message, EXIT.usage);
   if (error instanceof Problem) return new Failure(error.message);
   if (!(error instanceof Error) || !("code" in error)) return undefined;
+  // Postgres's codes for a missing table and a missing schema.
   if (error.code === "42P01" || error.code === "3F000")
     return new Failure('The database is not set up. Run "reweb migrate".');
   if (error.name === "PostgresError") return new Failure(`Postgres refused: ${error.message}. Check DATABASE_URL.`);

@@ -14,17 +14,17 @@ export async function readIfPresent(path: string): Promise<string | undefined> {
   }
 }
 
-/** Only the owner can read the file, and neither a reader nor a crash ever sees half of it. */
-export async function writePrivately(path: string, text: string): Promise<void> {
+/** Atomically writes a file that only its owner can read. */
+export async function writePrivateFile(path: string, text: string): Promise<void> {
   const draft = `${path}.${randomBytes(6).toString("hex")}.draft`;
   await writeFile(draft, text, { mode: 0o600, flag: "wx", flush: true });
   await rename(draft, path);
 }
 
-export async function keptPassword(path: string): Promise<string> {
-  const kept = (await readIfPresent(path))?.trim();
-  if (kept) return kept;
+export async function readOrCreatePassword(path: string): Promise<string> {
+  const stored = (await readIfPresent(path))?.trim();
+  if (stored) return stored;
   const password = randomBytes(24).toString("hex");
-  await writePrivately(path, `${password}\n`);
+  await writePrivateFile(path, `${password}\n`);
   return password;
 }

@@ -1,24 +1,19 @@
 import { Argument, type Command } from "commander";
-import { connect, type Sql } from "../../shared/database/connect.ts";
 import type { Settings } from "../../shared/service/settings.ts";
-import { type Instance, withInstance } from "./instance.ts";
+import type { Admin } from "./instance.ts";
 
-export interface Admin extends Instance {
-  sql: Sql;
+/** A command's file. After `admin`, `run` gets the command's arguments in order, and then its options. */
+interface AdminCommand<Args extends unknown[]> {
+  run(admin: Admin, ...args: Args): Promise<void>;
 }
 
-const sites = () => import("./sites.ts");
-
+/** To add a command, write a file that exports `run`, and declare it here. The file is loaded only when it is run. */
 export function addAdminCommands(program: Command, settings: () => Settings): void {
-  function run(work: (admin: Admin) => Promise<void>): Promise<void> {
-    return withInstance(settings(), async (instance) => {
-      const sql = connect(instance.databaseUrl, "admin", { max: 2 });
-      try {
-        await work({ ...instance, sql });
-      } finally {
-        await sql.end({ timeout: 1 });
-      }
-    });
+  function action<Args extends unknown[]>(load: () => Promise<AdminCommand<Args>>) {
+    return async (...args: Args) => {
+      const [{ withAdmin }, { run }] = await Promise.all([import("./instance.ts"), load()]);
+      await withAdmin(settings(), (admin) => run(admin, ...args));
+    };
   }
 
   const admin = program
@@ -30,50 +25,50 @@ export function addAdminCommands(program: Command, settings: () => Settings): vo
     .description("vouch for a site in place of a proof, and print a key")
     .argument("<site>")
     .option("--revoke", "also revoke the site's earlier keys")
-    .action((site, { revoke }) => run(async (it) => (await sites()).addSite(it, site, revoke)));
+    .action(action(() => import("./add-site.ts")));
 
   admin
     .command("ban")
     .description("ban a site, or a domain with its subdomains and paths; its rewebs are kept but count nowhere")
     .argument("<site>")
     .option("--reason <text>", "a note for the list of bans")
-    .action((site, { reason }) => run(async (it) => (await sites()).banSite(it, site, reason)));
+    .action(action(() => import("./ban.ts")));
 
   admin
     .command("unban")
     .description("lift a ban, and bring the rewebs back")
     .argument("<site>")
-    .action((site) => run(async (it) => (await sites()).unbanSite(it, site)));
+    .action(action(() => import("./unban.ts")));
 
   admin
     .command("bans")
     .description("list the bans and the hidden domains")
-    .action(() => run(async (it) => (await sites()).printBans(it)));
+    .action(action(() => import("./bans.ts")));
 
   admin
     .command("hide")
     .description("keep the pages of a domain and its subdomains out of trending")
     .argument("<domain>")
-    .action((domain) => run(async (it) => (await sites()).hideDomain(it, domain, true)));
+    .action(action(() => import("./hide.ts")));
 
   admin
     .command("unhide")
     .description("let a domain's pages trend again")
     .argument("<domain>")
-    .action((domain) => run(async (it) => (await sites()).hideDomain(it, domain, false)));
+    .action(action(() => import("./unhide.ts")));
 
   admin
     .command("rebuild")
     .description("build a service's data again from the event logs, while reweb runs")
     .addArgument(new Argument("<service>").choices(["feed", "stats"]))
-    .action((service) => run(async (it) => (await import("./rebuild.ts")).rebuild(it, service)));
+    .action(action(() => import("./rebuild.ts")));
 
   admin
     .command("restored")
     .description(
       "after restoring the database: empty the streams, and have every projection and subscriber start again",
     )
-    .action(() => run(async (it) => (await import("./restored.ts")).restored(it, settings())));
+    .action(action(() => import("./restored.ts")));
 
   admin
     .command("with-database")

@@ -1,25 +1,40 @@
+import { connect, type Sql } from "../../shared/database/connect.ts";
 import { originOf } from "../../shared/http/server.ts";
 import type { Settings } from "../../shared/service/settings.ts";
-import { defaultDataFolder, openDataFolder, runningInstance } from "../embedded/data-folder.ts";
+import { dataFolderOf, openDataFolder, runningInstance } from "../embedded/data-folder.ts";
+import { parseNatsUrls } from "../embedded/nats.ts";
 import { startPostgres } from "../embedded/postgres.ts";
 import { migrateAll } from "../server/schemas.ts";
 
 /** The reweb that a command acts on. */
-export interface Instance {
+interface Instance {
   databaseUrl: string;
   nats: URL[] | undefined;
   publicUrl: string;
-  /** True when its data folder was opened for this command alone. */
+  /** True when reweb is not running, and its Postgres was started only for this command. */
   stopped: boolean;
 }
 
-export function dataFolderOf(settings: Settings): string {
-  return settings.REWEB_DATA_DIR ?? defaultDataFolder();
+/** What an admin command works with. `sql` is connected as the database's owner. */
+export interface Admin extends Instance {
+  sql: Sql;
+  settings: Settings;
+}
+
+export function withAdmin(settings: Settings, work: (admin: Admin) => Promise<void>): Promise<void> {
+  return withInstance(settings, async (instance) => {
+    const sql = connect(instance.databaseUrl, "admin", { max: 2 });
+    try {
+      await work({ ...instance, sql, settings });
+    } finally {
+      await sql.end({ timeout: 1 });
+    }
+  });
 }
 
 /**
- * The settings name it; else it is the `reweb start` running on the data folder; else that folder, opened for now and
- * by default migrated.
+ * Finds the reweb to act on: the one at DATABASE_URL, or else the `reweb start` that runs on the data folder. If there
+ * is neither, the folder's Postgres is started, and by default migrated, for the length of `work`.
  */
 export async function withInstance<T>(
   settings: Settings,
@@ -32,7 +47,7 @@ export async function withInstance<T>(
 
   const running = await runningInstance(dataFolderOf(settings));
   if (running) {
-    const nats = NATS_URL ?? natsServers(running.natsUrl);
+    const nats = NATS_URL ?? parseNatsUrls(running.natsUrl);
     return work({ ...running, nats, publicUrl: REWEB_PUBLIC_URL ?? running.publicUrl, stopped: false });
   }
 
@@ -48,8 +63,4 @@ export async function withInstance<T>(
   } finally {
     await folder.release();
   }
-}
-
-export function natsServers(list: string | undefined): URL[] | undefined {
-  return list?.split(",").map((server) => new URL(server));
 }

@@ -5,15 +5,17 @@ import { EXIT, Failure } from "../failure.ts";
 import { untilStopSignal } from "../server/lifetime.ts";
 import { withInstance } from "./instance.ts";
 
-/** Nothing is migrated, so a dump is of the database as it stands, and a new folder is empty enough to restore into. */
+/** Skips migrations, so that a dump shows the database unchanged, and a new folder is empty enough to restore into. */
 export function withDatabase(settings: Settings, program: string, args: string[]): Promise<void> {
   if (settings.DATABASE_URL) {
     throw new Failure(`This is for the data folder. Give DATABASE_URL to ${program} itself, or unset it.`, EXIT.usage);
   }
-  return withInstance(settings, ({ databaseUrl }) => runOn(new URL(databaseUrl), program, args), { migrate: false });
+  return withInstance(settings, ({ databaseUrl }) => runWithPgEnvironment(new URL(databaseUrl), program, args), {
+    migrate: false,
+  });
 }
 
-async function runOn(database: URL, program: string, args: string[]): Promise<void> {
+async function runWithPgEnvironment(database: URL, program: string, args: string[]): Promise<void> {
   const env = {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("PG"))),
     PGHOST: database.hostname,

@@ -14,12 +14,12 @@ export interface ApiRequest {
   path: string;
   json?: unknown;
   bytes?: Uint8Array;
-  /** Told how many of `bytes` have gone so far. */
+  /** Called with the number of bytes sent so far. */
   onSent?(count: number): void;
 }
 
-/** The server's own problem+json answer. */
-export class Refusal extends Failure {
+/** A problem+json response from the server. */
+export class ApiError extends Failure {
   readonly status: number;
   readonly code: string;
 
@@ -33,7 +33,7 @@ export class Refusal extends Failure {
 const TIMEOUT_MS = 120_000;
 const CHUNK_BYTES = 128 * 1024;
 
-/** Answers quote other people's pages, which must not be able to drive the terminal. */
+/** Replaces control characters, since responses quote other people's pages and could hold terminal escapes. */
 export function printable(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, " ");
 }
@@ -64,7 +64,7 @@ async function failureFrom(server: string, response: Dispatcher.ResponseData): P
   const { code, detail }: { code?: unknown; detail?: unknown } = Object(await readJson(server, response));
   if (typeof code === "string" && typeof detail === "string") {
     const wait = status === 429 && Number(headers["retry-after"]);
-    return new Refusal(status, code, printable(`${detail} (${code}${wait ? `; try again in ${wait} s` : ""})`));
+    return new ApiError(status, code, printable(`${detail} (${code}${wait ? `; try again in ${wait} s` : ""})`));
   }
   if (status >= 502 && status <= 504) return unreachable(server, `HTTP ${status}`);
   const what = headers.location ? `redirects to ${headers.location}` : `answered with HTTP ${status}`;

@@ -8,7 +8,7 @@ import { beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import { temporaryFolder } from "../../test/support/temporary.ts";
 import { Failure } from "../failure.ts";
 import { addClientCommands } from "./commands.ts";
-import { savedFile } from "./saved.ts";
+import { configPath } from "./config.ts";
 
 const SITE = "https://site.example/";
 
@@ -74,7 +74,7 @@ it("joins on a second run with the first run's tag, and then adds with the saved
     exitCode: 0,
     output: expect.stringContaining("the-key"),
   });
-  expect((await stat(savedFile())).mode & 0o777).toBe(0o600);
+  expect((await stat(configPath())).mode & 0o777).toBe(0o600);
 
   expect((await reweb("add", "--tag", "a", "--tag", "b", "https://page.example/")).exitCode).toBe(0);
   expect(state.rewebs).toEqual([{ key: "Bearer the-key", url: "https://page.example/", tags: ["a", "b"] }]);

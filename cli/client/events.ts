@@ -1,14 +1,14 @@
 import { type EventType, PUBLIC_TYPES, sourceOf } from "../../shared/contracts/events.ts";
 import { subscribe } from "../../shared/events/nats/subscriber.ts";
 import type { Settings } from "../../shared/service/settings.ts";
-import { dataFolderOf, natsServers } from "../admin/instance.ts";
-import { runningInstance } from "../embedded/data-folder.ts";
+import { dataFolderOf, runningInstance } from "../embedded/data-folder.ts";
+import { parseNatsUrls } from "../embedded/nats.ts";
 import { EXIT, Failure } from "../failure.ts";
 
 export async function printEvents(settings: Settings, subject: string, options: { replay?: boolean; follow: boolean }) {
   const wanted = typesMatching(subject);
   if (!options.follow && !options.replay) throw new Failure("--no-follow needs --replay.", EXIT.usage);
-  const servers = settings.NATS_URL ?? natsServers((await runningInstance(dataFolderOf(settings)))?.natsUrl);
+  const servers = settings.NATS_URL ?? parseNatsUrls((await runningInstance(dataFolderOf(settings)))?.natsUrl);
   if (!servers) {
     const advice =
       'Set NATS_URL, or install nats-server and run "reweb start": its in-process bus cannot be reached from outside.';

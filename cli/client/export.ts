@@ -6,7 +6,7 @@ import { pipeline } from "node:stream/promises";
 import type { ExportFormat } from "../../shared/contracts/imports.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { send } from "./api.ts";
-import { keyedConnection } from "./connection.ts";
+import { connectionWithKey } from "./connection.ts";
 
 interface ExportOptions {
   server?: string;
@@ -22,9 +22,9 @@ export async function exportRewebs({ server, format, since, output }: ExportOpti
     format: format ?? BY_EXTENSION[extname(output ?? "").toLowerCase()] ?? "json",
     ...(since && { since }),
   });
-  const { body } = await send(await keyedConnection(server), { method: "GET", path: `/api/export?${query}` });
+  const { body } = await send(await connectionWithKey(server), { method: "GET", path: `/api/export?${query}` });
   try {
-    await (output ? saveWhole(body, output) : pipeline(body, process.stdout, { end: false }));
+    await (output ? saveAtomically(body, output) : pipeline(body, process.stdout, { end: false }));
   } catch (error) {
     const { code, syscall, message } = error as NodeJS.ErrnoException;
     if (code === "EPIPE") return;
@@ -34,8 +34,8 @@ export async function exportRewebs({ server, format, since, output }: ExportOpti
   if (output) console.error(`Exported to ${output}.`);
 }
 
-/** An export that breaks off leaves an earlier file as it was. */
-async function saveWhole(body: Readable, output: string): Promise<void> {
+/** Writes to a temporary file first, so that an interrupted export leaves an earlier file intact. */
+async function saveAtomically(body: Readable, output: string): Promise<void> {
   const existing = await stat(output).catch(() => undefined);
   if (existing && !existing.isFile()) return pipeline(body, createWriteStream(output));
   const target = existing ? await realpath(output) : output;

@@ -5,7 +5,7 @@ import { LIMITS } from "../../shared/contracts/limits.ts";
 import { cut } from "../../shared/contracts/text.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { type ApiRequest, type Connection, callApi, printable, send } from "./api.ts";
-import { keyedConnection } from "./connection.ts";
+import { connectionWithKey } from "./connection.ts";
 import { progressBar, showStatus } from "./progress.ts";
 
 interface ImportOptions {
@@ -17,22 +17,22 @@ interface ImportOptions {
 const ITEMS_PRINTED = 10;
 
 export async function importFile(file: string | undefined, { server, yes, undo }: ImportOptions): Promise<void> {
-  if (undo && !file) return undoImport(await keyedConnection(server), undo);
+  if (undo && !file) return undoImport(await connectionWithKey(server), undo);
   if (undo || !file) throw new Failure("Give either a file to import, or --undo with an import's id.", EXIT.usage);
-  const connection = await keyedConnection(server);
-  const preview = await upload(connection, await readWhole(file));
+  const connection = await connectionWithKey(server);
+  const preview = await upload(connection, await readImportFile(file));
   console.log(printable(describe(preview)));
 
   const path = `/api/imports/${preview.id}`;
-  const mayAsk = process.stdin.isTTY && process.stdout.isTTY;
-  if (preview.new === 0 || !(yes || (mayAsk && (await confirmed(preview.new))))) {
+  const isInteractive = process.stdin.isTTY && process.stdout.isTTY;
+  if (preview.new === 0 || !(yes || (isInteractive && (await confirmed(preview.new))))) {
     await send(connection, { method: "DELETE", path });
-    const advice = mayAsk ? "" : " To publish these, run the same command with --yes.";
+    const advice = isInteractive ? "" : " To publish these, run the same command with --yes.";
     return console.log(preview.new === 0 ? "There is nothing new to publish." : `Nothing was published.${advice}`);
   }
 
   showStatus("Publishing…");
-  const published = await importAnswer(connection, { method: "POST", path: `${path}/publish` });
+  const published = await callImportApi(connection, { method: "POST", path: `${path}/publish` });
   const undoCommand = `reweb import --undo ${published.id}${server ? ` --server ${connection.server}` : ""}`;
   console.log(printable(`Published ${links(published.new)}. To undo that:\n\n  ${undoCommand}`));
 }
@@ -42,7 +42,7 @@ async function undoImport(connection: Connection, id: string): Promise<void> {
   console.log("The import is undone. Pages that you have rewebbed yourself since then stay.");
 }
 
-async function readWhole(file: string): Promise<Uint8Array> {
+async function readImportFile(file: string): Promise<Uint8Array> {
   const unreadable = (error: Error) => Promise.reject(new Failure(`Cannot read ${file} (${error.message}).`));
   if ((await stat(file).catch(unreadable)).size > LIMITS.importBytes) {
     throw new Failure(`${file} is larger than ${LIMITS.importBytes / 2 ** 20} MiB. Split it, and import each part.`);
@@ -53,10 +53,10 @@ async function readWhole(file: string): Promise<Uint8Array> {
 function upload(connection: Connection, bytes: Uint8Array): Promise<Import> {
   const onSent = (sent: number) =>
     showStatus(progressBar("Uploading", sent, bytes.length) + (sent === bytes.length ? ", reading…" : ""));
-  return importAnswer(connection, { method: "POST", path: "/api/imports", bytes, onSent });
+  return callImportApi(connection, { method: "POST", path: "/api/imports", bytes, onSent });
 }
 
-async function importAnswer(connection: Connection, call: ApiRequest): Promise<Import> {
+async function callImportApi(connection: Connection, call: ApiRequest): Promise<Import> {
   return (await callApi(connection, call, importRecord).finally(() => showStatus(""))).body;
 }
 

@@ -2,9 +2,9 @@ import { isIP } from "node:net";
 import { createInterface } from "node:readline";
 import { z } from "zod";
 import { EXIT, Failure } from "../failure.ts";
-import { callApi, printable, Refusal } from "./api.ts";
+import { ApiError, callApi, printable } from "./api.ts";
+import { configPath, loadConfig, type PendingClaim, Registration, updateConfig } from "./config.ts";
 import { chooseServer } from "./connection.ts";
-import { loadSaved, type PendingClaim, Registration, savedFile, updateSaved } from "./saved.ts";
 
 const Verified = z.object({
   site_url: z.string(),
@@ -13,27 +13,27 @@ const Verified = z.object({
   revoked_keys: z.number(),
 });
 
-const COME_BACK = "Run the same command again when the proof is in place; the tag stays the same.";
+const RETRY_ADVICE = "Run the same command again when the proof is in place; the tag stays the same.";
 
 function say(...lines: string[]): void {
   console.log(printable(lines.join("\n")));
 }
 
-function isFor(pending: PendingClaim, server: string, site: string): boolean {
-  const spelled = (address: string) => address.replace(/^https:\/\//, "").replace(/\/$/, "");
-  return pending.server === server && [pending.typed_site, pending.site_url].map(spelled).includes(spelled(site));
+function isClaimFor(pending: PendingClaim, server: string, site: string): boolean {
+  const normalize = (address: string) => address.replace(/^https:\/\//, "").replace(/\/$/, "");
+  return pending.server === server && [pending.typed_site, pending.site_url].map(normalize).includes(normalize(site));
 }
 
-function stillOpen(pending: PendingClaim): boolean {
+function isUnexpired(pending: PendingClaim): boolean {
   return Date.parse(pending.expires_at) > Date.now();
 }
 
 async function register(server: string, site: string): Promise<PendingClaim> {
   const call = { method: "POST", path: "/api/register", json: { site_url: site } } as const;
   const pending = { ...(await callApi({ server }, call, Registration)).body, server, typed_site: site };
-  await updateSaved((saved) => ({
-    ...saved,
-    pending: [pending, ...saved.pending.filter((other) => stillOpen(other) && !isFor(other, server, site))],
+  await updateConfig((config) => ({
+    ...config,
+    pending: [pending, ...config.pending.filter((other) => isUnexpired(other) && !isClaimFor(other, server, site))],
   }));
   return pending;
 }
@@ -54,11 +54,11 @@ async function verify({ server, claim }: PendingClaim): Promise<void> {
   const { site_url, api_key, feed_url, revoked_keys } = body;
   say(`Joined as ${site_url}. You can remove the proof now.`, "", `  Key:  ${api_key}`, `  Feed: ${feed_url}`, "");
   if (revoked_keys > 0) say(`Revoked ${revoked_keys} earlier ${revoked_keys === 1 ? "key" : "keys"}.`);
-  await updateSaved((saved) => ({
+  await updateConfig((config) => ({
     account: { server, site_url, api_key },
-    pending: saved.pending.filter((other) => other.claim !== claim),
+    pending: config.pending.filter((other) => other.claim !== claim),
   }));
-  say(`Keep the key secret. It is saved in ${savedFile()}.`);
+  say(`Keep the key secret. It is saved in ${configPath()}.`);
   for (const setting of ["REWEB_API_KEY", "REWEB_SERVER"]) {
     const overrides = process.env[setting] && process.env[setting]?.replace(/\/$/, "") !== server;
     if (overrides) say(`${setting} is set, and overrides what was saved until you unset it.`);
@@ -66,9 +66,9 @@ async function verify({ server, claim }: PendingClaim): Promise<void> {
   say("", "Next, share a page:", "", '  reweb add https://example.com/ --note "Worth a read"');
 }
 
-/** Without `enterPressed` it tries once. */
+/** Tries to verify each time `enterPressed` resolves to true, or just once if it is not given. */
 async function proveSite(server: string, site: string, enterPressed?: () => Promise<boolean>): Promise<void> {
-  const resumed = (await loadSaved()).pending.find((other) => stillOpen(other) && isFor(other, server, site));
+  const resumed = (await loadConfig()).pending.find((other) => isUnexpired(other) && isClaimFor(other, server, site));
   let pending = resumed ?? (await register(server, site));
   explainProofs(pending);
   while (!enterPressed || (await enterPressed())) {
@@ -76,7 +76,7 @@ async function proveSite(server: string, site: string, enterPressed?: () => Prom
       return await verify(pending);
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      const code = error instanceof Refusal ? error.code : undefined;
+      const code = error instanceof ApiError ? error.code : undefined;
       if (code === "claim_invalid" && (enterPressed || pending === resumed)) {
         say("That registration is no longer valid. Here is a new one, with a new tag.", "");
         pending = await register(server, site);
@@ -85,11 +85,11 @@ async function proveSite(server: string, site: string, enterPressed?: () => Prom
       }
       const worthRetrying = error.exitCode === EXIT.unreachable || (code && !/^(banned|claim_invalid)$/.test(code));
       if (!worthRetrying) throw error;
-      if (!enterPressed) throw new Failure(`Not verified yet: ${error.message}\n${COME_BACK}`, error.exitCode);
+      if (!enterPressed) throw new Failure(`Not verified yet: ${error.message}\n${RETRY_ADVICE}`, error.exitCode);
       say(`Not verified yet: ${error.message}`, "");
     }
   }
-  throw new Failure(`Not verified yet. ${COME_BACK}`);
+  throw new Failure(`Not verified yet. ${RETRY_ADVICE}`);
 }
 
 export async function joinSite(site: string, options: { server?: string; wait: boolean }): Promise<void> {

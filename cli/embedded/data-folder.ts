@@ -3,9 +3,10 @@ import { mkdir, readdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import envPaths from "env-paths";
+import type { Settings } from "../../shared/service/settings.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { hasErrorCode, readIfPresent, writePrivately } from "../private-files.ts";
-import { folderMark, processFingerprint } from "./processes.ts";
+import { hasErrorCode, readIfPresent, writePrivateFile } from "../private-files.ts";
+import { folderId, processFingerprint } from "./processes.ts";
 
 interface InstanceInfo {
   databaseUrl: string;
@@ -15,7 +16,7 @@ interface InstanceInfo {
 
 interface DataFolder {
   path: string;
-  /** Tells `runningInstance` how to reach this copy. */
+  /** Records the addresses that `runningInstance` returns. */
   publish(info: InstanceInfo): Promise<void>;
   release(): Promise<void>;
 }
@@ -29,22 +30,25 @@ export class FolderInUse extends Failure {
   }
 }
 
-interface Claim {
+/** A process's request for the data folder. Other releases read these files, so the field names must stay. */
+interface LockFile {
   pid: number;
+  /** The process's fingerprint. */
   born: string | undefined;
-  /** Makes a claim void in a copy of the folder. */
+  /** The folder's id, so that a lock file in a copy of the folder is ignored. */
   mark: string;
+  /** True once the process holds the folder. */
   won: boolean;
   info?: InstanceInfo;
 }
 
-const CONTEST_MS = 10_000;
+const LOCK_TIMEOUT_MS = 10_000;
 
-export function defaultDataFolder(): string {
-  return envPaths("reweb", { suffix: "" }).data;
+export function dataFolderOf(settings: Settings): string {
+  return settings.REWEB_DATA_DIR ?? envPaths("reweb", { suffix: "" }).data;
 }
 
-function parseClaim(text: string | undefined): Claim | undefined {
+function parseLockFile(text: string | undefined): LockFile | undefined {
   try {
     return JSON.parse(text ?? "");
   } catch {
@@ -52,33 +56,35 @@ function parseClaim(text: string | undefined): Claim | undefined {
   }
 }
 
-async function readClaims(claims: string): Promise<{ file: string; live: Claim | undefined }[]> {
-  const mark = await folderMark(claims);
-  const files = (await readdir(claims)).filter((name) => name.endsWith(".json")).map((name) => join(claims, name));
+async function readLockFiles(lockFolder: string): Promise<{ file: string; live: LockFile | undefined }[]> {
+  const mark = await folderId(lockFolder);
+  const files = (await readdir(lockFolder))
+    .filter((name) => name.endsWith(".json"))
+    .map((name) => join(lockFolder, name));
   return Promise.all(
     files.map(async (file) => {
-      const claim = parseClaim(await readIfPresent(file));
+      const lock = parseLockFile(await readIfPresent(file));
       const isLive =
-        claim?.mark === mark && claim.born !== undefined && claim.born === (await processFingerprint(claim.pid));
-      return { file, live: isLive ? claim : undefined };
+        lock?.mark === mark && lock.born !== undefined && lock.born === (await processFingerprint(lock.pid));
+      return { file, live: isLive ? lock : undefined };
     }),
   );
 }
 
 /**
- * Each contender first writes a claim, and then reads the others: of any two, at least one sees the other and backs
- * off. No name is used twice, so removing a dead claim can never remove a live one.
+ * Each process writes its lock file and then reads the others, so of any two at least one sees the other and backs
+ * off. File names are never reused, so removing a dead process's file cannot remove a live one's.
  */
-async function contend(path: string): Promise<DataFolder> {
-  const claims = join(path, "running");
-  await mkdir(claims, { recursive: true, mode: 0o700 });
-  const mine = { pid: process.pid, born: await processFingerprint(process.pid), mark: await folderMark(claims) };
-  for (const deadline = Date.now() + CONTEST_MS; ; await sleep(randomInt(10, 200))) {
-    const file = join(claims, `${process.pid}-${randomBytes(6).toString("hex")}.json`);
-    const write = (claim: Claim) => writePrivately(file, JSON.stringify(claim));
+async function lockDataFolder(path: string): Promise<DataFolder> {
+  const lockFolder = join(path, "running");
+  await mkdir(lockFolder, { recursive: true, mode: 0o700 });
+  const mine = { pid: process.pid, born: await processFingerprint(process.pid), mark: await folderId(lockFolder) };
+  for (const deadline = Date.now() + LOCK_TIMEOUT_MS; ; await sleep(randomInt(10, 200))) {
+    const file = join(lockFolder, `${process.pid}-${randomBytes(6).toString("hex")}.json`);
+    const write = (lock: LockFile) => writePrivateFile(file, JSON.stringify(lock));
     const release = () => rm(file, { force: true });
     await write({ ...mine, won: false });
-    const others = (await readClaims(claims)).filter((other) => other.file !== file);
+    const others = (await readLockFiles(lockFolder)).filter((other) => other.file !== file);
     const rivals = others.flatMap((other) => other.live ?? []);
     if (rivals.length === 0) {
       await write({ ...mine, won: true });
@@ -102,7 +108,7 @@ function explainUnusable(folder: string, error: unknown): unknown {
 /** Takes the folder for this process, making it if need be. Throws `FolderInUse` if a live process has it. */
 export async function openDataFolder(folder: string): Promise<DataFolder> {
   try {
-    return await contend(resolve(folder));
+    return await lockDataFolder(resolve(folder));
   } catch (error) {
     throw explainUnusable(folder, error);
   }
@@ -110,7 +116,7 @@ export async function openDataFolder(folder: string): Promise<DataFolder> {
 
 export async function runningInstance(folder: string): Promise<InstanceInfo | undefined> {
   try {
-    return (await readClaims(join(folder, "running"))).find(({ live }) => live?.info)?.live?.info;
+    return (await readLockFiles(join(folder, "running"))).find(({ live }) => live?.info)?.live?.info;
   } catch (error) {
     if (hasErrorCode(error, "ENOENT")) return undefined;
     throw explainUnusable(folder, error);

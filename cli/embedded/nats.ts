@@ -1,8 +1,8 @@
 import { mkdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { Failure } from "../failure.ts";
-import { keptPassword, writePrivately } from "../private-files.ts";
-import { folderMark, stopOrphan } from "./processes.ts";
+import { readOrCreatePassword, writePrivateFile } from "../private-files.ts";
+import { folderId, stopOrphan } from "./processes.ts";
 import { findProgram } from "./programs.ts";
 import { LOOPBACK, type PrivateServer, startServerProcess } from "./server-process.ts";
 
@@ -19,17 +19,17 @@ export async function startNats(folder: string, options: { port?: number } = {})
   if (!program) throw new Failure("nats-server is not installed. Install it, or set NATS_URL.");
   const home = resolve(folder, "nats");
   await mkdir(home, { recursive: true, mode: 0o700 });
-  const mark = await folderMark(home);
+  const id = await folderId(home);
   const pidFile = join(home, "server.pid");
-  await stopOrphan(pidFile, mark);
+  await stopOrphan(pidFile, id);
 
-  const password = await keptPassword(join(home, "password"));
+  const password = await readOrCreatePassword(join(home, "password"));
   const configFile = join(home, "server.conf");
   const config = { host: LOOPBACK, port: options.port || ANY_FREE_PORT, authorization: { user: USER, password } };
-  await writePrivately(configFile, `${JSON.stringify(config, null, 2)}\n`);
+  await writePrivateFile(configFile, `${JSON.stringify(config, null, 2)}\n`);
   await rm(pidFile, { force: true });
 
-  const args = ["--config", configFile, "--jetstream", "--store_dir", home, "--pid", pidFile, "--name", mark];
+  const args = ["--config", configFile, "--jetstream", "--store_dir", home, "--pid", pidFile, "--name", id];
   const { startLog, ...server } = await startServerProcess(
     "nats-server",
     { program, args },
@@ -44,4 +44,8 @@ export async function startNats(folder: string, options: { port?: number } = {})
     url: `nats://${USER}:${password}@${LOOPBACK}:${port}`,
     description: `private nats-server ${version} (${program})`,
   };
+}
+
+export function parseNatsUrls(list: string | undefined): URL[] | undefined {
+  return list?.split(",").map((server) => new URL(server));
 }

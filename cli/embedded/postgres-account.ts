@@ -16,8 +16,8 @@ async function idsOf(user: string): Promise<Account["ids"]> {
   return uid > 0 && Number.isInteger(gid) ? { uid: uid | 0, gid: gid | 0 } : undefined;
 }
 
-/** The caller, or for root an unprivileged user: the cluster's owner if it has one. */
-export async function ordinaryAccount(cluster: string): Promise<Account> {
+/** The current user. For root: the cluster's owner if it has one, else postgres or nobody. */
+export async function unprivilegedAccount(cluster: string): Promise<Account> {
   if (process.getuid?.() !== 0) return {};
   const owner = await stat(cluster).catch(() => undefined);
   if (owner?.uid) return { ids: { uid: owner.uid, gid: owner.gid } };
@@ -25,8 +25,8 @@ export async function ordinaryAccount(cluster: string): Promise<Account> {
 }
 
 /**
- * The last resort, for programs that only root can reach, such as conda's in /root: a user namespace in which root
- * has another number and no capabilities, but still owns its files.
+ * A fallback for programs that only root can read, such as conda's in /root: a user namespace in which root has
+ * another uid and no capabilities, but still owns its files.
  */
 export function namespacedAccount(): Account | undefined {
   const unshare = process.getuid?.() === 0 && findProgram("unshare");
@@ -40,15 +40,15 @@ export function commandAs(account: Account, path: string, args: string[]): Comma
   return { program, args: rest, options: { ...account.ids, cwd: "/", env } };
 }
 
-async function handOver(cluster: string, { uid, gid }: { uid: number; gid: number }): Promise<void> {
+async function chownCluster(cluster: string, { uid, gid }: { uid: number; gid: number }): Promise<void> {
   if ((await stat(cluster)).uid === uid) return;
   for (const name of await readdir(cluster, { recursive: true })) await lchown(join(cluster, name), uid, gid);
   await lchown(cluster, uid, gid);
 }
 
 /**
- * Gives `use` the command that runs a PostgreSQL program on a cluster. Another user may be unable to walk down to the
- * cluster (root's home is 0700), so on Linux it inherits the folder already open, and names it through /proc.
+ * Gives `use` the command that runs a PostgreSQL program on a cluster. Another user may lack access to the cluster's
+ * parent folders (root's home is 0700), so on Linux it inherits an open descriptor, and reaches it through /proc.
  */
 export async function withClusterCommand<T>(
   account: Account,
@@ -57,7 +57,7 @@ export async function withClusterCommand<T>(
   argsFor: (clusterPath: string) => string[],
   use: (command: Command) => Promise<T>,
 ): Promise<T> {
-  if (account.ids) await handOver(cluster, account.ids);
+  if (account.ids) await chownCluster(cluster, account.ids);
   if (!account.ids?.uid || process.platform !== "linux") {
     return use(commandAs(account, program, argsFor(cluster)));
   }

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdtemp, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { Failure } from "../failure.ts";
-import { keptPassword, readIfPresent } from "../private-files.ts";
+import { readIfPresent, readOrCreatePassword } from "../private-files.ts";
 import { withClusterCommand } from "./postgres-account.ts";
 import type { Install } from "./postgres-install.ts";
 import { run } from "./programs.ts";
@@ -11,7 +11,7 @@ import { LOOPBACK } from "./server-process.ts";
 export const SUPERUSER = "postgres";
 export const DATABASE = "reweb";
 
-async function runOn(
+async function runOnCluster(
   install: Install,
   cluster: string,
   program: string,
@@ -34,11 +34,11 @@ async function runOn(
 async function createCluster(install: Install, cluster: string, password: string, durable: boolean): Promise<void> {
   const draft = await mkdtemp(`${cluster}.draft-`);
   try {
-    const shape = ["--encoding=UTF8", "--locale=C", `--username=${SUPERUSER}`, "--auth=reject"];
-    await runOn(install, draft, "initdb", (path) => ["-D", path, ...shape, ...(durable ? [] : ["--no-sync"])]);
+    const flags = ["--encoding=UTF8", "--locale=C", `--username=${SUPERUSER}`, "--auth=reject"];
+    await runOnCluster(install, draft, "initdb", (path) => ["-D", path, ...flags, ...(durable ? [] : ["--no-sync"])]);
     await writeFile(join(draft, "pg_hba.conf"), `host all all ${LOOPBACK}/32 scram-sha-256\n`, { flush: true });
     const settings = ["exit_on_error=on", "log_min_error_statement=panic", `fsync=${durable}`];
-    await runOn(
+    await runOnCluster(
       install,
       draft,
       "postgres",
@@ -51,7 +51,7 @@ async function createCluster(install: Install, cluster: string, password: string
   }
 }
 
-async function removeDrafts(cluster: string): Promise<void> {
+async function removeUnfinishedClusters(cluster: string): Promise<void> {
   for (const name of await readdir(dirname(cluster))) {
     if (!name.startsWith(`${basename(cluster)}.draft-`)) continue;
     // An orphaned initdb may still be writing there; then the next start removes the rest.
@@ -61,13 +61,13 @@ async function removeDrafts(cluster: string): Promise<void> {
 
 /** Makes the cluster unless it exists, and returns its superuser's password. */
 export async function ensureCluster(install: Install, cluster: string, durable: boolean): Promise<string> {
-  await removeDrafts(cluster);
+  await removeUnfinishedClusters(cluster);
   const passwordFile = `${cluster}.password`;
   if (!existsSync(join(cluster, "PG_VERSION"))) {
     if ((await readdir(cluster).catch(() => [])).length > 0) {
       throw new Failure(`${cluster} holds files that are not a PostgreSQL cluster. Move it, or set REWEB_DATA_DIR.`);
     }
-    await createCluster(install, cluster, await keptPassword(passwordFile), durable);
+    await createCluster(install, cluster, await readOrCreatePassword(passwordFile), durable);
   }
   const password = (await readIfPresent(passwordFile))?.trim();
   if (!password) throw new Failure(`${passwordFile}, the database's password, is missing. Restore it from a backup.`);

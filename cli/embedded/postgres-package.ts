@@ -36,14 +36,14 @@ export async function missingLinks(binDir: string): Promise<{ source: string; ta
     .filter(({ target }) => !existsSync(target));
 }
 
-async function copyForEveryone(from: string, to: string): Promise<void> {
+async function copyWorldReadable(from: string, to: string): Promise<void> {
   await mkdir(to, { recursive: true });
   await chmod(to, 0o755);
   const entries = await readdir(from, { withFileTypes: true });
   await Promise.all(
     entries.map(async (entry) => {
       const [source, target] = [join(from, entry.name), join(to, entry.name)];
-      if (entry.isDirectory()) return copyForEveryone(source, target);
+      if (entry.isDirectory()) return copyWorldReadable(source, target);
       if (!entry.isFile()) return;
       const needed = from.endsWith("bin") ? 0o555 : 0o444;
       const copy = () => copyFile(source, target).then(() => chmod(target, 0o755));
@@ -54,8 +54,8 @@ async function copyForEveryone(from: string, to: string): Promise<void> {
 
 async function removeAbandonedCopies(parent: string): Promise<void> {
   for (const name of await readdir(parent)) {
-    const [, pid, born] = COPY_NAME.exec(name) ?? [];
-    if (!pid || (await processFingerprint(Number(pid))) === born) continue;
+    const [, pid, fingerprint] = COPY_NAME.exec(name) ?? [];
+    if (!pid || (await processFingerprint(Number(pid))) === fingerprint) continue;
     // Another user's copy is not ours to remove.
     await rm(join(parent, name), { recursive: true, force: true }).catch(() => {});
   }
@@ -68,7 +68,7 @@ export async function copyPackage(
 ): Promise<{ binDir: string; remove(): Promise<void> }> {
   await removeAbandonedCopies(parent);
   const copy = await mkdtemp(join(parent, `reweb-postgres-${process.pid}-${await processFingerprint(process.pid)}-`));
-  await copyForEveryone(join(binDir, ".."), copy);
+  await copyWorldReadable(join(binDir, ".."), copy);
   for (const { source, target } of await missingLinks(join(copy, "bin"))) {
     await symlink(relative(dirname(target), source), target);
   }

@@ -6,7 +6,7 @@ import { Failure } from "../failure.ts";
 import { withClusterCommand } from "./postgres-account.ts";
 import { DATABASE, ensureCluster, SUPERUSER } from "./postgres-cluster.ts";
 import { chooseInstall, type Install } from "./postgres-install.ts";
-import { folderMark, stopOrphan } from "./processes.ts";
+import { folderId, stopOrphan } from "./processes.ts";
 import { freePort, LOOPBACK, type PrivateServer, startServerProcess } from "./server-process.ts";
 
 interface PostgresOptions {
@@ -26,10 +26,10 @@ function worthRetrying(error: unknown, options: PostgresOptions): boolean {
 }
 
 async function launch(install: Install, cluster: string, options: PostgresOptions) {
-  const mark = await folderMark(cluster);
+  const id = await folderId(cluster);
   const pidFile = join(cluster, "postmaster.pid");
   for (const deadline = Date.now() + RETRY_FOR_MS; ; await sleep(100)) {
-    await stopOrphan(pidFile, mark);
+    await stopOrphan(pidFile, id);
     // PostgreSQL would take any process that now has the old pid for a running server.
     await rm(pidFile, { force: true });
     const port = options.port || (await freePort());
@@ -41,7 +41,7 @@ async function launch(install: Install, cluster: string, options: PostgresOption
       listen_addresses: LOOPBACK,
       unix_socket_directories: "",
       port,
-      "reweb.folder": mark,
+      "reweb.folder": id,
     };
     const args = Object.entries(settings).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
     try {
@@ -63,8 +63,8 @@ async function launch(install: Install, cluster: string, options: PostgresOption
 export async function startPostgres(folder: string, options: PostgresOptions = {}): Promise<PrivateServer> {
   await mkdir(folder, { recursive: true, mode: 0o700 });
   const cluster = resolve(folder, "postgres");
-  // Before choosing programs, which clears away the copy of them that an orphan may be running from.
-  if (existsSync(cluster)) await stopOrphan(join(cluster, "postmaster.pid"), await folderMark(cluster));
+  // Stop an orphan first: `chooseInstall` deletes abandoned copies of the programs, which it may be running from.
+  if (existsSync(cluster)) await stopOrphan(join(cluster, "postmaster.pid"), await folderId(cluster));
   const install = await chooseInstall(cluster, options.binDir && resolve(options.binDir));
   try {
     const password = await ensureCluster(install, cluster, options.settings?.fsync !== "off");

@@ -5,9 +5,9 @@ import { Failure } from "../failure.ts";
 import { hasErrorCode, readIfPresent } from "../private-files.ts";
 import { run } from "./programs.ts";
 
-const ORPHAN_PATIENCE_MS = 30_000;
+const ORPHAN_TIMEOUT_MS = 30_000;
 
-/** Returns whether the process exists. */
+/** Sends a signal, and returns whether the process exists. */
 export function sendSignal(pid: number, name: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, name);
@@ -16,7 +16,7 @@ export function sendSignal(pid: number, name: NodeJS.Signals | 0): boolean {
   }
 }
 
-async function askSystem(pid: number, fact: "start" | "command"): Promise<string | undefined> {
+async function queryProcess(pid: number, fact: "start" | "command"): Promise<string | undefined> {
   if (!sendSignal(pid, 0)) return undefined;
   const property = fact === "start" ? "CreationDate.Ticks" : "CommandLine";
   const { ok, output } = await run(
@@ -40,32 +40,32 @@ async function linuxStartTime(pid: number): Promise<string | undefined> {
   return `${await readIfPresent("/proc/sys/kernel/random/boot_id")} ${fromState[19]}`;
 }
 
-/** Tells a live process from every other that has had its pid. Undefined once it has ended. */
+/** A hash of a process's start time, which tells it from others that had its pid. Undefined once it has ended. */
 export async function processFingerprint(pid: number): Promise<string | undefined> {
-  const start = process.platform === "linux" ? await linuxStartTime(pid) : await askSystem(pid, "start");
+  const start = process.platform === "linux" ? await linuxStartTime(pid) : await queryProcess(pid, "start");
   return start && createHash("sha256").update(start).digest("hex").slice(0, 16);
 }
 
-/** Follows a folder that is moved, and differs for a copy of it. */
-export async function folderMark(folder: string): Promise<string> {
+/** An id that stays the same when the folder is moved, and differs for a copy of it. */
+export async function folderId(folder: string): Promise<string> {
   const { dev, ino } = await stat(folder, { bigint: true });
   return `reweb-${dev}-${ino}-data`;
 }
 
-/** Stops the process that a pid file names, but only if its command line bears the mark of our folder. */
-export async function stopOrphan(pidFile: string, mark: string): Promise<void> {
+/** Stops a server left by an earlier run: the pid file's process, if its command line holds our folder's id. */
+export async function stopOrphan(pidFile: string, id: string): Promise<void> {
   const pid = Number.parseInt((await readIfPresent(pidFile)) ?? "", 10);
   if (!(pid > 0)) return;
-  const born = await processFingerprint(pid);
+  const fingerprint = await processFingerprint(pid);
   const commandLine =
-    process.platform === "linux" ? await readIfPresent(`/proc/${pid}/cmdline`) : await askSystem(pid, "command");
-  if (!born || !commandLine?.includes(mark)) return;
+    process.platform === "linux" ? await readIfPresent(`/proc/${pid}/cmdline`) : await queryProcess(pid, "command");
+  if (!fingerprint || !commandLine?.includes(id)) return;
 
   for (const name of ["SIGINT", "SIGKILL"] as const) {
     sendSignal(pid, name);
     sendSignal(pid, "SIGCONT");
-    for (const deadline = Date.now() + ORPHAN_PATIENCE_MS; Date.now() < deadline; await sleep(20)) {
-      if ((await processFingerprint(pid)) !== born) return;
+    for (const deadline = Date.now() + ORPHAN_TIMEOUT_MS; Date.now() < deadline; await sleep(20)) {
+      if ((await processFingerprint(pid)) !== fingerprint) return;
     }
   }
   throw new Failure(`Process ${pid}, a server left by an earlier run, will not stop. End it and start again.`);

@@ -8,8 +8,8 @@ import type { Command } from "./programs.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
-const START_PATIENCE_MS = 300_000;
-const STOP_PATIENCE_MS = 30_000;
+const START_TIMEOUT_MS = 300_000;
+const STOP_TIMEOUT_MS = 30_000;
 
 export interface ServerProcess {
   pid: number;
@@ -33,9 +33,9 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-const stopSignals = new Set<() => void>();
+const runningServers = new Set<() => void>();
 process.on("exit", () => {
-  for (const send of stopSignals) send();
+  for (const send of runningServers) send();
 });
 
 /**
@@ -64,24 +64,24 @@ export async function startServerProcess(
   }
 
   const askToStop = () => void child.kill("SIGINT");
-  stopSignals.add(askToStop);
+  runningServers.add(askToStop);
   const exited = new Promise<void>((resolve) => {
     child.once("exit", () => {
-      stopSignals.delete(askToStop);
+      runningServers.delete(askToStop);
       resolve();
     });
   });
   async function stop() {
     askToStop();
     child.kill("SIGCONT");
-    const force = setTimeout(() => child.kill("SIGKILL"), STOP_PATIENCE_MS);
+    const force = setTimeout(() => child.kill("SIGKILL"), STOP_TIMEOUT_MS);
     await exited;
     clearTimeout(force);
   }
 
-  for (const deadline = Date.now() + START_PATIENCE_MS; ; await sleep(15)) {
+  for (const deadline = Date.now() + START_TIMEOUT_MS; ; await sleep(15)) {
     const startLog = readFileSync(logFile, "utf8");
-    const running = stopSignals.has(askToStop);
+    const running = runningServers.has(askToStop);
     if (running && startLog.includes(readyLine)) return { pid, exited, stop, startLog };
     if (running && Date.now() < deadline) continue;
     await stop();

@@ -3,14 +3,21 @@ import { isUnderNpmStart } from "./lifetime.ts";
 
 interface Running {
   publicUrl: string;
-  listensAt: string;
+  listenUrl: string;
   folder: string | undefined;
-  postgresIs: string;
-  natsIs: string;
+  postgresDescription: string;
+  natsDescription: string;
   sample: Sample | undefined;
 }
 
-export function banner({ publicUrl, listensAt, folder, postgresIs, natsIs, sample }: Running): string {
+export function banner({
+  publicUrl,
+  listenUrl,
+  folder,
+  postgresDescription,
+  natsDescription,
+  sample,
+}: Running): string {
   const underNpm = isUnderNpmStart();
   const reweb = underNpm ? "npx reweb" : "reweb";
   const next = sample
@@ -20,22 +27,22 @@ export function banner({ publicUrl, listensAt, folder, postgresIs, natsIs, sampl
         "",
         "Try:",
         `  open ${publicUrl} in a browser`,
-        `  curl ${listensAt}/api/rewebs -H 'Authorization: Bearer ${sample.api_key}' -d '{"url": "https://example.com/"}'`,
+        `  curl ${listenUrl}/api/rewebs -H 'Authorization: Bearer ${sample.api_key}' -d '{"url": "https://example.com/"}'`,
         `  curl ${sample.feed_url}`,
       ]
     : [
         "Next:",
-        `  join with your website   ${publicUrl}/join, or: ${reweb} join example.com --server ${listensAt}`,
+        `  join with your website   ${publicUrl}/join, or: ${reweb} join example.com --server ${listenUrl}`,
         `  or try it without one    ${reweb} admin add-site me.example`,
         `  or see it with samples   stop, then: ${underNpm ? "npm start -- --demo" : "reweb start --demo"}`,
       ];
   return [
     "",
-    `reweb is running at ${publicUrl}${publicUrl === listensAt ? "" : ` (listening on ${listensAt})`}`,
+    `reweb is running at ${publicUrl}${publicUrl === listenUrl ? "" : ` (listening on ${listenUrl})`}`,
     "",
     ...(folder ? [`  Data      ${folder}`] : []),
-    `  Postgres  ${postgresIs}`,
-    `  Events    ${natsIs}`,
+    `  Postgres  ${postgresDescription}`,
+    `  Events    ${natsDescription}`,
     "",
     ...next,
     "",

@@ -29,8 +29,8 @@ export async function addSamples(databaseUrl: string, publicUrl: string, api: Ha
   }
   for (const { name, ...profile } of SAMPLE_SITES) await send(sites.get(name) as Sample, "PATCH", "/api/me", profile);
   for (const { sharers, ...page } of SAMPLE_PAGES) {
-    for (const { site, ...said } of sharers) {
-      await send(sites.get(site) as Sample, "POST", "/api/rewebs", { ...page, ...said, if_absent: true });
+    for (const { site, ...fields } of sharers) {
+      await send(sites.get(site) as Sample, "POST", "/api/rewebs", { ...page, ...fields, if_absent: true });
     }
   }
   return sites.values().next().value;

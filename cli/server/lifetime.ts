@@ -26,7 +26,7 @@ export function warnOfUnknownSettings(log: Log): void {
   }
 }
 
-/** Leaves once the logs are written, whatever sockets are still open. */
+/** Exits after a moment for the logs to be written, even if sockets are still open. */
 export function exitSoon(): void {
   setTimeout(() => process.exit(), 200).unref();
 }

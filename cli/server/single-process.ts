@@ -26,7 +26,7 @@ export function startSingleProcess(
   ownRoles: boolean,
   bus = createBus(settings, log),
 ): Service {
-  function optionsOf(service: DataService): ServiceOptions {
+  function optionsFor(service: DataService): ServiceOptions {
     const DATABASE_URL = required(settings, "DATABASE_URL") + (ownRoles ? `?role=${roleOf(service)}` : "");
     return { settings: { ...settings, DATABASE_URL }, log: log.child({ service }), bus };
   }
@@ -34,10 +34,10 @@ export function startSingleProcess(
   const gateway = startGateway(
     { settings, log: log.child({ service: "gateway" }) },
     {
-      identity: startIdentity(optionsOf("identity")),
-      ingest: startIngest(optionsOf("ingest")),
-      feed: startFeed(optionsOf("feed")),
-      stats: startStats(optionsOf("stats")),
+      identity: startIdentity(optionsFor("identity")),
+      ingest: startIngest(optionsFor("ingest")),
+      feed: startFeed(optionsFor("feed")),
+      stats: startStats(optionsFor("stats")),
     },
   );
   return { ...gateway, stop: () => gateway.stop().then(bus.close) };

@@ -3,9 +3,8 @@ import { serveMetrics } from "../../shared/http/metrics-server.ts";
 import { listen } from "../../shared/http/server.ts";
 import { createLog } from "../../shared/service/log.ts";
 import type { Settings } from "../../shared/service/settings.ts";
-import { dataFolderOf, natsServers } from "../admin/instance.ts";
-import { openDataFolder } from "../embedded/data-folder.ts";
-import { findNatsServer, startNats } from "../embedded/nats.ts";
+import { dataFolderOf, openDataFolder } from "../embedded/data-folder.ts";
+import { findNatsServer, parseNatsUrls, startNats } from "../embedded/nats.ts";
 import { startPostgres } from "../embedded/postgres.ts";
 import { Failure } from "../failure.ts";
 import { banner } from "./banner.ts";
@@ -16,11 +15,11 @@ import { startSingleProcess } from "./single-process.ts";
 
 export async function start(given: Settings, options: { demo?: boolean }): Promise<void> {
   const stopSignal = untilStopSignal();
-  const undo: (() => unknown)[] = [];
+  const cleanups: (() => unknown)[] = [];
   try {
-    await run(given, options, stopSignal, (step) => undo.unshift(step));
+    await run(given, options, stopSignal, (step) => cleanups.unshift(step));
   } finally {
-    for (const step of undo) await step();
+    for (const step of cleanups) await step();
     exitSoon();
   }
 }
@@ -29,30 +28,35 @@ async function run(
   given: Settings,
   { demo }: { demo?: boolean },
   stopSignal: Promise<string>,
-  atEnd: (step: () => unknown) => void,
+  onStop: (step: () => unknown) => void,
 ): Promise<void> {
   const log = createLog(given.LOG_LEVEL);
   warnOfUnknownSettings(log);
   keepHeapSmall();
   const wantsPrivateNats = !given.NATS_URL && findNatsServer() !== undefined;
   const folder = !given.DATABASE_URL || wantsPrivateNats ? await openDataFolder(dataFolderOf(given)) : undefined;
-  if (folder) atEnd(folder.release);
+  if (folder) onStop(folder.release);
 
   // Listening comes first, since a busy port is the likeliest fault and PORT=0 decides the public address.
   const listener = await listen(given);
-  atEnd((await serveMetrics(given)).stop);
+  onStop((await serveMetrics(given)).stop);
   const postgres = folder && !given.DATABASE_URL ? await startPostgres(folder.path) : undefined;
-  if (postgres) atEnd(postgres.stop);
+  if (postgres) onStop(postgres.stop);
   const nats = folder && wantsPrivateNats ? await startNats(folder.path) : undefined;
-  if (nats) atEnd(nats.stop);
+  if (nats) onStop(nats.stop);
 
   const databaseUrl = given.DATABASE_URL ?? postgres?.url ?? "";
   const natsUrl = given.NATS_URL?.join() ?? nats?.url;
   const publicUrl = given.REWEB_PUBLIC_URL ?? listener.url;
   await migrateAll(databaseUrl);
-  const settings = { ...given, DATABASE_URL: databaseUrl, NATS_URL: natsServers(natsUrl), REWEB_PUBLIC_URL: publicUrl };
+  const settings = {
+    ...given,
+    DATABASE_URL: databaseUrl,
+    NATS_URL: parseNatsUrls(natsUrl),
+    REWEB_PUBLIC_URL: publicUrl,
+  };
   const reweb = startSingleProcess(settings, log, postgres !== undefined);
-  atEnd(reweb.stop);
+  onStop(reweb.stop);
 
   for (let tries = 0; !(await reweb.ready()); tries++) {
     if (tries === 100) throw new Failure("The services cannot read the database. The log above says why.");
@@ -61,18 +65,23 @@ async function run(
   const sample = demo ? await addSamples(databaseUrl, publicUrl, reweb.handle) : undefined;
   await folder?.publish({ databaseUrl, natsUrl, publicUrl });
   listener.attach(reweb);
-  atEnd(() => listener.drain(0));
+  onStop(() => listener.drain(0));
 
-  const postgresIs = postgres?.description ?? "the server at DATABASE_URL";
-  const natsIs =
+  const postgresDescription = postgres?.description ?? "the server at DATABASE_URL";
+  const natsDescription =
     nats?.description ?? (natsUrl ? "the NATS at NATS_URL" : "an in-process bus (no nats-server is installed)");
-  // For a person, so on standard error: off a terminal, standard output holds JSON lines alone.
-  console.error(banner({ publicUrl, listensAt: listener.url, folder: folder?.path, postgresIs, natsIs, sample }));
+  // The banner goes to standard error, so that piped standard output holds only JSON lines.
+  console.error(
+    banner({ publicUrl, listenUrl: listener.url, folder: folder?.path, postgresDescription, natsDescription, sample }),
+  );
   if (!process.stdout.isTTY)
-    log.info({ url: listener.url, data: folder?.path, postgres: postgresIs, events: natsIs }, "ready");
+    log.info(
+      { url: listener.url, data: folder?.path, postgres: postgresDescription, events: natsDescription },
+      "ready",
+    );
 
-  const lost = [postgres, nats].flatMap((server) => server?.exited.then(() => server) ?? []);
-  const ending = await Promise.race([stopSignal, ...lost]);
+  const serverExits = [postgres, nats].flatMap((server) => server?.exited.then(() => server) ?? []);
+  const ending = await Promise.race([stopSignal, ...serverExits]);
   if (typeof ending !== "string") {
     throw new Failure(`${ending.description} stopped by itself. Its log is in ${folder?.path}. Start reweb again.`);
   }

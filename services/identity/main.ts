@@ -9,8 +9,10 @@ import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { createService } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
 import { deleteExpiredClaims } from "./joining/claims.ts";
+import { joiningRoutes } from "./joining/routes.ts";
+import { keyRoutes } from "./keys/routes.ts";
 import { identitySchema } from "./migrations/schema.ts";
-import { identityRoutes } from "./routes.ts";
+import { siteRoutes } from "./sites/routes.ts";
 
 export function startIdentity(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
@@ -26,7 +28,8 @@ export function startIdentity(options: ServiceOptions): Service {
       await forgetLapsedQuotas(database.background, "identity");
     }),
   ]);
-  const joining = { sql: database.sql, fetcher, spend: quotaSpender("identity", settings), publicUrl };
-  const handle = apiHandler(identityRoutes(joining, source.wake));
+  const spend = quotaSpender("identity", settings);
+  const identity = { sql: database.sql, fetcher, spend, publicUrl, wakeRelay: source.wake };
+  const handle = apiHandler([...joiningRoutes(identity), ...siteRoutes(identity), ...keyRoutes(identity)]);
   return createService(options, database, handle, [source, leader, { stop: fetcher.close }]);
 }

@@ -3,11 +3,13 @@ import { sha256 } from "../../../shared/contracts/digest.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 
+/** A pending registration. The `token` is published on the site; `digest` is the hash of the secret for `verify`. */
 export interface Claim {
   digest: string;
   token: string;
   site_url: string;
   expires_at: Date;
+  /** The key that this claim issued, once it has succeeded. */
   key_id: string | null;
 }
 
@@ -22,7 +24,7 @@ export async function createClaim(sql: Queryable, siteUrl: string): Promise<Clai
   return { ...claim, secret };
 }
 
-export async function validClaim(sql: Queryable, digest: string): Promise<Claim> {
+export async function requireClaim(sql: Queryable, digest: string): Promise<Claim> {
   const [claim] = await sql<Claim[]>`select * from identity.claims where digest = ${digest} and expires_at > now()`;
   if (claim) return claim;
   throw new Problem(
@@ -33,8 +35,8 @@ export async function validClaim(sql: Queryable, digest: string): Promise<Claim>
 }
 
 /**
- * The first success leaves the claim 10 more minutes, for a client that lost the answer. A repeated claim went with
- * the key that it replaces, so it is stored again.
+ * Keeps the claim for 10 minutes after its first success, for a client that lost the answer. On a repeat, revoking the
+ * claim's earlier key has deleted the row, so it is inserted again with the same expiry.
  */
 export async function recordSuccess(tx: Transaction, claim: Claim, siteUrl: string, keyId: string): Promise<void> {
   await tx`

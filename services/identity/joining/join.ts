@@ -3,28 +3,20 @@ import { sha256 } from "../../../shared/contracts/digest.ts";
 import type { registration, verification } from "../../../shared/contracts/identity.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
-import type { Spend } from "../../../shared/database/quotas.ts";
 import { registrableDomain } from "../../../shared/links/domain.ts";
 import { feedUrl, parseSiteUrl } from "../../../shared/links/site.ts";
-import type { Fetcher } from "../../../shared/outbound/fetcher.ts";
 import { fetches } from "../../../shared/service/metrics.ts";
-import { holdBansStill, refuseIfBanned } from "../bans/bans.ts";
+import { lockBansShared, refuseIfBanned } from "../bans/bans.ts";
+import type { Identity } from "../context.ts";
 import { emitKeysChanged, issueKey, revokeKeys } from "../keys/store.ts";
-import { announceProfile, findSite, lockOrCreateSite, type Site, toProfile, updateSite } from "../sites/store.ts";
-import { type Claim, createClaim, recordSuccess, validClaim } from "./claims.ts";
+import { emitProfile, findSite, lockOrCreateSite, type Site, toProfile, updateSite } from "../sites/store.ts";
+import { type Claim, createClaim, recordSuccess, requireClaim } from "./claims.ts";
 import { verificationTag } from "./proofs/finding.ts";
 import { proveOwnership } from "./proofs/prove.ts";
 
-export interface Joining {
-  sql: Sql;
-  fetcher: Fetcher;
-  spend: Spend;
-  publicUrl: string;
-}
-
 type Verification = z.output<typeof verification>;
 
-export async function register({ sql, fetcher }: Joining, typedUrl: string): Promise<z.output<typeof registration>> {
+export async function register({ sql, fetcher }: Identity, typedUrl: string): Promise<z.output<typeof registration>> {
   const site_url = parseSiteUrl(typedUrl);
   if (!fetcher.allowsSite(site_url)) {
     const detail = `This reweb does not take ${site_url} as a site, since its host is an IP address. Register a domain name.`;
@@ -46,16 +38,20 @@ export async function register({ sql, fetcher }: Joining, typedUrl: string): Pro
   };
 }
 
-export async function verify(joining: Joining, secret: string): Promise<Verification> {
-  const { sql, spend, publicUrl } = joining;
-  const asked = await validClaim(sql, sha256(secret.trim()));
-  await refuseIfBanned(sql, asked.site_url);
-  const siteUrl = asked.key_id ? asked.site_url : await prove(joining, asked);
+/**
+ * Checks a claim's proof, issues a key and revokes the site's earlier keys. A claim with a `key_id` has succeeded
+ * already: repeating it needs no proof, and replaces only that key.
+ */
+export async function verify(identity: Identity, secret: string): Promise<Verification> {
+  const { sql, spend, publicUrl } = identity;
+  const submitted = await requireClaim(sql, sha256(secret.trim()));
+  await refuseIfBanned(sql, submitted.site_url);
+  const siteUrl = submitted.key_id ? submitted.site_url : await checkProof(identity, submitted);
 
   return transaction(sql, async (tx) => {
-    const { site, created } = await admit(tx, siteUrl);
-    // Read again under the site's lock: the same claim, or a recovery, may have got there first.
-    const claim = await validClaim(tx, asked.digest);
+    const { site, created } = await lockSiteForJoining(tx, siteUrl);
+    // Read the claim again under the site's lock, since a concurrent verification may have used or revoked it.
+    const claim = await requireClaim(tx, submitted.digest);
     if (created) await spend(tx, "newSites", registrableDomain(siteUrl));
     if (!claim.key_id && isHttps(site) && !siteUrl.startsWith("https:")) {
       const detail = `This site was verified over https, and is not verified again over http. Register ${site.site_url}.`;
@@ -70,7 +66,7 @@ export async function verify(joining: Joining, secret: string): Promise<Verifica
   });
 }
 
-/** The operator's word in place of a proof. */
+/** Issues a key for a site that the operator trusts, and creates the site if it is new. */
 export function joinWithoutProof(
   sql: Sql,
   typedUrl: string,
@@ -78,7 +74,7 @@ export function joinWithoutProof(
 ): Promise<Verification> {
   const siteUrl = parseSiteUrl(typedUrl);
   return transaction(sql, async (tx) => {
-    const site = await markVerified(tx, (await admit(tx, siteUrl)).site, siteUrl, options.publicUrl);
+    const site = await markVerified(tx, (await lockSiteForJoining(tx, siteUrl)).site, siteUrl, options.publicUrl);
     const revoked = options.revoke ? await revokeKeys(tx, site.site_id) : 0;
     const { api_key } = await issueKey(tx, site.site_id, "Issued by the operator");
     await emitKeysChanged(tx, site.site_id);
@@ -86,7 +82,7 @@ export function joinWithoutProof(
   });
 }
 
-async function prove({ sql, fetcher }: Joining, { site_url, token }: Claim): Promise<string> {
+async function checkProof({ sql, fetcher }: Identity, { site_url, token }: Claim): Promise<string> {
   const httpsOnly = isHttps(await findSite(sql, site_url));
   try {
     const { siteUrl } = await proveOwnership(fetcher, site_url, token, { httpsOnly });
@@ -102,15 +98,15 @@ function isHttps(site: Site | undefined): boolean {
   return site?.site_url.startsWith("https:") ?? false;
 }
 
-async function admit(tx: Transaction, siteUrl: string): ReturnType<typeof lockOrCreateSite> {
-  await holdBansStill(tx);
+async function lockSiteForJoining(tx: Transaction, siteUrl: string): ReturnType<typeof lockOrCreateSite> {
+  await lockBansShared(tx);
   await refuseIfBanned(tx, siteUrl);
   return lockOrCreateSite(tx, siteUrl);
 }
 
 async function markVerified(tx: Transaction, site: Site, site_url: string, publicUrl: string): Promise<Site> {
   const verified = site.site_url === site_url ? site : await updateSite(tx, site, { site_url });
-  await announceProfile(tx, "verified", toProfile(verified, publicUrl));
+  await emitProfile(tx, "verified", toProfile(verified, publicUrl));
   return verified;
 }
 

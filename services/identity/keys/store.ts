@@ -5,8 +5,6 @@ import { Problem } from "../../../shared/contracts/problem.ts";
 import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import type { Position } from "../../../shared/database/paging.ts";
 import { emit } from "../../../shared/events/log.ts";
-import { keyInvalid } from "../../../shared/http/api-keys.ts";
-import type { Site } from "../sites/store.ts";
 
 export interface Key {
   id: string;
@@ -15,26 +13,12 @@ export interface Key {
   digest: string;
 }
 
-const MOST_KEYS = 100;
+const MAX_KEYS = 100;
 
-export async function siteOfKey(sql: Queryable, digest: string): Promise<Site> {
-  const [site] = await sql<Site[]>`
-    select sites.* from identity.keys join identity.sites using (site_id) where digest = ${digest}`;
-  if (!site) throw keyInvalid();
-  return site;
-}
-
-/** Checks the key again once the lock is held, so that a revocation which got there first counts. */
-export async function lockSiteOfKey(tx: Transaction, digest: string): Promise<Site> {
-  await tx`
-    select from identity.sites where site_id = (select site_id from identity.keys where digest = ${digest}) for update`;
-  return siteOfKey(tx, digest);
-}
-
-export function listKeys(sql: Queryable, siteId: string, { at, id }: Position, most: number): Promise<Key[]> {
+export function listKeys(sql: Queryable, siteId: string, { at, id }: Position, limit: number): Promise<Key[]> {
   return sql<Key[]>`
     select * from identity.keys where site_id = ${siteId} and (created_at, id) < (${at}::text::timestamptz, ${id})
-    order by created_at desc, id desc limit ${most}`;
+    order by created_at desc, id desc limit ${limit}`;
 }
 
 export async function countKeys(tx: Transaction, siteId: string): Promise<number> {
@@ -46,8 +30,8 @@ export async function issueKey(
   siteId: string,
   name: string | null,
 ): Promise<Key & { api_key: string }> {
-  if ((await countKeys(tx, siteId)) >= MOST_KEYS) {
-    throw new Problem(409, "too_many_keys", `A site may have ${MOST_KEYS} keys. Revoke one that you no longer use.`);
+  if ((await countKeys(tx, siteId)) >= MAX_KEYS) {
+    throw new Problem(409, "too_many_keys", `A site may have ${MAX_KEYS} keys. Revoke one that you no longer use.`);
   }
   const api_key = `reweb_${randomBytes(24).toString("hex")}`;
   const key = onlyRow(
@@ -58,7 +42,7 @@ export async function issueKey(
   return { ...key, api_key };
 }
 
-/** Revokes the one key, or without an id all of them. Returns how many went. */
+/** Revokes one key, or without `id` all of the site's keys. Returns how many were revoked. */
 export async function revokeKeys(tx: Transaction, siteId: string, id?: string): Promise<number> {
   return (await tx`delete from identity.keys where site_id = ${siteId} and id = coalesce(${id ?? null}::uuid, id)`)
     .count;

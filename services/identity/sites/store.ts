@@ -36,10 +36,10 @@ export async function findSite(sql: Queryable, siteUrl: string): Promise<Site | 
   return (await sql<Site[]>`select * from identity.sites where name = ${siteName(siteUrl)}`)[0];
 }
 
-export function listSites(sql: Queryable, { at, id }: Position, most: number): Promise<Site[]> {
+export function listSites(sql: Queryable, { at, id }: Position, limit: number): Promise<Site[]> {
   return sql<Site[]>`
     select * from identity.sites where not banned and (joined_at, site_id) < (${at}::text::timestamptz, ${id})
-    order by joined_at desc, site_id desc limit ${most}`;
+    order by joined_at desc, site_id desc limit ${limit}`;
 }
 
 /** Locks the site of this name, making it if there is none. */
@@ -59,15 +59,18 @@ export async function updateSite(tx: Transaction, { site_id }: Site, changes: Pa
 
 export async function deleteSite(tx: Transaction, site: Site): Promise<void> {
   await tx`delete from identity.sites where site_id = ${site.site_id}`;
-  await announceStanding(tx, "deleted", site);
+  await emitSiteStatus(tx, "deleted", site);
 }
 
-export function announceProfile(tx: Transaction, verb: "verified" | "updated", profile: Profile): Promise<void> {
+export function emitProfile(tx: Transaction, verb: "verified" | "updated", profile: Profile): Promise<void> {
   return emit(tx, "identity", `reweb.identity.site.${verb}`, `site ${profile.site_id}`, profile);
 }
 
-/** A deletion or a ban supersedes the profile in the log. An unban has an entity of its own, and outlives the update after it. */
-export function announceStanding(tx: Transaction, verb: "deleted" | "banned" | "unbanned", site: Site): Promise<void> {
+/**
+ * The log keeps each entity's latest event. A deletion or ban shares the profile's entity, so it supersedes the
+ * profile. An unban has its own entity, so the profile update that follows does not supersede it.
+ */
+export function emitSiteStatus(tx: Transaction, verb: "deleted" | "banned" | "unbanned", site: Site): Promise<void> {
   const entity = `${verb === "unbanned" ? "unban" : "site"} ${site.site_id}`;
   return emit(tx, "identity", `reweb.identity.site.${verb}`, entity, {
     site_id: site.site_id,

@@ -18,7 +18,7 @@ export function verificationTag(token: string): string {
   return `<meta name="${PROOF_NAME}" content="${token}">`;
 }
 
-/** A stranger's text, made short and safe to print in a terminal. */
+/** Shortens untrusted text, and makes it safe to print in a terminal. */
 export function excerpt(text: string, limit = 80): string {
   const clean = oneLine(text.slice(0, 10 * limit)).replace(/[\p{Cc}\p{Cf}]/gu, "");
   const start = cut(clean, limit);

@@ -7,8 +7,9 @@ import { checkTxt, txtName, txtRecord } from "./txt-record.ts";
 import { checkFile, WELL_KNOWN_PATH } from "./well-known.ts";
 
 /**
- * Looks for the token in every place where it may be, side by side, and gives the site's address: the https one, if
- * the proof was read there. `siteUrl` comes from `parseSiteUrl`. `httpsOnly` is for a site verified over https before.
+ * Looks for the token in the page, the well-known file and DNS at once. Returns the site's address, upgraded to https
+ * if the proof was read over https. `siteUrl` comes from `parseSiteUrl`. Set `httpsOnly` for a site that was verified
+ * over https before.
  */
 export async function proveOwnership(
   fetcher: Fetcher,
@@ -30,8 +31,8 @@ export async function proveOwnership(
   const checks = [checkTag(fetcher, siteUrl, token, finished.signal)];
   if (ownsHost) checks.push(checkFile(fetcher, siteUrl, token, finished.signal));
   if (dnsName !== undefined) checks.push(checkTxt(fetcher, dnsName, token));
-  const counts = (proof: Proof) => !httpsOnly || provenUrl(proof) === httpsUrl;
-  const proof = await firstProof(checks, counts).finally(() => finished.abort());
+  const isAccepted = (proof: Proof) => !httpsOnly || provenUrl(proof) === httpsUrl;
+  const proof = await firstProof(checks, isAccepted).finally(() => finished.abort());
   if (proof !== undefined) return { siteUrl: provenUrl(proof) };
 
   const findings = await Promise.all(checks);
@@ -45,24 +46,24 @@ export async function proveOwnership(
     page?.found,
     page?.advice,
     httpsOnly && siteUrl !== httpsUrl && useHttps,
-    ownsHost ? otherWays(token, dnsName) : "A site with a path can be proved only by the tag.",
+    ownsHost ? suggestOtherProofs(token, dnsName) : "A site with a path can be proved only by the tag.",
     ...others.map((other) => other.found),
   ];
   throw new Problem(422, page?.code ?? "tag_missing", sentences.filter(Boolean).join(" "));
 }
 
-/** Undefined once every check has ended without a proof that counts. */
-function firstProof(checks: Promise<Finding>[], counts: (proof: Proof) => boolean): Promise<Proof | undefined> {
+/** The first accepted proof, or undefined once every check has ended without one. */
+function firstProof(checks: Promise<Finding>[], isAccepted: (proof: Proof) => boolean): Promise<Proof | undefined> {
   return new Promise((resolve, reject) => {
     const judged = checks.map(async (check) => {
       const finding = await check;
-      if (finding.proved && counts(finding)) resolve(finding);
+      if (finding.proved && isAccepted(finding)) resolve(finding);
     });
     Promise.all(judged).then(() => resolve(undefined), reject);
   });
 }
 
-function otherWays(token: string, dnsName: string | undefined): string {
+function suggestOtherProofs(token: string, dnsName: string | undefined): string {
   const dns = dnsName === undefined ? "" : `, or add the TXT record ${txtRecord(token)} at ${dnsName}`;
   return `Or put the token alone on a line of ${WELL_KNOWN_PATH}${dns}.`;
 }

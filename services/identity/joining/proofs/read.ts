@@ -1,25 +1,25 @@
 import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { FetchError, type Fetched, type Fetcher } from "../../../../shared/outbound/fetcher.ts";
 import { excerpt, type Failure, type Finding, failure, type Proof } from "./finding.ts";
-import { siteAt, staysAt } from "./redirects.ts";
+import { isAllowedRedirect, siteUrlOf } from "./redirects.ts";
 
-type Wanted = {
+type ProofRequest = {
   url: string;
   mediaTypes: string[];
   signal: AbortSignal;
-  /** Undefined if the answer holds the proof. */
-  faultIn(fetched: Fetched): Failure | undefined;
+  /** Returns why the response does not hold the proof, or undefined if it does. */
+  check(fetched: Fetched): Failure | undefined;
 };
 
 /** Fetches a proof, which counts only in a 200 answer of a wanted type, from the site's own address. */
-export async function readProof(fetcher: Fetcher, { url, mediaTypes, signal, faultIn }: Wanted): Promise<Finding> {
+export async function readProof(fetcher: Fetcher, { url, mediaTypes, signal, check }: ProofRequest): Promise<Finding> {
   const isWanted = (contentType: string | undefined) => mediaTypes.includes(mediaType(contentType));
   let fetched: Fetched;
   try {
     fetched = await fetcher.get(url, {
       signal,
       wantsBody: isWanted,
-      mayRedirect: (from, to) => staysAt(url, from, to),
+      mayRedirect: (from, to) => isAllowedRedirect(url, from, to),
     });
   } catch (error) {
     if (error instanceof FetchError) return unreachable(url, error);
@@ -36,10 +36,10 @@ export async function readProof(fetcher: Fetcher, { url, mediaTypes, signal, fau
     return failure("tag_missing", found, `Serve an HTML page there, with the Content-Type ${mediaTypes[0]}.`);
   }
   const proof: Proof = { proved: true, source: fetched.url, overHttps: fetched.url.startsWith("https:") };
-  return faultIn(fetched) ?? proof;
+  return check(fetched) ?? proof;
 }
 
-export function whyCutShort(fetched: Fetched): string {
+export function explainTruncation(fetched: Fetched): string {
   return fetched.body.length >= LIMITS.fetchBytes
     ? `Only its first ${LIMITS.fetchBytes / 2 ** 20} MiB were read, which is the size limit.`
     : `Only its first ${fetched.body.length} bytes were read before it timed out or broke off.`;
@@ -70,7 +70,7 @@ function unreachable(url: string, { reason, message }: FetchError): Failure {
 function redirected(asked: string, from: string, location: string): Failure {
   const found = `${from} redirects to ${excerpt(location, 200)}.`;
   const rule = "A redirect may change only www., a final slash, index.html, or http to https.";
-  const other = siteAt(location);
+  const other = siteUrlOf(location);
   const advice =
     other === undefined || other === asked
       ? `Serve the page at ${asked} without that redirect.`

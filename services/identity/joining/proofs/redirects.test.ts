@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { staysAt } from "./redirects.ts";
+import { isAllowedRedirect } from "./redirects.ts";
 
 test.each([
   ["http://a.example", "https://www.a.example/index.html", true],
@@ -19,9 +19,9 @@ test.each([
   ["https://a.example/~bob", "https://a.example/~bob/..%2F~eve", false],
   ["http://a.example", "ftp://a.example/", false],
 ])("%s to %s: %s", (start, to, expected) => {
-  expect(staysAt(start, start, to)).toBe(expected);
+  expect(isAllowedRedirect(start, start, to)).toBe(expected);
 });
 
 test("a chain may not go back to http", () => {
-  expect(staysAt("http://a.example", "https://a.example/", "http://www.a.example/")).toBe(false);
+  expect(isAllowedRedirect("http://a.example", "https://a.example/", "http://www.a.example/")).toBe(false);
 });

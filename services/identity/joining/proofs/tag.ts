@@ -11,15 +11,15 @@ import {
 } from "../../../../shared/html/parse.ts";
 import type { Fetched, Fetcher } from "../../../../shared/outbound/fetcher.ts";
 import { excerpt, type Failure, type Finding, failure, PROOF_NAME, verificationTag } from "./finding.ts";
-import { readProof, whyCutShort } from "./read.ts";
-import { siteAt } from "./redirects.ts";
+import { explainTruncation, readProof } from "./read.ts";
+import { siteUrlOf } from "./redirects.ts";
 
 export function checkTag(fetcher: Fetcher, siteUrl: string, token: string, signal: AbortSignal): Promise<Finding> {
   const mediaTypes = ["text/html", "application/xhtml+xml"];
-  return readProof(fetcher, { url: siteUrl, mediaTypes, signal, faultIn: (page) => faultInPage(page, token) });
+  return readProof(fetcher, { url: siteUrl, mediaTypes, signal, check: (page) => checkPage(page, token) });
 }
 
-function faultInPage(page: Fetched, token: string): Failure | undefined {
+function checkPage(page: Fetched, token: string): Failure | undefined {
   const source = decodeHtml(page.body, page.contentType);
   const document = parseHtml(source);
   const head = firstElement(document, "head");
@@ -29,7 +29,7 @@ function faultInPage(page: Fetched, token: string): Failure | undefined {
 
   const wanted = verificationTag(token);
   if (tags.some((tag) => contentOf(tag) === token)) {
-    const found = `${page.url} has the tag in its body, where it does not count.${whatBeginsBody(document)}`;
+    const found = `${page.url} has the tag in its body, where it does not count.${explainBodyStart(document)}`;
     return failure("tag_outside_head", found, `Move ${wanted} to just after <head>.`);
   }
   if (inHead.some((content) => /^<meta\b/i.test(content))) {
@@ -37,9 +37,9 @@ function faultInPage(page: Fetched, token: string): Failure | undefined {
     return failure("tag_mismatch", found, `Make the tag exactly ${wanted}; if a form builds it, enter only ${token}.`);
   }
   const clues = [
-    source.includes(token) && whereTokenIs(document, token),
-    metaRefresh(document, page.url),
-    page.truncated && whyCutShort(page),
+    source.includes(token) && explainMisplacedToken(document, token),
+    explainMetaRefresh(document, page.url),
+    page.truncated && explainTruncation(page),
   ].filter((clue) => typeof clue === "string");
   const advice = `Put ${wanted} just after <head>, publish, clear any cache, and try again.`;
   if (inHead.length > 0) {
@@ -60,14 +60,14 @@ function contentOf(meta: HtmlElement): string {
 }
 
 /** Text or a body element inside `<head>` ends it early, which the source does not show. */
-function whatBeginsBody(document: HtmlDocument): string {
+function explainBodyStart(document: HtmlDocument): string {
   const first = firstElement(document, "body")?.childNodes.find((node) => "tagName" in node || textOf(node).trim());
   if (first === undefined || first.nodeName === "meta") return "";
   const what = "tagName" in first ? `<${excerpt(first.tagName, 30)}>` : `the text "${excerpt(textOf(first), 30)}"`;
   return ` The body begins at ${what}, even if </head> comes later.`;
 }
 
-function whereTokenIs(document: HtmlDocument, token: string): string {
+function explainMisplacedToken(document: HtmlDocument, token: string): string {
   for (const node of walk(document)) {
     if ("data" in node && node.data.includes(token))
       return "The token is inside an HTML comment, which does not count.";
@@ -83,10 +83,10 @@ function whereTokenIs(document: HtmlDocument, token: string): string {
   return "The token is in the source, but inside a <template> or broken markup, which does not count.";
 }
 
-function metaRefresh(document: HtmlDocument, pageUrl: string): string | undefined {
+function explainMetaRefresh(document: HtmlDocument, pageUrl: string): string | undefined {
   const meta = [...elements(document, "meta")].find((one) => /^refresh$/i.test(attribute(one, "http-equiv") ?? ""));
   const target = meta && /^[\d.]+[\s;,]+(?:url\s*=\s*)?["']?([^"']+)/i.exec(contentOf(meta).slice(0, 1000))?.[1];
   if (!target) return undefined;
-  const site = siteAt(URL.parse(target, pageUrl)?.href ?? "");
+  const site = siteUrlOf(URL.parse(target, pageUrl)?.href ?? "");
   return `It has a meta refresh, which is not followed: add the tag to this page${site ? `, or register ${site}` : ""}.`;
 }

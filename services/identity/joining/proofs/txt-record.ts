@@ -2,7 +2,7 @@ import { FetchError, type Fetcher } from "../../../../shared/outbound/fetcher.ts
 import { literalAddress } from "../../../../shared/outbound/guard.ts";
 import { excerpt, type Finding, failure, PROOF_NAME } from "./finding.ts";
 
-/** Undefined for a host that cannot have DNS records. */
+/** The DNS name of the TXT record, or undefined for a host that cannot have one. */
 export function txtName(hostname: string): string | undefined {
   return hostname === "localhost" || literalAddress(hostname) !== undefined ? undefined : `_reweb.${hostname}`;
 }

@@ -1,21 +1,21 @@
 import { decodeAs } from "../../../../shared/html/decode.ts";
 import type { Fetched, Fetcher } from "../../../../shared/outbound/fetcher.ts";
 import { type Failure, type Finding, failure } from "./finding.ts";
-import { readProof, whyCutShort } from "./read.ts";
+import { explainTruncation, readProof } from "./read.ts";
 
 export const WELL_KNOWN_PATH = "/.well-known/reweb.txt";
 
 export function checkFile(fetcher: Fetcher, siteUrl: string, token: string, signal: AbortSignal): Promise<Finding> {
   const url = siteUrl + WELL_KNOWN_PATH;
-  return readProof(fetcher, { url, mediaTypes: ["text/plain"], signal, faultIn: (file) => faultInFile(file, token) });
+  return readProof(fetcher, { url, mediaTypes: ["text/plain"], signal, check: (file) => checkLines(file, token) });
 }
 
-function faultInFile(file: Fetched, token: string): Failure | undefined {
+function checkLines(file: Fetched, token: string): Failure | undefined {
   const text = decodeAs(file.body, "utf-8") ?? "";
   if (text.split(/[\r\n]/).some((line) => line.trim() === token)) return undefined;
   if (text.includes(token)) {
     return failure("tag_mismatch", `${file.url} has more than the token on its line, such as the whole tag.`);
   }
-  const cutShort = file.truncated ? ` ${whyCutShort(file)}` : "";
+  const cutShort = file.truncated ? ` ${explainTruncation(file)}` : "";
   return failure("tag_missing", `${file.url} has no line with the token.${cutShort}`);
 }

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import envPaths from "env-paths";
 import { z } from "zod";
 import { EXIT, Failure } from "../failure.ts";
-import { readIfPresent, writePrivately } from "../private-files.ts";
+import { readIfPresent, writePrivateFile } from "../private-files.ts";
 
 export const Registration = z.object({
   site_url: z.url(),
@@ -17,31 +17,31 @@ export const Registration = z.object({
 const PendingClaim = Registration.extend({ server: z.string(), typed_site: z.string() });
 export type PendingClaim = z.infer<typeof PendingClaim>;
 
-const Saved = z.object({
+const Config = z.object({
   account: z.object({ server: z.string(), site_url: z.string(), api_key: z.string() }).optional(),
   pending: z.array(PendingClaim).default([]),
 });
-type Saved = z.infer<typeof Saved>;
+type Config = z.infer<typeof Config>;
 
-export function savedFile(): string {
+export function configPath(): string {
   return join(envPaths("reweb", { suffix: "" }).config, "client.json");
 }
 
-export async function loadSaved(): Promise<Saved> {
+export async function loadConfig(): Promise<Config> {
   try {
-    return Saved.parse(JSON.parse((await readIfPresent(savedFile())) ?? "{}"));
+    return Config.parse(JSON.parse((await readIfPresent(configPath())) ?? "{}"));
   } catch (error) {
     const reason = error instanceof Error && "code" in error ? error.code : "it is damaged";
-    throw new Failure(`Cannot read ${savedFile()} (${reason}). Repair it, or delete it and join again.`, EXIT.usage);
+    throw new Failure(`Cannot read ${configPath()} (${reason}). Repair it, or delete it and join again.`, EXIT.usage);
   }
 }
 
-export async function updateSaved(change: (saved: Saved) => Saved): Promise<void> {
-  const changed = change(await loadSaved());
+export async function updateConfig(change: (config: Config) => Config): Promise<void> {
+  const changed = change(await loadConfig());
   try {
-    await mkdir(dirname(savedFile()), { recursive: true, mode: 0o700 });
-    await writePrivately(savedFile(), `${JSON.stringify(changed, null, 2)}\n`);
+    await mkdir(dirname(configPath()), { recursive: true, mode: 0o700 });
+    await writePrivateFile(configPath(), `${JSON.stringify(changed, null, 2)}\n`);
   } catch (error) {
-    throw new Failure(`Cannot write ${savedFile()}: ${(error as Error).message}`);
+    throw new Failure(`Cannot write ${configPath()}: ${(error as Error).message}`);
   }
 }

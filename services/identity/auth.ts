@@ -1,0 +1,41 @@
+import { type Queryable, type Transaction, transaction } from "../../shared/database/connect.ts";
+import { banned, keyDigestOf, keyInvalid } from "../../shared/http/api-keys.ts";
+import type { Identity } from "./context.ts";
+import type { Site } from "./sites/store.ts";
+
+/** The site whose key the request carries. A banned site may still read. */
+export function authenticate({ sql }: Identity, request: Request): Promise<Site> {
+  return siteOfKey(sql, keyDigestOf(request));
+}
+
+/** Not for revoking a key or leaving: a thief who used up the quota could otherwise stop the owner from doing so. */
+export async function spendWriteQuota(identity: Identity, request: Request): Promise<void> {
+  const { site_id } = await authenticate(identity, request);
+  await identity.spend(identity.sql, "writes", site_id);
+}
+
+/** Runs `work` in a transaction that locks the caller's site. Refuses a banned site. */
+export async function writeAsCaller<T>(
+  { sql, wakeRelay }: Identity,
+  request: Request,
+  work: (tx: Transaction, site: Site) => Promise<T>,
+): Promise<T> {
+  const result = await transaction(sql, async (tx) => {
+    const digest = keyDigestOf(request);
+    await tx`
+      select from identity.sites where site_id = (select site_id from identity.keys where digest = ${digest}) for update`;
+    // The key is checked after locking, since it may have been revoked while we waited.
+    const site = await siteOfKey(tx, digest);
+    if (site.banned) throw banned();
+    return work(tx, site);
+  });
+  wakeRelay();
+  return result;
+}
+
+async function siteOfKey(sql: Queryable, digest: string): Promise<Site> {
+  const [site] = await sql<Site[]>`
+    select sites.* from identity.keys join identity.sites using (site_id) where digest = ${digest}`;
+  if (!site) throw keyInvalid();
+  return site;
+}

@@ -1,0 +1,13 @@
+import type { Sql } from "../../shared/database/connect.ts";
+import type { Spend } from "../../shared/database/quotas.ts";
+import type { Fetcher } from "../../shared/outbound/fetcher.ts";
+
+/** What identity's routes share. */
+export interface Identity {
+  sql: Sql;
+  fetcher: Fetcher;
+  spend: Spend;
+  publicUrl: string;
+  /** Call after a commit, so that its events are published at once. */
+  wakeRelay(): void;
+}
