@@ -1,6 +1,9 @@
 import { expect, it } from "vitest";
 import { feedFromIngest } from "../../services/feed/projections/items.ts";
-import { beginRebuild } from "../../shared/events/checkpoints.ts";
+import { feedFromIdentity } from "../../services/feed/projections/sites.ts";
+import { feedFromStats } from "../../services/feed/projections/trending.ts";
+import { ban } from "../../services/identity/bans/bans.ts";
+import { beginRebuild, type Projection } from "../../shared/events/checkpoints.ts";
 import type { Answer } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { feedShows, readAsClient } from "../support/feed-readers.ts";
@@ -137,18 +140,68 @@ it("drops its cache when the listening connection is lost", async () => {
   await feedShows(reweb, path, [{ title: "Unheard" }]);
 });
 
-it("gives a whole feed or a 503 during a rebuild, and the same bytes after it", async () => {
+/** Begins a rebuild, and keeps it from ending until `work` is done. */
+async function duringRebuild(projection: Projection, work: () => Promise<void>): Promise<void> {
+  const { sql } = reweb;
+  await sql.unsafe(`
+    alter table feed.checkpoints add constraint held check (source <> '${projection.source}' or rebuilding) not valid`);
+  try {
+    await beginRebuild(sql, projection);
+    await work();
+    expect(await sql`select from feed.checkpoints where rebuilding`).toHaveLength(1);
+  } finally {
+    await sql`alter table feed.checkpoints drop constraint held`;
+    await eventually(async () => expect(await sql`select from feed.checkpoints where rebuilding`).toHaveLength(0));
+  }
+}
+
+it("gives a 503 during a rebuild, never a partial feed, and the same bytes after it", async () => {
   const { path } = await siteWith("https://a.example/rebuilt");
-  const { text } = await reweb.get(path);
-  await beginRebuild(reweb.sql, feedFromIngest);
-  const seen = new Set<string>();
-  await eventually(async () => {
-    const rebuilding = await reweb.sql`select from feed.checkpoints where rebuilding`;
-    const answer = await reweb.get(path);
-    if (answer.status !== 503) seen.add(answer.text);
-    expect([rebuilding.length, answer.status]).toEqual([0, 200]);
+  const { text } = await dated(path);
+  await duringRebuild(feedFromIngest, async () => {
+    expect(await reweb.sql`select from feed.items`).toHaveLength(0);
+    expect((await reweb.get(`${path}?limit=7`)).status).toBe(503);
+    // The cached feed is served until the replica is notified of the rebuild.
+    const seen = new Set([text]);
+    await eventually(async () => {
+      const answer = await reweb.get(path);
+      if (answer.status !== 503) seen.add(answer.text);
+      expect(answer.status).toBe(503);
+    });
+    expect([...seen]).toEqual([text]);
   });
-  expect([...seen]).toEqual([text]);
+  expect(await reweb.get(path)).toMatchObject({ status: 200, text });
+});
+
+it.each([feedFromIngest, feedFromIdentity, feedFromStats])(
+  "serves no cached feed past a ban or a deletion while it rebuilds from $source",
+  async (projection) => {
+    const url = `https://${projection.source}.example/withdrawn`;
+    const [banned, deleted, author] = await Promise.all([siteWith(url), siteWith(url), siteWith(url)]);
+    const paths = [banned.path, deleted.path, author.path, `/feed/url?url=${url}`];
+    for (const path of paths) {
+      await eventually(async () => expect((await dated(path)).text).toContain("<reweb:count>3<"));
+    }
+    await duringRebuild(projection, async () => {
+      await ban(reweb.sql, banned.path.slice("/feed/".length), null);
+      expect((await deleted.site.send("DELETE", "/api/me")).status).toBeLessThan(300);
+      expect((await author.site.send("DELETE", `/api/rewebs/${author.id}`)).status).toBeLessThan(300);
+      for (const path of paths) {
+        await eventually(async () => expect((await reweb.get(path)).text).not.toContain("<item>"));
+      }
+    });
+    const statuses = () => Promise.all(paths.map(async (path) => (await reweb.get(path)).status));
+    await eventually(async () => expect(await statuses()).toEqual([410, 410, 200, 200]));
+  },
+);
+
+it("keeps projecting after every table gains a required column with a default", async () => {
+  for (const table of ["sites", "items", "item_tags", "pages", "trending", "stamps"]) {
+    await reweb.sql`alter table ${reweb.sql(`feed.${table}`)} add column added int not null default 1`;
+  }
+  const site = await reweb.addSite();
+  await site.reweb("https://a.example/column", { title: "Title", tags: ["t"] });
+  await feedShows(reweb, `${site.feedPath}?tag=t`, [{ title: "Title" }]);
 });
 
 it("gives the same bytes with the cache off, and follows a new public URL or renderer", async ({ onTestFinished }) => {
