@@ -29,7 +29,7 @@ export function startFeed(options: ServiceOptions): Service {
   ]);
 
   const watcher = watchChanges(database.url, log);
-  const cache = createFeedCache(settings.REWEB_FEED_CACHE_MB, watcher);
+  const cache = createFeedCache(settings.REWEB_FEED_CACHE_MB, watcher, log);
   const metrics = [
     trackCacheBytes(() => [[{}, cache.stats().bytes]]),
     trackCacheLookups(() => [

@@ -3,39 +3,45 @@ import { type Problem, unavailable } from "../../shared/contracts/problem.ts";
 import { onlyRow, type Sql } from "../../shared/database/connect.ts";
 import { EVERYTHING, type Topic } from "./cache/topics.ts";
 import type { Item } from "./render/model.ts";
-import { decode, type Utf8, utf8In } from "./render/utf8.ts";
+import { decode, fromBytes, type Utf8 } from "./render/utf8.ts";
 
-interface Selection {
+interface ItemQuery {
   /** The rows of feed.items to show. */
   items: Fragment;
   /** Anything else that the feed needs, as one JSON value. */
-  facts?: Fragment;
-  /** What the choice of items depends on. Their pages are added to it. */
+  extra?: Fragment;
+  /** The topics that decide which items are selected. Each item's page is added to them. */
   topics: Topic[];
-  /** Allowed only if `topics` has the site of every item: the projector stamps a site that is left alone with a page. */
+  /**
+   * Reads only pages with several sharers, from their small index. Without this, uncached site feeds are 11% slower.
+   * Allowed only if `topics` has every item's site: when a page's count falls to 1, its last sharer gets the stamp.
+   */
   skipLonePages?: boolean;
-  /** Whose stored RSS fragments may stand in for the content, if any may. */
+  /** Items stored by this renderer version come with their RSS fragments instead of their content. */
   renderer?: number;
 }
 
 interface StoredItem extends Item {
   id: string;
-  /** That of its page. */
+  /** The topic of the item's page. */
   topic: Topic;
   /** The five latest sharers of the page, this item's site included. */
   latestSharers: string[];
 }
 
-export interface Reading<Facts> {
+export interface ReadResult<Extra> {
   /** Newest first. */
   items: StoredItem[];
-  facts: Facts | null;
+  extra: Extra | null;
   topics: Topic[];
-  /** The second in which any of it last changed. */
+  /** The latest stamp among the topics, in seconds since 1970. */
   changedAt: number;
 }
 
-/** The driver's cost is per value, so all the items come as one. No XML, JSON or URL can hold this character. */
+/**
+ * All the items come from Postgres as one value, which is split while still in UTF-8 (see utf8.ts).
+ * No XML, JSON or URL can hold this separator.
+ */
 const SEPARATOR = "\x1f";
 const FIELDS_PER_ITEM = 9;
 
@@ -51,24 +57,24 @@ type ItemFields = [
   rssTailOrContent: Utf8,
 ];
 
-export function beingRebuilt(): Problem {
+export function rebuildingProblem(): Problem {
   return unavailable("The feeds are being rebuilt.");
 }
 
 /**
- * One statement, so that the items, their counts and the finding that the projection is whole are of one moment.
- * Postgres locks tables in the order of `from`, and a rebuild needs the checkpoints to come first.
+ * Reads the items, their counts and the rebuild flag in one statement, so that they come from one snapshot.
+ * The checkpoints must stay first in `from`: Postgres locks tables in that order, and a rebuild would deadlock.
  */
-export async function readItems<Facts = never>(sql: Sql, selection: Selection): Promise<Reading<Facts>> {
-  const { renderer = 0 } = selection;
-  const topics = [EVERYTHING, ...selection.topics];
-  const shared = selection.skipLonePages ? sql`and count > 1` : sql``;
+export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Promise<ReadResult<Extra>> {
+  const { renderer = 0 } = query;
+  const topics = [EVERYTHING, ...query.topics];
+  const shared = query.skipLonePages ? sql`and count > 1` : sql``;
   const [summary, joined] = onlyRow(
     await sql`
       select json_build_array(
                rebuilding,
                greatest(0, found.changed_at, (select max(changed_at) from feed.stamps where topic = any (${topics}::int[]))),
-               (${selection.facts ?? sql`null`})
+               (${query.extra ?? sql`null`})
              ),
              joined
       from (select bool_or(rebuilding) as rebuilding from feed.checkpoints where source <> 'stats') projection, (
@@ -78,15 +84,15 @@ export async function readItems<Facts = never>(sql: Sql, selection: Selection): 
                  case when renderer = ${renderer} then rss_head else '' end,
                  case when renderer = ${renderer} then rss_tail else content end
                ), chr(31)) as joined
-        from (${selection.items}) item left join lateral (
+        from (${query.items}) item left join lateral (
           select changed_at, count, sharers from feed.pages where page_id = item.page_id ${shared} limit 1
         ) page on true
       ) found`.raw(),
   );
-  const [rebuilding, changedAt, facts]: [boolean, number, Facts | null] = JSON.parse(String(summary));
-  if (rebuilding) throw beingRebuilt();
+  const [rebuilding, changedAt, extra]: [boolean, number, Extra | null] = JSON.parse(String(summary));
+  if (rebuilding) throw rebuildingProblem();
 
-  const fields = joined ? utf8In(joined).split(SEPARATOR) : [];
+  const fields = joined ? fromBytes(joined).split(SEPARATOR) : [];
   const items: StoredItem[] = [];
   for (let start = 0; start < fields.length; start += FIELDS_PER_ITEM) {
     const item = toItem(fields.slice(start, start + FIELDS_PER_ITEM) as ItemFields);
@@ -94,7 +100,7 @@ export async function readItems<Facts = never>(sql: Sql, selection: Selection): 
     topics.push(item.topic);
   }
   items.sort((a, b) => b.at - a.at || (a.id < b.id ? 1 : -1));
-  return { items, facts, topics, changedAt };
+  return { items, extra, topics, changedAt };
 }
 
 function toItem([id, at, topic, count, siteUrl, sharers, link_query, rss_head, rest]: ItemFields): StoredItem {
@@ -107,10 +113,10 @@ function toItem([id, at, topic, count, siteUrl, sharers, link_query, rss_head, r
     sharers: latest?.filter((sharer) => sharer !== siteUrl).slice(0, 5) ?? [],
     latestSharers: latest?.slice(0, 5) ?? [siteUrl],
     fragments: rss_head ? { rss_head, rss_tail: rest, link_query } : undefined,
-    content: parsing(rest),
+    content: lazyParse(rest),
   };
 }
 
-function parsing(json: Utf8): Item["content"] {
+function lazyParse(json: Utf8): Item["content"] {
   return () => JSON.parse(decode(json));
 }

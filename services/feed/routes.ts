@@ -1,11 +1,11 @@
-import type { Format } from "../../shared/contracts/feed.ts";
+import type { FeedFormat } from "../../shared/contracts/feed.ts";
 import { noRoute, otherMethod } from "../../shared/http/api.ts";
 import { type Handler, pathOf, targetOf } from "../../shared/http/handler.ts";
-import type { FeedCache, Rendering } from "./cache/cache.ts";
-import { acceptsGzip, respond, toCopy } from "./cache/response.ts";
+import type { FeedCache, RenderedFeed } from "./cache/cache.ts";
+import { acceptsGzip, prepareResponse, respond } from "./cache/response.ts";
 import type { Watcher } from "./cache/watcher.ts";
 import { domainFeed } from "./feeds/domain.ts";
-import type { FeedRequest, ReadContext, View } from "./feeds/feed.ts";
+import type { FeedOptions, FeedRequest, ReadContext } from "./feeds/feed.ts";
 import { mergedFeed } from "./feeds/merged.ts";
 import { pageFeed } from "./feeds/page.ts";
 import { siteFeed } from "./feeds/site.ts";
@@ -17,7 +17,7 @@ import { renderRss } from "./render/rss.ts";
 
 const PREFIX = "/feed/";
 
-/** No site can have one of these names, since none has a dot. */
+/** Every feed other than a site's. Their names have no dot, so they cannot clash with a site name. */
 const NETWORK_FEEDS = new Map([
   ["/feed/trending", trendingFeed],
   ["/feed/merged", mergedFeed],
@@ -25,7 +25,7 @@ const NETWORK_FEEDS = new Map([
   ["/feed/domain", domainFeed],
 ]);
 
-const RENDERERS: Record<Format, (feed: Feed) => Buffer> = {
+const RENDERERS: Record<FeedFormat, (feed: Feed) => Buffer> = {
   rss: renderRss,
   atom: (feed) => Buffer.from(renderAtom(feed)),
   json: (feed) => Buffer.from(renderJson(feed)),
@@ -35,25 +35,26 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
   const { publicUrl } = context;
   const withoutFragments = { ...context, renderer: undefined };
 
-  /** Gives a Last-Modified only if, before the read began, no change could any longer be stamped with its second. */
-  async function render(asked: FeedRequest, gzip: boolean, mayRetry = true): Promise<Rendering> {
-    const { format, limit } = asked.view;
+  /** Sets Last-Modified only if that second was settled before the read. If it has settled since, reads once more. */
+  async function render(feed: FeedRequest, gzip: boolean, mayRetry = true): Promise<RenderedFeed> {
+    const { format, limit } = feed.options;
     const settled = watcher.settledSecond();
-    const contents = await asked.read(format === "rss" ? context : withoutFragments);
-    const { channel, items, nextCursor, topics, changedAt } = contents;
+    const page = await feed.read(format === "rss" ? context : withoutFragments);
+    const { channel, items, nextCursor, topics, changedAt } = page;
     if (mayRetry && changedAt >= settled && Date.now() >= (changedAt + 1) * 1000) {
       await watcher.settle();
-      if (changedAt < watcher.settledSecond()) return render(asked, gzip, false);
+      if (changedAt < watcher.settledSecond()) return render(feed, gzip, false);
     }
     const bytes = RENDERERS[format]({
       publicUrl,
-      id: publicUrl + addressOf(asked, {}),
-      selfUrl: publicUrl + addressOf(asked, asked.view),
-      nextUrl: nextCursor === null ? undefined : publicUrl + addressOf(asked, { format, limit, cursor: nextCursor }),
+      id: publicUrl + canonicalAddress(feed, {}),
+      selfUrl: publicUrl + canonicalAddress(feed, feed.options),
+      nextUrl:
+        nextCursor === null ? undefined : publicUrl + canonicalAddress(feed, { format, limit, cursor: nextCursor }),
       items,
       ...channel,
     });
-    return { copy: toCopy(bytes, format, gzip, changedAt < settled ? changedAt : undefined), topics };
+    return { response: prepareResponse(bytes, format, gzip, changedAt < settled ? changedAt : undefined), topics };
   }
 
   return (request, meta) => {
@@ -64,23 +65,26 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
     meta.route = networkFeed ? path : "/feed/{site}";
     if (request.method !== "GET" && request.method !== "HEAD") return otherMethod(request, ["GET", "HEAD"]);
 
-    // Most readers ask in the spelling under which a feed is cached, and then nothing needs parsing.
+    // Most requests use the canonical address, so try the cache before parsing anything.
     const gzip = acceptsGzip(request);
     const encoding = gzip ? "gzip" : "";
-    const keyAsTyped = encoding + targetOf(request);
-    const asTyped = cache.current(keyAsTyped);
-    if (asTyped) return respond(request, asTyped);
+    const rawKey = encoding + targetOf(request);
+    const hit = cache.get(rawKey);
+    if (hit) return respond(request, hit);
 
-    const asked = networkFeed ? networkFeed(request.url) : siteFeed(request.url, path.slice(PREFIX.length));
-    const key = encoding + addressOf(asked, asked.view);
-    const current = key === keyAsTyped ? undefined : cache.current(key);
-    if (current) return respond(request, current);
-    return cache.renew(key, () => render(asked, gzip)).then((copy) => respond(request, copy));
+    const feed = networkFeed ? networkFeed(request.url) : siteFeed(request.url, path.slice(PREFIX.length));
+    const key = encoding + canonicalAddress(feed, feed.options);
+    const cached = key === rawKey ? undefined : cache.get(key);
+    if (cached) return respond(request, cached);
+    return cache.refresh(key, () => render(feed, gzip)).then((response) => respond(request, response));
   };
 }
 
-/** The one spelling of a feed's address, with defaults left out. */
-function addressOf({ path, parameters }: FeedRequest, { format = "rss", limit = 50, cursor }: Partial<View>): string {
+/** A feed's path and query, with parameters in a fixed order and defaults left out. */
+function canonicalAddress(
+  { path, parameters }: FeedRequest,
+  { format = "rss", limit = 50, cursor }: Partial<FeedOptions>,
+): string {
   const pairs = parameters.map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
   if (format !== "rss") pairs.push(`format=${format}`);
   if (limit !== 50) pairs.push(`limit=${limit}`);

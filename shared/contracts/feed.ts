@@ -10,7 +10,7 @@ export const FEED_TYPES = {
   json: "application/feed+json",
 };
 
-export type Format = keyof typeof FEED_TYPES;
+export type FeedFormat = keyof typeof FEED_TYPES;
 
 export const feedView = z.object({ format: z.enum(["rss", "atom", "json"]).default("rss"), ...paging });
 

@@ -11,7 +11,7 @@ export interface Database {
   url: string;
   /** For requests: a query that waits or runs too long fails, and the request gets a 503. */
   sql: Sql;
-  /** For the short read that a service answers most. Without `pipelining`, it is the same as `sql`. */
+  /** For a service's most frequent short read. With `pipelining` it gets one of the pool's connections to itself. */
   pipeline: Pipeline;
   /** For events and bulk work, which take as long as they need and must not crowd requests out. */
   background: Sql;
@@ -23,9 +23,9 @@ export function openDatabase(schema: Schema, settings: Settings, { pipelining = 
   const { service } = schema;
   const url = required(settings, "DATABASE_URL");
   const forRequests = (max: number) => connect(url, service, { max, queue_timeout: 3, query_timeout: 8 });
-  const setAside = pipelining && settings.REWEB_DATABASE_POOL > 1;
-  const sql = forRequests(settings.REWEB_DATABASE_POOL - Number(setAside));
-  const pipelined = setAside ? forRequests(1) : undefined;
+  const hasPipeline = pipelining && settings.REWEB_DATABASE_POOL > 1;
+  const sql = forRequests(settings.REWEB_DATABASE_POOL - Number(hasPipeline));
+  const pipelined = hasPipeline ? forRequests(1) : undefined;
   const background = connect(url, service, { max: 4, max_pipeline: 1 });
   const pools = { requests: sql, background, ...(pipelined && { pipelined }) };
   const untrack = trackPool(() =>

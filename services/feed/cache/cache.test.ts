@@ -1,88 +1,106 @@
+import { pino } from "pino";
 import { expect, it, vi } from "vitest";
-import { Problem } from "../../../shared/contracts/problem.ts";
-import { createFeedCache, type Rendering } from "./cache.ts";
-import { toCopy } from "./response.ts";
+import { Problem, unavailable } from "../../../shared/contracts/problem.ts";
+import { createFeedCache, type RenderedFeed } from "./cache.ts";
+import { prepareResponse } from "./response.ts";
+import type { Watcher } from "./watcher.ts";
 
 function scene(megabytes = 1) {
   const changes: number[] = [];
-  const hearing = { all: true };
-  const cache = createFeedCache(megabytes, {
-    now: () => changes.length,
-    changedSince: (moment, topics) => changes.slice(moment).some((topic) => Array.from(topics).includes(topic)),
-    heardAllSince: () => hearing.all,
+  const connection = { listening: true };
+  const logs: string[] = [];
+  const watcher: Watcher = {
+    version: () => changes.length,
+    mayHaveChanged: (since, topics) => changes.slice(since).some((topic) => Array.from(topics).includes(topic)),
+    isListening: () => connection.listening,
     settledSecond: () => 0,
     settle: async () => {},
     stop: async () => {},
-  });
-  return { cache, changes, hearing };
+  };
+  const cache = createFeedCache(megabytes, watcher, pino({}, { write: (line) => void logs.push(line) }));
+  return { cache, changes, connection, logs };
 }
 
-const rendering = (text: string): Rendering => ({ copy: toCopy(Buffer.from(text), "rss", false, 1), topics: [1] });
+const rendering = (text: string): RenderedFeed => ({
+  response: prepareResponse(Buffer.from(text), "rss", false, 1),
+  topics: [1],
+});
 const [before, after] = [rendering("before"), rendering("after")];
 
 it("keeps a copy until one of its topics changes", async () => {
   const { cache, changes } = scene();
-  await cache.renew("feed", async () => before);
+  await cache.refresh("feed", async () => before);
   changes.push(2);
-  expect(cache.current("feed")).toBe(before.copy);
+  expect(cache.get("feed")).toBe(before.response);
   changes.push(1);
-  expect(cache.current("feed")).toBeUndefined();
+  expect(cache.get("feed")).toBeUndefined();
 });
 
 it("does not keep a render that began before a change", async () => {
   const { cache, changes } = scene();
-  const renewing = cache.renew("feed", async () => before);
+  const refreshing = cache.refresh("feed", async () => before);
   changes.push(1);
-  await renewing;
-  expect(cache.current("feed")).toBeUndefined();
+  await refreshing;
+  expect(cache.get("feed")).toBeUndefined();
 });
 
 it("gives requests that come after a change one later render", async () => {
   const { cache, changes } = scene();
   const render = vi.fn(async () => after);
-  const first = cache.renew("feed", async () => before);
+  const first = cache.refresh("feed", async () => before);
   changes.push(1);
-  const copies = await Promise.all([first, cache.renew("feed", render), cache.renew("feed", render)]);
-  expect(copies).toEqual([before.copy, after.copy, after.copy]);
+  const copies = await Promise.all([first, cache.refresh("feed", render), cache.refresh("feed", render)]);
+  expect(copies).toEqual([before.response, after.response, after.response]);
   expect(render).toHaveBeenCalledOnce();
 });
 
 it("does not pass a 404 on to a request that came after its render began", async () => {
   const { cache } = scene();
-  const first = cache.renew("feed", () => Promise.reject(new Problem(404, "site_unknown", "Not a member.")));
-  const second = cache.renew("feed", async () => after);
+  const first = cache.refresh("feed", () => Promise.reject(new Problem(404, "site_unknown", "Not a member.")));
+  const second = cache.refresh("feed", async () => after);
   await expect(first).rejects.toMatchObject({ status: 404 });
-  expect(await second).toBe(after.copy);
+  expect(await second).toBe(after.response);
 });
 
 it("shares one render among concurrent misses, whatever else changes", async () => {
   const { cache, changes } = scene();
   const render = vi.fn(async () => before);
-  await Promise.all([2, 3, 4].map((topic) => changes.push(topic) && cache.renew("feed", render)));
+  await Promise.all([2, 3, 4].map((topic) => changes.push(topic) && cache.refresh("feed", render)));
   expect(render).toHaveBeenCalledOnce();
 });
 
-it("in trouble gives an earlier copy, unless that is known to be out of date", async () => {
-  const { cache, changes, hearing } = scene();
+it("logs a failed read and serves the cached copy, unless that is outdated", async () => {
+  const { cache, changes, connection, logs } = scene();
   const failing = () => Promise.reject(new Error("down"));
-  await cache.renew("feed", async () => before);
-  hearing.all = false;
-  expect(cache.current("feed")).toBeUndefined();
-  expect(await cache.renew("feed", failing)).toBe(before.copy);
+  await cache.refresh("feed", async () => before);
+  connection.listening = false;
+  expect(cache.get("feed")).toBeUndefined();
+  expect(await cache.refresh("feed", failing)).toBe(before.response);
+  expect(await cache.refresh("feed", failing)).toBe(before.response);
+  expect(logs.map((line) => JSON.parse(line).err.message)).toEqual(["down"]);
   changes.push(1);
-  await expect(cache.renew("feed", failing)).rejects.toThrow("down");
+  await expect(cache.refresh("feed", failing)).rejects.toThrow("down");
+});
+
+it("serves no cached copy during a rebuild, even if it missed the notification", async () => {
+  const { cache, connection } = scene();
+  await cache.refresh("feed", async () => before);
+  connection.listening = false;
+  const rebuilding = () => Promise.reject(unavailable("The feeds are being rebuilt."));
+  await expect(cache.refresh("feed", rebuilding)).rejects.toMatchObject({ status: 503 });
+  await expect(cache.refresh("feed", () => Promise.reject(new Error("down")))).rejects.toThrow("down");
 });
 
 it("is bounded by size, and still serves a feed too large to keep", async () => {
   const { cache } = scene();
-  for (let n = 0; n < 30; n++) await cache.renew(`feed ${n}`, async () => rendering("x".repeat(100_000)));
-  expect((await cache.renew("huge", async () => rendering("x".repeat(2 ** 21)))).body.length).toBe(2 ** 21);
+  for (let n = 0; n < 30; n++) await cache.refresh(`feed ${n}`, async () => rendering("x".repeat(100_000)));
+  expect((await cache.refresh("huge", async () => rendering("x".repeat(2 ** 21)))).body.length).toBe(2 ** 21);
   expect(cache.stats().bytes).toBeLessThanOrEqual(2 ** 20);
-  expect(["feed 0", "feed 29", "huge"].filter((key) => cache.current(key))).toEqual(["feed 29"]);
+  expect(["feed 0", "feed 29", "huge"].filter((key) => cache.get(key))).toEqual(["feed 29"]);
 });
 
 it("keeps nothing when it is off", async () => {
   const { cache } = scene(0);
-  await cache.renew("feed", async () => before);
-  expect(cache.current("feed")).toBeUndefined();
+  await cache.refresh("feed", async () => before);
+  expect(cache.get("feed")).toBeUndefined();
 });

@@ -1,97 +1,110 @@
 import { LRUCache } from "lru-cache";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import type { Copy } from "./response.ts";
+import type { Log } from "../../../shared/service/log.ts";
+import type { FeedResponse } from "./response.ts";
 import type { Topic } from "./topics.ts";
 import type { Watcher } from "./watcher.ts";
 
-export interface Rendering {
-  copy: Copy;
+export interface RenderedFeed {
+  response: FeedResponse;
   topics: Topic[];
 }
 
+type Render = () => Promise<RenderedFeed>;
+
 export interface FeedCache {
-  /** The copy under this key, if it is known to be current. */
-  current(key: string): Copy | undefined;
-  /** Renders and keeps a copy. In trouble it gives an earlier one, unless that is known to be out of date. */
-  renew(key: string, render: () => Promise<Rendering>): Promise<Copy>;
+  /** The cached response, if it is known to be current. */
+  get(key: string): FeedResponse | undefined;
+  /** Renders a feed and caches it. Concurrent calls for one key share a render. */
+  refresh(key: string, render: Render): Promise<FeedResponse>;
   stats(): { hits: number; misses: number; bytes: number };
 }
 
 interface Entry {
-  copy: Copy;
+  response: FeedResponse;
   topics: Int32Array;
-  /** The watcher's moment from before the read, so a change during the render outdates the entry too. */
-  moment: number;
-  /** A copy without a Last-Modified is made again when it can have one. */
-  expiresAt: number;
+  /** The watcher's version from before the read, so that a change during the render also outdates the entry. */
+  version: number;
+  /** A response without Last-Modified expires at the next second, when a new render can have one. */
+  expiresAt?: number;
 }
 
-/** What an entry takes besides its body and key. */
+/** An entry's memory apart from its body, topics and key. */
 const OVERHEAD_BYTES = 2000;
+const WARNING_INTERVAL_MS = 1000;
 
-export function createFeedCache(megabytes: number, watcher: Watcher): FeedCache {
+export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): FeedCache {
   const entries = new LRUCache<string, Entry>({
     maxSize: Math.max(1, megabytes * 2 ** 20),
-    sizeCalculation: ({ copy, topics }, key) => copy.body.length + topics.byteLength + key.length + OVERHEAD_BYTES,
+    sizeCalculation: ({ response, topics }, key) =>
+      response.body.length + topics.byteLength + key.length + OVERHEAD_BYTES,
   });
-  const underWay = new Map<string, { moment: number; entry: Promise<Entry> }>();
+  const pending = new Map<string, { version: number; entry: Promise<Entry> }>();
   let hits = 0;
   let misses = 0;
+  let warnedAt = 0;
 
-  async function renew(key: string, render: () => Promise<Rendering>, moment: number): Promise<Entry> {
+  const isOutdated = ({ version, topics }: Entry) => watcher.mayHaveChanged(version, topics);
+  const isCurrent = (entry: Entry) => watcher.isListening() && !isOutdated(entry);
+
+  /**
+   * While Postgres fails, the cached entry stands in, unless it is outdated. A rebuild outdates every entry: a replay
+   * reaches new bans and deletions last, so nothing could tell which entries show them.
+   */
+  function fallBack(key: string, err: unknown): Entry {
+    const cached = entries.get(key);
+    if (!cached || err instanceof Problem || isOutdated(cached)) {
+      entries.delete(key);
+      throw err;
+    }
+    if (Date.now() - warnedAt >= WARNING_INTERVAL_MS) {
+      warnedAt = Date.now();
+      log.warn({ err }, "ReadResult a feed failed, so its cached copy was served");
+    }
+    return cached;
+  }
+
+  async function renderEntry(key: string, render: Render, version: number): Promise<Entry> {
     try {
-      const { copy, topics } = await render();
-      const nextSecond = Math.floor(Date.now() / 1000 + 1) * 1000;
-      const expiresAt = copy.lastModified === undefined ? nextSecond : Number.POSITIVE_INFINITY;
-      const entry = { copy, topics: Int32Array.from(topics), moment, expiresAt };
+      const { response, topics } = await render();
+      const expiresAt = response.lastModified === undefined ? Math.floor(Date.now() / 1000 + 1) * 1000 : undefined;
+      const entry = { response, topics: Int32Array.from(topics), version, expiresAt };
       entries.set(key, entry);
       return entry;
     } catch (error) {
-      const earlier = entries.get(key);
-      if (earlier && !isRefusal(error) && !watcher.changedSince(earlier.moment, earlier.topics)) return earlier;
-      entries.delete(key);
-      throw error;
+      return fallBack(key, error);
     } finally {
-      underWay.delete(key);
+      pending.delete(key);
     }
   }
 
-  async function startOrJoin(key: string, render: () => Promise<Rendering>): Promise<Copy> {
-    const moment = watcher.now();
-    const renewal = underWay.get(key) ?? { moment, entry: renew(key, render, moment) };
-    underWay.set(key, renewal);
-    return (await renewal.entry).copy;
-  }
-
-  function isCurrent({ moment, topics }: Entry): boolean {
-    return watcher.heardAllSince(moment) && !watcher.changedSince(moment, topics);
+  async function startOrJoin(key: string, render: Render): Promise<FeedResponse> {
+    const version = watcher.version();
+    const rendering = pending.get(key) ?? { version, entry: renderEntry(key, render, version) };
+    pending.set(key, rendering);
+    return (await rendering.entry).response;
   }
 
   return {
-    current(key) {
+    get(key) {
       const entry = entries.get(key);
-      if (!entry || !isCurrent(entry)) return;
-      if (entry.copy.lastModified === undefined && Date.now() >= entry.expiresAt) return;
-      entry.moment = watcher.now();
+      if (!entry || !isCurrent(entry) || (entry.expiresAt && Date.now() >= entry.expiresAt)) return;
+      entry.version = watcher.version();
       hits++;
-      return entry.copy;
+      return entry.response;
     },
-    renew(key, render) {
+    refresh(key, render) {
       misses++;
-      if (megabytes === 0) return render().then(({ copy }) => copy);
-      const begun = underWay.get(key);
-      if (!begun) return startOrJoin(key, render);
-      // That render began before this request, so it may have missed a change, or refuse a site that has since joined.
-      const quiet = begun.moment === watcher.now();
-      return begun.entry.then(
-        (entry) => (quiet || isCurrent(entry) ? entry.copy : startOrJoin(key, render)),
-        (error) => (isRefusal(error) ? startOrJoin(key, render) : Promise.reject(error)),
+      if (megabytes === 0) return render().then(({ response }) => response);
+      const earlier = pending.get(key);
+      if (!earlier) return startOrJoin(key, render);
+      // That render began before this request, so it may miss a change, or give a 404 for a site that has just joined.
+      const nothingChanged = earlier.version === watcher.version();
+      return earlier.entry.then(
+        (entry) => (nothingChanged || isCurrent(entry) ? entry.response : startOrJoin(key, render)),
+        (error) => (error instanceof Problem && error.status < 500 ? startOrJoin(key, render) : Promise.reject(error)),
       );
     },
     stats: () => ({ hits, misses, bytes: entries.calculatedSize }),
   };
-}
-
-function isRefusal(error: unknown): boolean {
-  return error instanceof Problem && error.status < 500;
 }

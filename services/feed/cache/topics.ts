@@ -1,15 +1,15 @@
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import { siteName } from "../../../shared/links/site.ts";
 
-/** Something that feeds depend on, as a 32-bit hash. Two things that share one cost a needless render, no more. */
+/** Something that feeds depend on, as a 32-bit hash. A collision only costs a needless render. */
 export type Topic = number;
 
-function named(name: string): Topic {
+function topicNamed(name: string): Topic {
   return pageTopic(sha256(name));
 }
 
-/** Changes with a rebuild or a new renderer. */
-export const EVERYTHING = named("everything");
+/** Every feed depends on this topic. A rebuild or a new renderer changes it. */
+export const EVERYTHING = topicNamed("everything");
 
 export function pageTopic(pageId: string): Topic {
   return Number.parseInt(pageId.slice(0, 8), 16) | 0;
@@ -21,13 +21,13 @@ export function nameDigestOf(siteUrl: string): string {
 
 /** A site's profile and its rewebs. */
 export function siteTopic(nameDigest: string): Topic {
-  return named(`site ${nameDigest}`);
+  return topicNamed(`site ${nameDigest}`);
 }
 
 export function hostTopic(host: string): Topic {
-  return named(`host ${host}`);
+  return topicNamed(`host ${host}`);
 }
 
 export function trendingTopic(period: string): Topic {
-  return named(`trending ${period}`);
+  return topicNamed(`trending ${period}`);
 }

@@ -5,16 +5,17 @@ import type { Log } from "../../../shared/service/log.ts";
 import { CHANNEL, STAMPING_LOCK, topicsIn } from "../projections/changes.ts";
 import { EVERYTHING, type Topic } from "./topics.ts";
 
-/** What this replica has heard of changes, from the database that it reads. */
+/** Listens for the projectors' notifications, and remembers which topics changed. */
 export interface Watcher {
-  /** A count of what has been heard. Take it before reading. */
-  now(): number;
-  changedSince(moment: number, topics: ArrayLike<Topic>): boolean;
-  /** False if a change since `moment` may have gone unheard. */
-  heardAllSince(moment: number): boolean;
-  /** Every change that will ever be stamped with a second before this one has committed. */
+  /** A counter that rises with each notification. Take it before reading a feed. */
+  version(): number;
+  /** Whether one of the topics changed after `version`, or the watcher reconnected and could have missed that. */
+  mayHaveChanged(version: number, topics: ArrayLike<Topic>): boolean;
+  /** False while the connection is closed or silent, when changes may go unnoticed. */
+  isListening(): boolean;
+  /** Every change stamped with an earlier second has committed, so only those seconds are safe as Last-Modified. */
   settledSecond(): number;
-  /** Tries to bring `settledSecond` up to the present. */
+  /** Tries to advance `settledSecond` to the present. */
   settle(): Promise<void>;
   stop(): Promise<void>;
 }
@@ -23,15 +24,15 @@ export interface Watcher {
 const SLOTS = 2 ** 22;
 
 const HEARTBEAT_MS = 500;
-const TRUST_MS = 1500;
+const SILENCE_LIMIT_MS = 1500;
 
 export function watchChanges(databaseUrl: string, log: Log): Watcher {
-  const changedAt = new Uint32Array(SLOTS);
-  let now = 0;
-  let deafUntil = 0;
-  let trustedUntil = 0;
+  const topicVersions = new Uint32Array(SLOTS);
+  let version = 0;
+  let allChangedVersion = 0;
+  let aliveUntil = 0;
   let settledSecond = 0;
-  let listeningAs: number | undefined;
+  let listeningPid: number | undefined;
 
   const session = connect(databaseUrl, "feed watcher", {
     max: 1,
@@ -39,47 +40,48 @@ export function watchChanges(databaseUrl: string, log: Log): Watcher {
     query_timeout: 2,
     cancel_timeout: 1,
     onnotify(_channel: string, payload: string) {
-      now++;
+      version++;
       for (const topic of topicsIn(payload)) {
-        if (topic === EVERYTHING) deafUntil = now;
-        else changedAt[topic & (SLOTS - 1)] = now;
+        if (topic === EVERYTHING) allChangedVersion = version;
+        else topicVersions[topic & (SLOTS - 1)] = version;
       }
     },
     onclose() {
-      listeningAs = undefined;
-      trustedUntil = 0;
+      listeningPid = undefined;
+      aliveUntil = 0;
     },
   });
 
-  // A connection can die in silence, so it is trusted only for as long as it keeps answering.
-  const beat = coalesced(async () => {
+  // A connection can die without closing, so it counts as alive only while it answers these queries.
+  const ping = coalesced(async () => {
     const began = performance.now();
     const { pid, second } = onlyRow(
       await session`
         select pg_backend_pid() as pid, case when pg_try_advisory_xact_lock(${STAMPING_LOCK}) then feed.this_second() end as second`,
     );
-    if (pid !== listeningAs) {
+    if (pid !== listeningPid) {
       await session`listen ${session(CHANNEL)}`;
-      listeningAs = pid;
-      deafUntil = ++now;
+      listeningPid = pid;
+      allChangedVersion = ++version;
     }
-    trustedUntil = began + TRUST_MS;
+    aliveUntil = began + SILENCE_LIMIT_MS;
     if (second !== null) settledSecond = Number(second);
   });
-  const heartbeat = startLoop({ name: "Listening for changes", log, everyMs: HEARTBEAT_MS }, beat);
+  const heartbeat = startLoop({ name: "Listening for changes", log, everyMs: HEARTBEAT_MS }, ping);
 
   return {
-    now: () => now,
-    changedSince(moment, topics) {
-      if (moment === now) return false;
+    version: () => version,
+    mayHaveChanged(since, topics) {
+      if (since === version) return false;
+      if (since < allChangedVersion) return true;
       for (let index = 0; index < topics.length; index++) {
-        if ((changedAt[(topics[index] as Topic) & (SLOTS - 1)] as number) > moment) return true;
+        if ((topicVersions[(topics[index] as Topic) & (SLOTS - 1)] as number) > since) return true;
       }
       return false;
     },
-    heardAllSince: (moment) => moment >= deafUntil && performance.now() < trustedUntil,
+    isListening: () => performance.now() < aliveUntil,
     settledSecond: () => settledSecond,
-    settle: () => beat().catch(() => {}),
+    settle: () => ping().catch((err) => log.debug({ err }, "Could not settle Last-Modified")),
     async stop() {
       await Promise.all([heartbeat.stop(), session.end({ timeout: 1 })]);
     },

@@ -5,21 +5,21 @@ import type { Sql } from "../../../shared/database/connect.ts";
 import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts";
 import type { Pipeline } from "../../../shared/database/pipeline.ts";
 import type { Topic } from "../cache/topics.ts";
-import type { Reading } from "../queries.ts";
-import type { Channel, Item } from "../render/model.ts";
+import type { ReadResult } from "../queries.ts";
+import type { Channel, Item, ItemContent } from "../render/model.ts";
 
-export type View = z.output<typeof feedView>;
+export type FeedOptions = z.output<typeof feedView>;
 
 export interface ReadContext {
   sql: Sql;
   pipeline: Pipeline;
   publicUrl: string;
-  /** Set when stored RSS fragments will do. */
+  /** The renderer version whose stored fragments can be used. Undefined for Atom and JSON. */
   renderer: number | undefined;
   catchUpWithIdentity(): Promise<void>;
 }
 
-interface FeedContents {
+interface FeedPage {
   channel: Channel;
   items: Item[];
   nextCursor: string | null;
@@ -27,25 +27,35 @@ interface FeedContents {
   changedAt: number;
 }
 
-/** One feed that was asked for, in its one spelling, and how to read it. */
+/** A parsed request: the feed's canonical path and parameters, and how to read it. */
 export interface FeedRequest {
   path: string;
   parameters: [name: string, value: string][];
-  view: View;
-  read(context: ReadContext): Promise<FeedContents>;
+  options: FeedOptions;
+  read(context: ReadContext): Promise<FeedPage>;
 }
 
-/** Ends a query of rows with `at` and `id`: the page that the view asks for, and one row to show if another follows. */
-export function newestFirst(sql: Sql, { cursor, limit }: View): Fragment {
+/** Ends a `where` clause on rows with `at` and `id`. It selects one extra row, to learn whether a next page exists. */
+export function newestFirst(sql: Sql, { cursor, limit }: FeedOptions): Fragment {
   const { at, id } = positionOf(cursor);
   return sql`(at, id) < (${at}::text::timestamptz, ${id}) order by at desc, id desc limit ${limit + 1}`;
 }
 
-export function contentsOf(
+export function toFeedPage(
   channel: Channel,
-  { items, topics, changedAt }: Pick<Reading<unknown>, "topics" | "changedAt"> & { items: (Item & { id: string })[] },
-  { limit }: View,
-): FeedContents {
+  {
+    items,
+    topics,
+    changedAt,
+  }: Pick<ReadResult<unknown>, "topics" | "changedAt"> & { items: (Item & { id: string })[] },
+  { limit }: FeedOptions,
+): FeedPage {
   const page = paged(items, limit, ({ at, id }) => cursorAt(at, id));
   return { channel, items: page.items, nextCursor: page.next_cursor, topics, changedAt };
+}
+
+/** The content of an item that stands for a page: a reweb without its sharer's note, tags and via. */
+export function pageContent({ page_id, url, title, enclosure, at }: ItemContent): ItemContent {
+  const added = { note: null, note_html: null, tags: [], via: null };
+  return { guid: `reweb:page:${page_id}`, page_id, url, title, enclosure, at, ...added };
 }

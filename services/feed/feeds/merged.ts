@@ -7,15 +7,14 @@ import { readQuery } from "../../../shared/http/input.ts";
 import { parseSiteUrl, siteName } from "../../../shared/links/site.ts";
 import { nameDigestOf, siteTopic } from "../cache/topics.ts";
 import { readItems } from "../queries.ts";
-import type { Content } from "../render/model.ts";
+import type { ItemContent } from "../render/model.ts";
 import { htmlOf } from "../render/note.ts";
-import { contentsOf, type FeedRequest, newestFirst } from "./feed.ts";
-import { pageContent } from "./trending.ts";
+import { type FeedRequest, newestFirst, pageContent, toFeedPage } from "./feed.ts";
 
 const REWEBS_PER_SITE = 200;
 
 export function mergedFeed(url: string): FeedRequest {
-  const { site: given, min, ...view } = readQuery(url, feedApi.getMergedFeed.query);
+  const { site: given, min, ...options } = readQuery(url, feedApi.getMergedFeed.query);
   const names = [...new Set(given.map((site) => siteName(parseSiteUrl(site))))].sort();
   if (names.length > LIMITS.mergedSites) {
     const detail = `This asks for ${names.length} sites. Merge ${LIMITS.mergedSites} or fewer in one feed.`;
@@ -23,19 +22,19 @@ export function mergedFeed(url: string): FeedRequest {
   }
   const parameters = names.map((name): [string, string] => ["site", name]);
   if (min > 1) parameters.push(["min", String(min)]);
-  const least = Math.min(min, LIMITS.mergedSites + 1);
+  const threshold = Math.min(min, LIMITS.mergedSites + 1);
 
   return {
     path: "/feed/merged",
     parameters,
-    view,
+    options,
     async read({ sql, publicUrl }) {
       const digests = names.map(nameDigestOf);
-      // A page takes the time and id of the reweb with which it reached `min`.
+      // A page is dated by the reweb that brought it up to `min` sites.
       const items = sql`
         select item.* from (
           select ids from (
-            select (array_agg(at order by at, id))[${least}] as at, (array_agg(id order by at, id))[${least}] as id, array_agg(id) as ids
+            select (array_agg(at order by at, id))[${threshold}] as at, (array_agg(id order by at, id))[${threshold}] as id, array_agg(id) as ids
             from unnest(${digests}::text[]) digest,
               lateral (select site_id from feed.sites where name_digest = digest and profile is not null limit 1) site,
               lateral (
@@ -43,20 +42,21 @@ export function mergedFeed(url: string): FeedRequest {
                 order by at desc, id desc limit ${REWEBS_PER_SITE}
               ) latest
             group by page_id
-          ) pages where ${newestFirst(sql, view)}
+          ) pages where ${newestFirst(sql, options)}
         ) shown, unnest(ids) shown_id, lateral (select * from feed.items where id = shown_id limit 1) item`;
-      const reading = await readItems(sql, { items, topics: digests.map(siteTopic), skipLonePages: true });
+      const result = await readItems(sql, { items, topics: digests.map(siteTopic), skipLonePages: true });
 
-      const byPage = new Map<string, Content[]>();
-      const pages = reading.items.toReversed().flatMap(({ id, at, count, latestSharers, content }) => {
+      const byPage = new Map<string, ItemContent[]>();
+      const pages = result.items.toReversed().flatMap(({ id, at, count, latestSharers, content }) => {
         const reweb = content();
         const rewebs = byPage.get(reweb.page_id) ?? [];
         byPage.set(reweb.page_id, rewebs);
-        if (rewebs.push(reweb) !== least) return [];
-        return [{ id, at, count, sharers: latestSharers, content: () => together(reweb, rewebs) }];
+        rewebs.push(reweb);
+        if (rewebs.length !== threshold) return [];
+        return [{ id, at, count, sharers: latestSharers, content: () => combineRewebs(reweb, rewebs) }];
       });
       const channel = { title: titleOf(names), link: publicUrl, description: `Pages rewebbed by ${names.join(", ")}` };
-      return contentsOf(channel, { ...reading, items: pages.reverse() }, view);
+      return toFeedPage(channel, { ...result, items: pages.reverse() }, options);
     },
   };
 }
@@ -65,14 +65,14 @@ function titleOf(names: string[]): string {
   return `Rewebs by ${names.length > 3 ? `${names.length} sites` : names.join(", ")}`;
 }
 
-/** One item for the rewebs of a page, earliest first, with each note under its site's name. */
-function together(dating: Content, rewebs: Content[]): Content {
+/** Makes one item of a page's rewebs, given earliest first, with each note under its site's name. */
+function combineRewebs(qualifying: ItemContent, rewebs: ItemContent[]): ItemContent {
   const noted = rewebs.filter(({ note }) => note !== null);
-  const byline = ({ site_url = "" }: Content) =>
+  const byline = ({ site_url = "" }: ItemContent) =>
     htmlOf(h(null, h("p", h("a", { href: site_url }, siteName(site_url)), ":")));
   return {
-    ...pageContent(dating),
-    url: rewebs[0]?.url ?? dating.url,
+    ...pageContent(qualifying),
+    url: rewebs[0]?.url ?? qualifying.url,
     title: rewebs.find(({ title }) => title)?.title ?? null,
     enclosure: rewebs.find(({ enclosure }) => enclosure)?.enclosure ?? null,
     tags: cleanTags(rewebs.flatMap(({ tags }) => tags)),

@@ -5,24 +5,24 @@ import { cleanLink } from "../../../shared/links/link.ts";
 import { pageTopic } from "../cache/topics.ts";
 import { readItems } from "../queries.ts";
 import { linkQuery, pageAddresses } from "../render/addresses.ts";
-import { contentsOf, type FeedRequest, newestFirst } from "./feed.ts";
+import { type FeedRequest, newestFirst, toFeedPage } from "./feed.ts";
 
 export function pageFeed(url: string): FeedRequest {
-  const { url: given, ...view } = readQuery(url, feedApi.getPageFeed.query);
+  const { url: given, ...options } = readQuery(url, feedApi.getPageFeed.query);
   const link = cleanLink(given);
   return {
     path: "/feed/url",
     parameters: [["url", link]],
-    view,
+    options,
     async read({ sql, renderer, publicUrl }) {
       const page = pageId(link);
-      const items = sql`select * from feed.items where page_id = decode(${page}, 'hex') and ${newestFirst(sql, view)}`;
+      const items = sql`select * from feed.items where page_id = decode(${page}, 'hex') and ${newestFirst(sql, options)}`;
       const channel = {
         title: `Rewebs of ${link}`,
         link: pageAddresses(publicUrl, linkQuery(link)).page,
         description: "Everyone who rewebbed this page, and what they said",
       };
-      return contentsOf(channel, await readItems(sql, { items, topics: [pageTopic(page)], renderer }), view);
+      return toFeedPage(channel, await readItems(sql, { items, topics: [pageTopic(page)], renderer }), options);
     },
   };
 }

@@ -8,43 +8,43 @@ import { nameDigestOf, siteTopic } from "../cache/topics.ts";
 import type { SiteRow } from "../projections/sites.ts";
 import { readItems } from "../queries.ts";
 import type { Channel } from "../render/model.ts";
-import { contentsOf, type FeedRequest, newestFirst, type ReadContext } from "./feed.ts";
+import { type FeedRequest, newestFirst, type ReadContext, toFeedPage } from "./feed.ts";
 
 export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
-  const { tag: givenTag, ...view } = readQuery(url, feedApi.getSiteFeed.query);
+  const { tag: givenTag, ...options } = readQuery(url, feedApi.getSiteFeed.query);
   const siteUrl = siteInPath(pathAfterFeed);
   const name = siteName(siteUrl);
   const digest = nameDigestOf(siteUrl);
   const tag = oneLine(givenTag ?? "");
 
-  function readOnce({ sql, pipeline, renderer }: ReadContext) {
+  function readSite({ sql, pipeline, renderer }: ReadContext) {
     const site = sql`from feed.sites where name_digest = ${digest} order by deleted limit 1`;
     const items = tag
       ? sql`
         select item.* from (
           select id from feed.item_tags
-          where site_id = (select site_id ${site}) and tag_key = ${tagKey(tag)} and ${newestFirst(sql, view)}
+          where site_id = (select site_id ${site}) and tag_key = ${tagKey(tag)} and ${newestFirst(sql, options)}
         ) tagged, lateral (select * from feed.items where id = tagged.id limit 1) item`
-      : sql`select * from feed.items where site_id = (select site_id ${site}) and ${newestFirst(sql, view)}`;
-    const facts = sql`select row_to_json(sites) ${site}`;
-    const selection = { items, facts, topics: [siteTopic(digest)], skipLonePages: true, renderer };
-    return pipeline((connection) => readItems<SiteRow>(connection, selection));
+      : sql`select * from feed.items where site_id = (select site_id ${site}) and ${newestFirst(sql, options)}`;
+    const extra = sql`select row_to_json(sites) ${site}`;
+    const query = { items, extra, topics: [siteTopic(digest)], skipLonePages: true, renderer };
+    return pipeline((connection) => readItems<SiteRow>(connection, query));
   }
 
   return {
     path: `/feed/${name}`,
     parameters: tag ? [["tag", tag]] : [],
-    view,
+    options,
     async read(context) {
-      let reading = await readOnce(context);
-      // Readers give up on a 404 or a 410, so first make sure that the site has not just joined.
-      if (!reading.facts?.profile) reading = await context.catchUpWithIdentity().then(() => readOnce(context));
-      const site = reading.facts;
+      let result = await readSite(context);
+      // Feed readers unsubscribe on a 404 or 410, so first check that the site has not just joined.
+      if (!result.extra?.profile) result = await context.catchUpWithIdentity().then(() => readSite(context));
+      const site = result.extra;
       if (!site)
         throw new Problem(404, "site_unknown", `${name} is not a member. Check the address; www. is part of it.`);
       if (!site.profile)
         throw new Problem(410, "site_gone", `${name} is no longer a member. Stop following this feed.`);
-      return contentsOf(channelOf(site.profile, tag), reading, view);
+      return toFeedPage(channelOf(site.profile, tag), result, options);
     },
   };
 }

@@ -1,24 +1,25 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
+import type { Period, Trending } from "../../../shared/contracts/records.ts";
+import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { pageTopic, trendingTopic } from "../cache/topics.ts";
-import { trendingList } from "../projections/trending.ts";
-import { readItems } from "../queries.ts";
-import type { Content, Item } from "../render/model.ts";
-import type { FeedRequest } from "./feed.ts";
+import { readItems, rebuildingProblem } from "../queries.ts";
+import type { Item } from "../render/model.ts";
+import { type FeedRequest, pageContent } from "./feed.ts";
 
-const WHEN = { day: "today", week: "this week", month: "this month" };
+const PERIOD_NAMES = { day: "today", week: "this week", month: "this month" };
 
 export function trendingFeed(url: string): FeedRequest {
-  const { period, min, ...view } = readQuery(url, feedApi.getTrendingFeed.query);
-  if (!/^\d{1,3}$/.test(view.cursor ?? "0")) {
+  const { period, min, ...options } = readQuery(url, feedApi.getTrendingFeed.query);
+  if (!/^\d{1,3}$/.test(options.cursor ?? "0")) {
     throw new Problem(
       422,
       "cursor_invalid",
       "This cursor is not one that this feed gave. Leave it out to start again.",
     );
   }
-  const start = Number(view.cursor ?? 0);
+  const start = Number(options.cursor ?? 0);
   const parameters: FeedRequest["parameters"] = [];
   if (period !== "week") parameters.push(["period", period]);
   if (min > 1) parameters.push(["min", String(min)]);
@@ -26,10 +27,10 @@ export function trendingFeed(url: string): FeedRequest {
   return {
     path: "/feed/trending",
     parameters,
-    view,
+    options,
     async read({ sql, publicUrl }) {
       const list = (await trendingList(sql, period)).filter(({ score }) => score >= min);
-      const pages = list.slice(start, start + view.limit);
+      const pages = list.slice(start, start + options.limit);
       const ids = pages.map(({ page_id }) => page_id);
       const firstRewebs = await readItems(sql, {
         items: sql`
@@ -47,19 +48,23 @@ export function trendingFeed(url: string): FeedRequest {
       return {
         ...firstRewebs,
         channel: {
-          title: `Trending on reweb ${WHEN[period]}`,
+          title: `Trending on reweb ${PERIOD_NAMES[period]}`,
           link: `${publicUrl}/?period=${period}`,
           description: "The pages that the most websites are sharing",
         },
         items,
-        nextCursor: list.length > start + view.limit ? String(start + view.limit) : null,
+        nextCursor: list.length > start + options.limit ? String(start + options.limit) : null,
       };
     },
   };
 }
 
-/** A reweb's page, without what its sharer added. */
-export function pageContent({ page_id, url, title, enclosure, at }: Content): Content {
-  const added = { note: null, note_html: null, tags: [], via: null };
-  return { guid: `reweb:page:${page_id}`, page_id, url, title, enclosure, at, ...added };
+async function trendingList(sql: Sql, period: Period): Promise<Trending["items"]> {
+  const { rebuilding, items } = onlyRow(
+    await sql`
+      select rebuilding, (select items from feed.trending where period = ${period})
+      from feed.checkpoints where source = 'stats'`,
+  );
+  if (rebuilding) throw rebuildingProblem();
+  return items ?? [];
 }

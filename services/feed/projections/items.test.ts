@@ -87,6 +87,6 @@ it("gives the same RSS from stored fragments as from the content, whatever the t
 it("waits for a rebuild without holding a table that it empties", async () => {
   const { sql } = database;
   const read = () =>
-    readItems(sql, { items: sql`table feed.items`, facts: sql`select count(*) from feed.sites`, topics: [] });
+    readItems(sql, { items: sql`table feed.items`, extra: sql`select count(*) from feed.sites`, topics: [] });
   expect(await heldBehindRebuild(sql, "feed", read)).toEqual([]);
 });

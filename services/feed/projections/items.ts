@@ -6,24 +6,24 @@ import { itemChanges } from "../../../shared/events/items.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import { hostTopic, nameDigestOf, pageTopic, siteTopic } from "../cache/topics.ts";
-import type { Content } from "../render/model.ts";
+import type { ItemContent } from "../render/model.ts";
 import { noteHtml } from "../render/note.ts";
 import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 
-/** Where a reweb shows. */
-interface Place {
+/** The fields that decide which feeds show a reweb. */
+interface ItemLocation {
   page: string;
   site_url: string;
   host: string;
   imported: boolean;
 }
 
-/** The costly work, done once per reweb: its note as HTML, and its RSS. */
-export function rendered(reweb: Omit<Content, "note_html"> & Pick<Reweb, "id" | "site_url">) {
+/** Renders a reweb's note and RSS fragments, once, for storing in feed.items. */
+export function renderColumns(reweb: Omit<ItemContent, "note_html"> & Pick<Reweb, "id" | "site_url">) {
   const { id, site_url, guid, url, page_id, title, note, tags, via, enclosure, at } = reweb;
   const note_html = note && noteHtml(note);
-  const content: Content = { id, site_url, guid, url, page_id, title, note, note_html, tags, via, enclosure, at };
+  const content: ItemContent = { id, site_url, guid, url, page_id, title, note, note_html, tags, via, enclosure, at };
   const { rss_head, rss_tail, link_query } = rssFragments(content);
   return { id, content: JSON.stringify(content), renderer: RENDERER_VERSION, rss_head, rss_tail, link_query };
 }
@@ -38,7 +38,7 @@ function toRow(reweb: Reweb) {
     host: bareHost(reweb.url).slice(-255),
     imported: reweb.import_id !== null,
     tag_keys: [...new Set(reweb.tags.map(tagKey))],
-    ...rendered(reweb),
+    ...renderColumns(reweb),
   };
 }
 
@@ -50,12 +50,12 @@ export const feedFromIngest: Projection = {
     const rows = await mapInSlices(kept, toRow);
     return async (tx) => {
       const [, removed] = await Promise.all([beginChanges(tx), removeItems(tx, touched), insertItems(tx, rows)]);
-      const { emptied, leftAlone } = await recountPages(tx, removed, rows);
-      const places = [...removed, ...rows];
-      const siteUrls = new Set([...places.map(({ site_url }) => site_url), ...leftAlone]);
+      const { emptied, soleSharers } = await recountPages(tx, removed, rows);
+      const locations = [...removed, ...rows];
+      const siteUrls = new Set([...locations.map(({ site_url }) => site_url), ...soleSharers]);
       const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
-      const hosts = [...new Set(places.filter(({ imported }) => !imported).map(({ host }) => host))].map(hostTopic);
-      const pages = [...new Set(places.map(({ page }) => pageTopic(page)))];
+      const hosts = [...new Set(locations.filter(({ imported }) => !imported).map(({ host }) => host))].map(hostTopic);
+      const pages = [...new Set(locations.map(({ page }) => pageTopic(page)))];
       await recordChanges(tx, [...sites, ...hosts, ...emptied.map(pageTopic)], pages);
     };
   },
@@ -66,8 +66,8 @@ export const feedFromIngest: Projection = {
   rebuilt: changeEverything,
 };
 
-async function removeItems(tx: Transaction, ids: string[]): Promise<Place[]> {
-  return await tx<Place[]>`
+async function removeItems(tx: Transaction, ids: string[]): Promise<ItemLocation[]> {
+  return await tx<ItemLocation[]>`
     with removed as (
       delete from feed.items where id = any (${ids}::uuid[])
       returning id, site_id, at, tag_keys, page_id, site_url, host, imported
@@ -79,24 +79,26 @@ async function removeItems(tx: Transaction, ids: string[]): Promise<Place[]> {
 }
 
 async function insertItems(tx: Transaction, rows: object[]): Promise<void> {
+  const columns = tx`
+    id, site_id, at, imported, page_id, site_url, host, tag_keys, renderer, rss_head, rss_tail, link_query, content`;
   await tx`
     with added as (
-      insert into feed.items select * from json_populate_recordset(null::feed.items, ${asJson(tx, rows)})
+      insert into feed.items (${columns}) select ${columns} from json_populate_recordset(null::feed.items, ${asJson(tx, rows)})
       returning id, site_id, at, tag_keys
     )
-    insert into feed.item_tags select site_id, unnest(tag_keys), at, id from added`;
+    insert into feed.item_tags (site_id, tag_key, at, id) select site_id, unnest(tag_keys), at, id from added`;
 }
 
-/** The changes that a feed cannot learn from a page's own row. */
+/** Changes that need a stamp elsewhere, because feeds will not read the page's own. */
 interface Recount {
-  /** Pages whose row has gone. */
+  /** Pages whose count fell to 0, and whose row was deleted. */
   emptied: string[];
-  /** The site_url of each site that is now a page's only sharer, since its feed reads only shared pages. */
-  leftAlone: string[];
+  /** The last sharer's site_url for each page whose count fell to 1. See `skipLonePages`. */
+  soleSharers: string[];
 }
 
-/** Moves each page's count, and reads its latest sharers off the end of an index. */
-async function recountPages(tx: Transaction, removed: Place[], added: Place[]): Promise<Recount> {
+/** Adjusts each page's count by the difference, and looks up its six latest sharers. */
+async function recountPages(tx: Transaction, removed: ItemLocation[], added: ItemLocation[]): Promise<Recount> {
   const deltas = new Map<string, number>();
   for (const { page } of removed) deltas.set(page, (deltas.get(page) ?? 0) - 1);
   for (const { page } of added) deltas.set(page, (deltas.get(page) ?? 0) + 1);
@@ -118,5 +120,5 @@ async function recountPages(tx: Transaction, removed: Place[], added: Place[]): 
   if (emptied.length > 0) {
     await tx`delete from feed.pages where page_id = any (array(select decode(unnest(${emptied}::text[]), 'hex')))`;
   }
-  return { emptied, leftAlone: shrunk.filter(({ count }) => count === 1).map(({ only_sharer }) => only_sharer) };
+  return { emptied, soleSharers: shrunk.filter(({ count }) => count === 1).map(({ only_sharer }) => only_sharer) };
 }

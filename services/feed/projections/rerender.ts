@@ -4,19 +4,20 @@ import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import { RENDERER_VERSION } from "../render/rss.ts";
 import { changeEverything } from "./changes.ts";
-import { rendered } from "./items.ts";
+import { renderColumns } from "./items.ts";
 
-const BEFORE_ALL = "00000000-0000-0000-0000-000000000000";
+const LOWEST_ID = "00000000-0000-0000-0000-000000000000";
 
 /**
- * After a change of renderer or of REWEB_PUBLIC_URL, moves every Last-Modified on and makes outdated fragments again.
- * Until it gets to an item, replicas render that item on each read.
+ * After a change of renderer or of REWEB_PUBLIC_URL, advances every Last-Modified and renders outdated items again.
+ * Until an item's turn comes, replicas render it on each read.
  */
 export function startRerendering(sql: Sql, publicUrl: string, log: Log): Loop {
   const name = `${RENDERER_VERSION} ${publicUrl}`;
   let after: string | undefined;
   let finished = false;
 
+  /** Records this renderer as the current one. True if it has already been through every item. */
   function adopt(): Promise<boolean> {
     return transaction(sql, async (tx) => {
       const adopted = await tx`
@@ -29,25 +30,32 @@ export function startRerendering(sql: Sql, publicUrl: string, log: Log): Loop {
 
   return startLoop({ name: "Rendering items again", log, everyMs: 3_600_000 }, async () => {
     if (after === undefined) finished = await adopt();
-    after ??= BEFORE_ALL;
+    after ??= LOWEST_ID;
     if (finished) return false;
     const items = await sql`
       select id, case when renderer <> ${RENDERER_VERSION} then content end as content from feed.items
       where id > ${after} order by id limit 200`;
-    const outdated = items.filter(({ content }) => content !== null);
-    const rows = await mapInSlices(outdated, ({ content }) => rendered(JSON.parse(content)));
-    await transaction(sql, async (tx) => {
-      await planByIndex(tx);
-      // An item that the projector has replaced meanwhile has this renderer already.
-      await tx`
-        update feed.items set (renderer, rss_head, rss_tail, link_query, content) =
-          (made.renderer, made.rss_head, made.rss_tail, made.link_query, made.content)
-        from json_populate_recordset(null::feed.items, ${asJson(tx, rows)}) made
-        where items.id = made.id and items.renderer <> made.renderer`;
-      if (items.length === 0) await tx`update feed.renderer set everywhere = true where name = ${name}`;
-    });
+    const outdated = items.flatMap(({ content }) => content ?? []);
+    // If an item was edited meanwhile, perhaps by a leader with another renderer, read this batch again.
+    if ((await rerender(sql, outdated)) < outdated.length) return true;
+    if (items.length === 0) await sql`update feed.renderer set everywhere = true where name = ${name}`;
     finished = items.length === 0;
     after = items.at(-1)?.id ?? after;
     return !finished;
+  });
+}
+
+/** Renders items again, and stores those whose content is still what was read. Returns how many it stored. */
+async function rerender(sql: Sql, contents: string[]): Promise<number> {
+  const rows = await mapInSlices(contents, (before) => ({ ...renderColumns(JSON.parse(before)), before }));
+  return transaction(sql, async (tx) => {
+    await planByIndex(tx);
+    const { count } = await tx`
+      update feed.items set (renderer, rss_head, rss_tail, link_query, content) =
+        (made.renderer, made.rss_head, made.rss_tail, made.link_query, made.content)
+      from json_to_recordset(${asJson(tx, rows)})
+        as made (id uuid, renderer int, rss_head text, rss_tail text, link_query text, content text, before text)
+      where items.id = made.id and items.content = made.before`;
+    return count;
   });
 }

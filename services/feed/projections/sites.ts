@@ -33,7 +33,8 @@ export const feedFromIdentity: Projection = {
     if (rows.length === 0) return;
     await beginChanges(tx);
     await tx`
-      insert into feed.sites select * from json_populate_recordset(null::feed.sites, ${asJson(tx, rows)})
+      insert into feed.sites (site_id, name_digest, deleted, profile)
+      select site_id, name_digest, deleted, profile from json_populate_recordset(null::feed.sites, ${asJson(tx, rows)})
       on conflict (site_id) do update
       set name_digest = excluded.name_digest, deleted = excluded.deleted, profile = excluded.profile`;
     await recordChanges(

@@ -1,8 +1,6 @@
 import type { Period, Trending } from "../../../shared/contracts/records.ts";
-import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { trendingTopic } from "../cache/topics.ts";
-import { beingRebuilt } from "../queries.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 
 export const feedFromStats: Projection = {
@@ -15,7 +13,7 @@ export const feedFromStats: Projection = {
     await beginChanges(tx);
     for (const [period, items] of lists) {
       await tx`
-        insert into feed.trending values (${period}, ${JSON.stringify(items)}::text::json)
+        insert into feed.trending (period, items) values (${period}, ${JSON.stringify(items)}::text::json)
         on conflict (period) do update set items = excluded.items`;
     }
     await recordChanges(tx, [...lists.keys()].map(trendingTopic));
@@ -26,13 +24,3 @@ export const feedFromStats: Projection = {
   },
   rebuilt: changeEverything,
 };
-
-export async function trendingList(sql: Sql, period: Period): Promise<Trending["items"]> {
-  const { rebuilding, items } = onlyRow(
-    await sql`
-      select rebuilding, (select items from feed.trending where period = ${period})
-      from feed.checkpoints where source = 'stats'`,
-  );
-  if (rebuilding) throw beingRebuilt();
-  return items ?? [];
-}

@@ -2,7 +2,7 @@ export function linkQuery(url: string): string {
   return `?url=${encodeURIComponent(url)}`;
 }
 
-/** Where this reweb has a page's conversation, given that page's `linkQuery`. */
+/** The addresses of a page's conversation on this server. `query` is the page's `linkQuery`. */
 export function pageAddresses(publicUrl: string, query: string) {
   return {
     page: `${publicUrl}/url${query}`,

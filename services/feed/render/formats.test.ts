@@ -6,12 +6,12 @@ import { describeWith } from "../../../test/support/needs.ts";
 import { awkwardReweb, awkwardText, sampleReweb } from "../../../test/support/sample-rewebs.ts";
 import { renderAtom } from "./atom.ts";
 import { renderJson } from "./json.ts";
-import type { Content, Feed } from "./model.ts";
+import type { Feed, ItemContent } from "./model.ts";
 import { noteHtml } from "./note.ts";
 import { renderRss } from "./rss.ts";
 import { serialise, siteElement } from "./xml.ts";
 
-function feedOf(text: string, rewebs: Omit<Content, "note_html">[]): Feed {
+function feedOf(text: string, rewebs: Omit<ItemContent, "note_html">[]): Feed {
   const items = rewebs.map((reweb) => ({
     ...{ at: Date.parse(reweb.at), count: 2, sharers: [text] },
     content: () => ({ ...reweb, note_html: reweb.note && noteHtml(reweb.note) }),

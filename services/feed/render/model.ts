@@ -2,7 +2,7 @@ import type { Enclosure } from "../../../shared/contracts/records.ts";
 import type { Utf8 } from "./utf8.ts";
 
 /** What an item says, apart from who else shares its page. */
-export interface Content {
+export interface ItemContent {
   /** The reweb's id and its site. An item that stands for a page has neither. */
   id?: string;
   site_url?: string;
@@ -18,8 +18,8 @@ export interface Content {
   at: string;
 }
 
-/** What stays the same of an RSS item: its elements on either side of the count, and its link as a query. */
-export interface Fragments<Text = Utf8> {
+/** The stored parts of an RSS item: its XML before and after the count, and its link as a query string. */
+export interface RssFragments<Text = Utf8> {
   rss_head: Text;
   rss_tail: Text;
   link_query: string;
@@ -29,12 +29,12 @@ export interface Item {
   /** Milliseconds since 1970. */
   at: number;
   count: number;
-  /** The site_url of up to five others, latest first. */
+  /** The site_url of up to five other sharers, latest first. */
   sharers: string[];
-  /** Stored ones, which come in place of the content. */
-  fragments?: Fragments;
-  /** Only for an item without fragments. */
-  content(): Content;
+  /** Present when the item was read for RSS and its stored fragments are current. */
+  fragments?: RssFragments;
+  /** Call it only on an item without `fragments`. */
+  content(): ItemContent;
 }
 
 export interface Channel {

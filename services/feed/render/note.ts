@@ -12,27 +12,27 @@ const markdown = unified()
   .use(remarkParse)
   .data("micromarkExtensions", [{ disable: { null: ["htmlFlow", "htmlText"] } }])
   .use(remarkBreaks)
-  .use(() => (tree: Root) => disarm(tree))
+  .use(() => (tree: Root) => makeLinksSafe(tree))
   .use(remarkRehype);
 
-/** Most notes are lines that Markdown would leave as they are, and parsing costs fifty times more than these tests. */
+/** Most notes are plain lines, and skip the parser, which costs fifty times as much as these two patterns. */
 const PLAIN_LINE = /^(?!\d+[.)])[\p{L}\p{N}"'“‘][^\t\\`*[\]<]*(?<! )$/u;
 const ENTITY_OR_EMPHASIS = /&#?\w+;|(?<![a-z\d])_|_(?![a-z\d])/i;
 
-/** Parsing nests as deep, and slows down as the square, of the markers and lines in a note. */
-const MOST_MARKERS = 500;
-const MOST_LINES = 250;
+/** The parser recurses on nesting and is quadratic in markers and lines. A note past these limits stays plain text. */
+const MAX_MARKERS = 500;
+const MAX_LINES = 250;
 const DEEP_NESTING = /^(?:[ \t]*(?:>|[-+*][ \t]|\d+[.)][ \t])){20}|[*_[]{50}/m;
 
-/** Only a long link, defined once and used hundreds of times, makes more than this of a note. */
-const LONGEST_HTML = 50_000;
+/** Guards against a long link that is defined once and referenced hundreds of times. */
+const MAX_HTML_LENGTH = 50_000;
 
 /** A note's Markdown as safe HTML: typed HTML shows as text, and an image becomes a link. */
 export function noteHtml(note: string): string {
   if (isPlain(note)) return htmlOf(asParagraphs(note));
   const html = isSlowToParse(note) ? "" : htmlOf(fromMarkdown(note));
   // A note such as "[Update]: fixed" is a link definition, which renders as nothing.
-  return html === "" || html.length > LONGEST_HTML ? htmlOf(asParagraphs(note)) : html;
+  return html === "" || html.length > MAX_HTML_LENGTH ? htmlOf(asParagraphs(note)) : html;
 }
 
 function isPlain(note: string): boolean {
@@ -41,7 +41,7 @@ function isPlain(note: string): boolean {
 
 function isSlowToParse(note: string): boolean {
   const markers = note.match(/[*_[\]>`]|(?<![^\s>])(?:[-+]|\d+[.)])(?!\S)/g)?.length ?? 0;
-  return markers > MOST_MARKERS || note.split("\n").length > MOST_LINES || DEEP_NESTING.test(note);
+  return markers > MAX_MARKERS || note.split("\n").length > MAX_LINES || DEEP_NESTING.test(note);
 }
 
 export function fromMarkdown(note: string): Html {
@@ -61,7 +61,8 @@ function asParagraphs(note: string): Html {
   );
 }
 
-function disarm(tree: Root): void {
+/** Turns images into links, and reduces to text any link that is nested or is not http, https or mailto. */
+function makeLinksSafe(tree: Root): void {
   const all: Nodes[] = [tree];
   for (const node of all) if ("children" in node) all.push(...node.children);
   const targets = new Map(

@@ -3,12 +3,12 @@ import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
 import { linkQuery, pageAddresses } from "./addresses.ts";
-import type { Content, Feed, Fragments, Item } from "./model.ts";
+import type { Feed, Item, ItemContent, RssFragments } from "./model.ts";
 import { textOrEscaped } from "./note.ts";
-import { bytesOf, encode, type Utf8 } from "./utf8.ts";
+import { encode, toBytes, type Utf8 } from "./utf8.ts";
 import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE } from "./xml.ts";
 
-/** Goes up with any change to a feed's bytes, in any format. Stored fragments and Last-Modified follow it. */
+/** Raise this with any change to a feed's bytes, in any format. That renews stored fragments and Last-Modified. */
 export const RENDERER_VERSION = 1;
 
 const NAMESPACES = {
@@ -27,14 +27,14 @@ function withoutEndTag(element: Element): string {
 
 const NEEDS_NO_ESCAPES = /^[\w:/.~%-]+$/;
 
-/** A feed names up to 250 sharers, and a tree for each would cost more than all the rest of it. */
+/** A feed names up to 250 sharers. Building a tree for each makes uncached site feeds 36% slower. */
 function userElement(siteUrl: string): string {
   return NEEDS_NO_ESCAPES.test(siteUrl)
     ? `<reweb:user href="${siteUrl}">${siteName(siteUrl)}</reweb:user>`
     : encode(serialise(siteElement("reweb:user", siteUrl)));
 }
 
-export function rssFragments(content: Content): Fragments<string> {
+export function rssFragments(content: ItemContent): RssFragments<string> {
   const { url, note, via, site_url, enclosure } = content;
   const head = x(null, [
     x("title", content.title ?? url),
@@ -54,13 +54,13 @@ export function rssFragments(content: Content): Fragments<string> {
   return { rss_head: serialise(head), rss_tail: serialise(tail), link_query: linkQuery(url) };
 }
 
-function encoded({ rss_head, rss_tail, link_query }: Fragments<string>): Fragments {
+function encoded({ rss_head, rss_tail, link_query }: RssFragments<string>): RssFragments {
   return { rss_head: encode(rss_head), rss_tail: encode(rss_tail), link_query };
 }
 
 /**
- * Everything joined here was serialised from a tree, or has no character to escape. The four addresses are not stored,
- * since they would be half of what a feed reads from Postgres.
+ * Joining strings is safe here: each was serialised from a tree, or has no character to escape.
+ * The addresses are not stored in the fragments, since they would double what a feed reads from Postgres.
  */
 function rssItem({ fragments, content, count, sharers }: Item, escapedPublicUrl: Utf8): string {
   const { rss_head, rss_tail, link_query } = fragments ?? encoded(rssFragments(content()));
@@ -93,5 +93,5 @@ export function renderRss(feed: Feed): Buffer {
   const escapedPublicUrl = encode(serialise(x(null, publicUrl)));
   let xml: string = encode(`${START}${withoutEndTag(channel)}\n`);
   for (const item of items) xml += rssItem(item, escapedPublicUrl);
-  return bytesOf(`${xml}</channel></rss>\n` as Utf8);
+  return toBytes(`${xml}</channel></rss>\n` as Utf8);
 }

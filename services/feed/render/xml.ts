@@ -8,12 +8,12 @@ export const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
 export const WFW_NAMESPACE = "http://wellformedweb.org/CommentAPI/";
 
-const NAMED: Record<string, string> = { "&#x26;": "&amp;", "&#x3C;": "&lt;", "]]>": "]]&gt;" };
+const ESCAPES: Record<string, string> = { "&#x26;": "&amp;", "&#x3C;": "&lt;", "]]>": "]]&gt;" };
 
 /** The serialiser lets `]]>`, U+FFFE and U+FFFF through, any of which makes a document ill-formed. */
 export function serialise(tree: Nodes | Nodes[]): string {
   const xml = storable(toXml(tree, { closeEmptyElements: true, tightClose: true }));
-  return xml.replace(/&#x26;|&#x3C;|]]>/g, (found) => NAMED[found] ?? found);
+  return xml.replace(/&#x26;|&#x3C;|]]>/g, (found) => ESCAPES[found] ?? found);
 }
 
 export function optional(name: string, text: string | null | undefined): Element | undefined {
