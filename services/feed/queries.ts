@@ -63,7 +63,7 @@ export function rebuildingProblem(): Problem {
 
 /**
  * Reads the items, their counts and the rebuild flag in one statement, so that they come from one snapshot.
- * The checkpoints must stay first in `from`: Postgres locks tables in that order, and a rebuild would deadlock.
+ * The checkpoints must stay first in `from`: Postgres locks tables in that order, and any other deadlocks a rebuild.
  */
 export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Promise<ReadResult<Extra>> {
   const { renderer = 0 } = query;
