@@ -143,10 +143,10 @@ describe("a rebuild on a live system", () => {
     "shows %s's progress, while readers get a whole answer or a 503",
     async (service) => {
       for (const { path, check } of readings[service]) await eventually(async () => check(await reweb.get(path())));
-      const statuses = new Set<number>();
+      const statuses: number[] = [];
       const readers = readings[service].map(({ path, check }) => async () => {
         const answer = await reweb.get(path());
-        statuses.add(answer.status);
+        statuses.push(answer.status);
         if (answer.status === 200) check(answer);
       });
       const write = async () => {
@@ -162,15 +162,21 @@ describe("a rebuild on a live system", () => {
         const reply = await ask();
         if (reply.endsWith('"more":true}') && ++replies === 2) {
           await eventually(() =>
-            expect([command.stdout(), statuses.has(503)]).toEqual([expect.stringMatching(HALF_DONE), true]),
+            expect([command.stdout(), statuses.includes(503)]).toEqual([expect.stringMatching(HALF_DONE), true]),
           );
         }
         return reply;
       };
-      expect(await meanwhile(command.exited, [...readers, write]), command.stderr()).toBe(0);
+      // The readers go on until one of them is served again, after the command has ended.
+      const servedAgain = command.exited.then(async (code) => {
+        expect(code, command.stderr()).toBe(0);
+        const seen = statuses.length;
+        await eventually(() => expect(statuses.slice(seen)).toContain(200));
+      });
+      await meanwhile(servedAgain, [...readers, write]);
       expect(command.stdout()).toMatch(HALF_DONE);
       expect(command.stdout()).toContain(`ingest's events: 100%\nRebuilt ${service} in`);
-      expect(statuses.add(200)).toEqual(new Set([200, 503]));
+      expect(new Set(statuses)).toEqual(new Set([200, 503]));
 
       await drained(reweb);
       const ids = (table: string) =>
