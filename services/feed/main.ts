@@ -2,8 +2,7 @@ import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
 import { trackCacheBytes, trackCacheLookups } from "../../shared/service/metrics.ts";
-import type { Service, ServiceOptions } from "../../shared/service/service.ts";
-import { createService } from "../../shared/service/service.ts";
+import { createService, type Service, type ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
 import { createFeedCache } from "./cache/cache.ts";
 import { watchChanges } from "./cache/watcher.ts";
@@ -12,7 +11,6 @@ import { feedFromIngest } from "./projections/items.ts";
 import { startRerendering } from "./projections/rerender.ts";
 import { feedFromIdentity } from "./projections/sites.ts";
 import { feedFromStats } from "./projections/trending.ts";
-import { RENDERER_VERSION } from "./render/rss.ts";
 import { feedHandler } from "./routes.ts";
 
 export function startFeed(options: ServiceOptions): Service {
@@ -38,12 +36,6 @@ export function startFeed(options: ServiceOptions): Service {
     ]),
   ].map((stop) => ({ stop }));
 
-  const context = {
-    sql: database.sql,
-    pipeline: database.pipeline,
-    publicUrl,
-    renderer: RENDERER_VERSION,
-    catchUpWithIdentity: identity.catchUp,
-  };
+  const context = { sql: database.sql, pipeline: database.pipeline, publicUrl, catchUpWithIdentity: identity.catchUp };
   return createService(options, database, feedHandler(context, cache, watcher), [leader, watcher, ...metrics]);
 }

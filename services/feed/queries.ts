@@ -38,10 +38,7 @@ export interface ReadResult<Extra> {
   changedAt: number;
 }
 
-/**
- * All the items come from Postgres as one value, which is split while still in UTF-8 (see utf8.ts).
- * No XML, JSON or URL can hold this separator.
- */
+/** The items come as one value, split while still UTF-8 (see utf8.ts). No XML, JSON or URL holds this separator. */
 const SEPARATOR = "\x1f";
 const FIELDS_PER_ITEM = 9;
 
@@ -113,10 +110,6 @@ function toItem([id, at, topic, count, siteUrl, sharers, link_query, rss_head, r
     sharers: latest?.filter((sharer) => sharer !== siteUrl).slice(0, 5) ?? [],
     latestSharers: latest?.slice(0, 5) ?? [siteUrl],
     fragments: rss_head ? { rss_head, rss_tail: rest, link_query } : undefined,
-    content: lazyParse(rest),
+    content: () => JSON.parse(decode(rest)),
   };
-}
-
-function lazyParse(json: Utf8): Item["content"] {
-  return () => JSON.parse(decode(json));
 }

@@ -13,7 +13,7 @@ import { trendingFeed } from "./feeds/trending.ts";
 import { renderAtom } from "./render/atom.ts";
 import { renderJson } from "./render/json.ts";
 import type { Feed } from "./render/model.ts";
-import { renderRss } from "./render/rss.ts";
+import { RENDERER_VERSION, renderRss } from "./render/rss.ts";
 
 const PREFIX = "/feed/";
 
@@ -33,27 +33,21 @@ const RENDERERS: Record<FeedFormat, (feed: Feed) => Buffer> = {
 
 export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Watcher): Handler {
   const { publicUrl } = context;
-  const withoutFragments = { ...context, renderer: undefined };
 
   /** Sets Last-Modified only if that second was settled before the read. If it has settled since, reads once more. */
   async function render(feed: FeedRequest, gzip: boolean, mayRetry = true): Promise<RenderedFeed> {
     const { format, limit } = feed.options;
     const settled = watcher.settledSecond();
-    const page = await feed.read(format === "rss" ? context : withoutFragments);
-    const { channel, items, nextCursor, topics, changedAt } = page;
+    const renderer = format === "rss" ? RENDERER_VERSION : undefined;
+    const { channel, items, nextCursor, topics, changedAt } = await feed.read({ ...context, renderer });
     if (mayRetry && changedAt >= settled && Date.now() >= (changedAt + 1) * 1000) {
       await watcher.settle();
       if (changedAt < watcher.settledSecond()) return render(feed, gzip, false);
     }
-    const bytes = RENDERERS[format]({
-      publicUrl,
-      id: publicUrl + canonicalAddress(feed, {}),
-      selfUrl: publicUrl + canonicalAddress(feed, feed.options),
-      nextUrl:
-        nextCursor === null ? undefined : publicUrl + canonicalAddress(feed, { format, limit, cursor: nextCursor }),
-      items,
-      ...channel,
-    });
+    const urlOf = (options?: Partial<FeedOptions>) => publicUrl + canonicalAddress(feed, options);
+    const addresses = { publicUrl, id: urlOf(), selfUrl: urlOf(feed.options) };
+    const nextUrl = nextCursor === null ? undefined : urlOf({ format, limit, cursor: nextCursor });
+    const bytes = RENDERERS[format]({ ...channel, ...addresses, nextUrl, items });
     return { response: prepareResponse(bytes, format, gzip, changedAt < settled ? changedAt : undefined), topics };
   }
 
@@ -81,10 +75,8 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
 }
 
 /** A feed's path and query, with parameters in a fixed order and defaults left out. */
-function canonicalAddress(
-  { path, parameters }: FeedRequest,
-  { format = "rss", limit = 50, cursor }: Partial<FeedOptions>,
-): string {
+function canonicalAddress({ path, parameters }: FeedRequest, options: Partial<FeedOptions> = {}): string {
+  const { format = "rss", limit = 50, cursor } = options;
   const pairs = parameters.map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
   if (format !== "rss") pairs.push(`format=${format}`);
   if (limit !== 50) pairs.push(`limit=${limit}`);

@@ -4,9 +4,7 @@ import { siteName } from "../../../shared/links/site.ts";
 /** Something that feeds depend on, as a 32-bit hash. A collision only costs a needless render. */
 export type Topic = number;
 
-function topicNamed(name: string): Topic {
-  return pageTopic(sha256(name));
-}
+const topicNamed = (name: string): Topic => pageTopic(sha256(name));
 
 /** Every feed depends on this topic. A rebuild or a new renderer changes it. */
 export const EVERYTHING = topicNamed("everything");

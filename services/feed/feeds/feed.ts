@@ -5,7 +5,6 @@ import type { Sql } from "../../../shared/database/connect.ts";
 import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts";
 import type { Pipeline } from "../../../shared/database/pipeline.ts";
 import type { Topic } from "../cache/topics.ts";
-import type { ReadResult } from "../queries.ts";
 import type { Channel, Item, ItemContent } from "../render/model.ts";
 
 export type FeedOptions = z.output<typeof feedView>;
@@ -15,7 +14,7 @@ export interface ReadContext {
   pipeline: Pipeline;
   publicUrl: string;
   /** The renderer version whose stored fragments can be used. Undefined for Atom and JSON. */
-  renderer: number | undefined;
+  renderer?: number;
   catchUpWithIdentity(): Promise<void>;
 }
 
@@ -41,16 +40,10 @@ export function newestFirst(sql: Sql, { cursor, limit }: FeedOptions): Fragment 
   return sql`(at, id) < (${at}::text::timestamptz, ${id}) order by at desc, id desc limit ${limit + 1}`;
 }
 
-export function toFeedPage(
-  channel: Channel,
-  {
-    items,
-    topics,
-    changedAt,
-  }: Pick<ReadResult<unknown>, "topics" | "changedAt"> & { items: (Item & { id: string })[] },
-  { limit }: FeedOptions,
-): FeedPage {
-  const page = paged(items, limit, ({ at, id }) => cursorAt(at, id));
+type PagedRows = Pick<FeedPage, "topics" | "changedAt"> & { items: (Item & { id: string })[] };
+
+export function toFeedPage(channel: Channel, { items, topics, changedAt }: PagedRows, options: FeedOptions): FeedPage {
+  const page = paged(items, options.limit, ({ at, id }) => cursorAt(at, id));
   return { channel, items: page.items, nextCursor: page.next_cursor, topics, changedAt };
 }
 

@@ -13,13 +13,11 @@ const PERIOD_NAMES = { day: "today", week: "this week", month: "this month" };
 export function trendingFeed(url: string): FeedRequest {
   const { period, min, ...options } = readQuery(url, feedApi.getTrendingFeed.query);
   if (!/^\d{1,3}$/.test(options.cursor ?? "0")) {
-    throw new Problem(
-      422,
-      "cursor_invalid",
-      "This cursor is not one that this feed gave. Leave it out to start again.",
-    );
+    const detail = "This cursor is not one that this feed gave. Leave it out to start again.";
+    throw new Problem(422, "cursor_invalid", detail);
   }
   const start = Number(options.cursor ?? 0);
+  const end = start + options.limit;
   const parameters: FeedRequest["parameters"] = [];
   if (period !== "week") parameters.push(["period", period]);
   if (min > 1) parameters.push(["min", String(min)]);
@@ -30,7 +28,7 @@ export function trendingFeed(url: string): FeedRequest {
     options,
     async read({ sql, publicUrl }) {
       const list = (await trendingList(sql, period)).filter(({ score }) => score >= min);
-      const pages = list.slice(start, start + options.limit);
+      const pages = list.slice(start, end);
       const ids = pages.map(({ page_id }) => page_id);
       const firstRewebs = await readItems(sql, {
         items: sql`
@@ -45,16 +43,10 @@ export function trendingFeed(url: string): FeedRequest {
         const content = { ...pageContent(first.content()), url, title };
         return [{ at: first.at, count: first.count, sharers: first.latestSharers, content: () => content }];
       });
-      return {
-        ...firstRewebs,
-        channel: {
-          title: `Trending on reweb ${PERIOD_NAMES[period]}`,
-          link: `${publicUrl}/?period=${period}`,
-          description: "The pages that the most websites are sharing",
-        },
-        items,
-        nextCursor: list.length > start + options.limit ? String(start + options.limit) : null,
-      };
+      const title = `Trending on reweb ${PERIOD_NAMES[period]}`;
+      const description = "The pages that the most websites are sharing";
+      const channel = { title, link: `${publicUrl}/?period=${period}`, description };
+      return { ...firstRewebs, channel, items, nextCursor: list.length > end ? String(end) : null };
     },
   };
 }

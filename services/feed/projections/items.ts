@@ -89,20 +89,15 @@ async function insertItems(tx: Transaction, rows: object[]): Promise<void> {
     insert into feed.item_tags (site_id, tag_key, at, id) select site_id, unnest(tag_keys), at, id from added`;
 }
 
-/** Changes that need a stamp elsewhere, because feeds will not read the page's own. */
-interface Recount {
-  /** Pages whose count fell to 0, and whose row was deleted. */
-  emptied: string[];
-  /** The last sharer's site_url for each page whose count fell to 1. See `skipLonePages`. */
-  soleSharers: string[];
-}
-
-/** Adjusts each page's count by the difference, and looks up its six latest sharers. */
-async function recountPages(tx: Transaction, removed: ItemLocation[], added: ItemLocation[]): Promise<Recount> {
+/**
+ * Adjusts each page's count and looks up its six latest sharers. Feeds will not read the stamp of a page whose count
+ * fell to 0 or 1 (see `skipLonePages`), so it returns the emptied pages and the sole sharers, for the caller to stamp.
+ */
+async function recountPages(tx: Transaction, removed: ItemLocation[], added: ItemLocation[]) {
   const deltas = new Map<string, number>();
   for (const { page } of removed) deltas.set(page, (deltas.get(page) ?? 0) - 1);
   for (const { page } of added) deltas.set(page, (deltas.get(page) ?? 0) + 1);
-  const shrunk = await tx`
+  const shrunk = await tx<{ page: string; count: number; only_sharer: string }[]>`
     with counted as (
       insert into feed.pages (page_id, changed_at, count, sharers)
       select decode(page, 'hex'), feed.this_second(), delta, array_to_string(array(

@@ -37,10 +37,8 @@ export const feedFromIdentity: Projection = {
       select site_id, name_digest, deleted, profile from json_populate_recordset(null::feed.sites, ${asJson(tx, rows)})
       on conflict (site_id) do update
       set name_digest = excluded.name_digest, deleted = excluded.deleted, profile = excluded.profile`;
-    await recordChanges(
-      tx,
-      rows.map(({ name_digest }) => siteTopic(name_digest)),
-    );
+    const topics = rows.map(({ name_digest }) => siteTopic(name_digest));
+    await recordChanges(tx, topics);
   },
   async clear(tx) {
     await tx`truncate feed.sites`;

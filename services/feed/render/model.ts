@@ -1,21 +1,12 @@
-import type { Enclosure } from "../../../shared/contracts/records.ts";
+import type { Reweb } from "../../../shared/contracts/records.ts";
 import type { Utf8 } from "./utf8.ts";
 
 /** What an item says, apart from who else shares its page. */
-export interface ItemContent {
+export interface ItemContent extends Omit<Reweb, "id" | "site_id" | "site_url" | "import_id"> {
   /** The reweb's id and its site. An item that stands for a page has neither. */
   id?: string;
   site_url?: string;
-  guid: string;
-  url: string;
-  page_id: string;
-  title: string | null;
-  note: string | null;
   note_html: string | null;
-  tags: string[];
-  via: string | null;
-  enclosure: Enclosure | null;
-  at: string;
 }
 
 /** The stored parts of an RSS item: its XML before and after the count, and its link as a query string. */

@@ -55,10 +55,8 @@ export function htmlOf(tree: Html): string {
 function asParagraphs(note: string): Html {
   const lines = (text: string) => text.split("\n").flatMap((line, index) => (index ? [h("br"), `\n${line}`] : [line]));
   const paragraphs = note.split(/\n{2,}/).map((text) => h("p", lines(text)));
-  return h(
-    null,
-    paragraphs.flatMap((paragraph, index) => (index ? ["\n", paragraph] : [paragraph])),
-  );
+  const separated = paragraphs.flatMap((paragraph, index) => (index ? ["\n", paragraph] : [paragraph]));
+  return h(null, separated);
 }
 
 /** Turns images into links, and reduces to text any link that is nested or is not http, https or mailto. */
