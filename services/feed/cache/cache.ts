@@ -59,7 +59,7 @@ export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): 
     }
     if (Date.now() - warnedAt >= WARNING_INTERVAL_MS) {
       warnedAt = Date.now();
-      log.warn({ err }, "ReadResult a feed failed, so its cached copy was served");
+      log.warn({ err }, "reading a feed failed, so its cached copy was served");
     }
     return cached;
   }
