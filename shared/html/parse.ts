@@ -78,7 +78,7 @@ export function* walk(root: HtmlNode): Generator<HtmlNode> {
   }
 }
 
-/** The HTML elements of this lower-case name, in document order. SVG and MathML namesakes are left out. */
+/** The HTML elements of this lower-case name, in document order. SVG and MathML elements of that name are left out. */
 export function* elements(root: HtmlNode, tagName: string): Generator<HtmlElement> {
   for (const node of walk(root)) {
     if ("tagName" in node && node.tagName === tagName && node.namespaceURI === html.NS.HTML) yield node;

@@ -13,9 +13,9 @@ export interface CleanEntry extends ImportItem {
   shortened: boolean;
 }
 
-/** The entry as it would be published, or nothing if its link is unusable. */
+/** The entry as it would be published, or undefined if its link is unusable. */
 export function cleanEntry(entry: Entry, now: number): CleanEntry | undefined {
-  const url = unlessRefused(cleanLink, entry.url);
+  const url = nullIfInvalid(cleanLink, entry.url);
   if (!url) return undefined;
   const wholeNote = cleanNote(entry.note ?? "") ?? "";
   const note = cut(wholeNote, LIMITS.note);
@@ -28,7 +28,7 @@ export function cleanEntry(entry: Entry, now: number): CleanEntry | undefined {
     title: cleanTitle(entry.title ?? ""),
     note: note.trim() ? note : null,
     tags: tagsCut ? cleanTags(cutTags) : cutTags,
-    via: entry.via ? unlessRefused(parseSiteUrl, entry.via) : null,
+    via: entry.via ? nullIfInvalid(parseSiteUrl, entry.via) : null,
     at: pastDate(entry.at, now),
     shortened: tagsCut || note !== wholeNote,
   };
@@ -40,7 +40,7 @@ function pastDate(at: Entry["at"], now: number): string | null {
   return date.getTime() > 0 && date.getTime() <= now ? date.toISOString() : null;
 }
 
-function unlessRefused(clean: (text: string) => string, text: string): string | null {
+function nullIfInvalid(clean: (text: string) => string, text: string): string | null {
   try {
     return clean(text);
   } catch (error) {

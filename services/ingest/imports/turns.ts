@@ -1,6 +1,6 @@
 import { Problem } from "../../../shared/contracts/problem.ts";
 
-/** Runs `work` once there is room for it, or soon refuses with a 503. */
+/** Runs `work` when the site's turn comes, or throws a 503 if that takes too long. */
 type TakeTurn = <T>(siteId: string, work: () => Promise<T>) => Promise<T>;
 
 interface Waiter {
@@ -8,23 +8,23 @@ interface Waiter {
   start(): void;
 }
 
-const MOST_WAITING = 64;
+const MAX_WAITING = 64;
 
-/** Lets `atOnce` sites work at a time, each on one thing, so that no site can take all the room. */
-export function createTurns(atOnce: number, patienceMs = 5000): TakeTurn {
+/** Runs up to `concurrency` tasks at once, but only one per site, so that no site can crowd out the others. */
+export function createTurns(concurrency: number, maxWaitMs = 5000): TakeTurn {
   const working = new Set<string>();
   const waiting = new Set<Waiter>();
 
-  function admit(): void {
+  function startWaiters(): void {
     for (const waiter of waiting) {
-      if (working.size >= atOnce || working.has(waiter.siteId)) continue;
+      if (working.size >= concurrency || working.has(waiter.siteId)) continue;
       waiting.delete(waiter);
       working.add(waiter.siteId);
       waiter.start();
     }
   }
 
-  function turnOf(siteId: string): Promise<void> {
+  function waitForTurn(siteId: string): Promise<void> {
     return new Promise((resolve, reject) => {
       const waiter = {
         siteId,
@@ -38,20 +38,20 @@ export function createTurns(atOnce: number, patienceMs = 5000): TakeTurn {
           waiting.delete(waiter);
           reject(new Problem(503, "imports_busy", "Other imports are under way. Try again in a few seconds.", 5));
         },
-        waiting.size < MOST_WAITING ? patienceMs : 0,
+        waiting.size < MAX_WAITING ? maxWaitMs : 0,
       );
       waiting.add(waiter);
-      admit();
+      startWaiters();
     });
   }
 
   return async (siteId, work) => {
-    await turnOf(siteId);
+    await waitForTurn(siteId);
     try {
       return await work();
     } finally {
       working.delete(siteId);
-      admit();
+      startWaiters();
     }
   };
 }

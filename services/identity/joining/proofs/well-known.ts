@@ -1,4 +1,4 @@
-import { decodeAs } from "../../../../shared/html/decode.ts";
+import { decodeFile } from "../../../../shared/html/decode.ts";
 import type { Fetched, Fetcher } from "../../../../shared/outbound/fetcher.ts";
 import { type Failure, type Finding, failure } from "./finding.ts";
 import { explainTruncation, readProof } from "./read.ts";
@@ -11,7 +11,7 @@ export function checkFile(fetcher: Fetcher, siteUrl: string, token: string, sign
 }
 
 function checkLines(file: Fetched, token: string): Failure | undefined {
-  const text = decodeAs(file.body, "utf-8") ?? "";
+  const text = decodeFile(file.body);
   if (text.split(/[\r\n]/).some((line) => line.trim() === token)) return undefined;
   if (text.includes(token)) {
     return failure("tag_mismatch", `${file.url} has more than the token on its line, such as the whole tag.`);

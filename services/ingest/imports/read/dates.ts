@@ -1,8 +1,8 @@
 /** A time in milliseconds, null for no date, or both readings of a date such as 03/04/2024. */
-type DateReading = number | null | EitherOrder | "unreadable" | "rounded";
+type DateReading = number | null | DayMonthReadings | "unreadable" | "rounded";
 
-/** A reading that is no real date is NaN. */
-export type EitherOrder = { dayFirst: number; monthFirst: number; isDotted: boolean };
+/** Both readings of a date, in milliseconds. An impossible one, such as month 25, is NaN. */
+export type DayMonthReadings = { dayFirst: number; monthFirst: number; isDotted: boolean };
 
 const DAY_MS = 86_400_000;
 const YEAR_10000 = Date.UTC(10_000, 0);
@@ -43,6 +43,7 @@ function fromNumber(text: string): DateReading | undefined {
   if (digits === undefined) return undefined;
   if (exponent && digits.replace(".", "").length < 10) return "rounded";
   const number = Number(plain);
+  // The size shows the unit: spreadsheet days, Unix seconds, ms or µs, Chrome's µs since 1601, or Unix ns.
   if (number >= 20_000 && number < 80_000) return SPREADSHEET_EPOCH + Math.round(number * 86_400) * 1000;
   if (number < 1e11) return Math.round(number * 1000);
   if (number < 1e14) return Math.floor(number);
@@ -57,7 +58,7 @@ function fromCalendar(text: string): DateReading {
   const date = (time ? text.replace(time[0], " ") : text).replace(/\(.*\)|\[.*\]/, "");
   const numbers = date.match(/\d+/g) ?? [];
   const [first = "", second = "", third = ""] = numbers;
-  // The last such word, since Tuesday is "mar" in French and Spanish.
+  // Take the last word that names a month, because "mar" is also Tuesday in French and Spanish.
   const month = (date.match(/\p{L}{3,}/gu) ?? []).map(monthNamed).findLast((number) => number !== undefined);
   if (month !== undefined && numbers.length === 2) {
     return clock + (first.length === 4 ? midnight(first, month, second) : midnight(second, month, first));
@@ -71,9 +72,9 @@ function fromCalendar(text: string): DateReading {
 }
 
 function sinceMidnightUtc(time: RegExpMatchArray): number {
-  const [, hour, minute, second = "0", fraction = "0", half, zone, sign, zoneHour = "0", zoneMinute = "0"] = time;
+  const [, hour, minute, second = "0", fraction = "0", amOrPm, zone, sign, zoneHour = "0", zoneMinute = "0"] = time;
   if (Number(hour) > 24 || Number(minute) > 59 || Number(second) > 60) return Number.NaN;
-  const hours = half ? (Number(hour) % 12) + (half === "p" ? 12 : 0) : Number(hour);
+  const hours = amOrPm ? (Number(hour) % 12) + (amOrPm === "p" ? 12 : 0) : Number(hour);
   const offset = sign
     ? Number(`${sign}1`) * (Number(zoneHour) * 60 + Number(zoneMinute))
     : (ZONE_HOURS.get(zone ?? "utc") ?? Number.NaN) * 60;

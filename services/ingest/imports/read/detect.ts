@@ -1,4 +1,4 @@
-import type { Format } from "./entry.ts";
+import type { ImportFormat } from "./entry.ts";
 import { detectBookmarks } from "./formats/bookmarks.ts";
 import { detectCsv } from "./formats/csv.ts";
 import { detectFeed } from "./formats/feed.ts";
@@ -7,14 +7,15 @@ import { detectList } from "./formats/list.ts";
 import { detectPinboardJson, detectPinboardXml } from "./formats/pinboard.ts";
 import { detectReweb } from "./formats/reweb.ts";
 import { jsonOutline } from "./json.ts";
-import { xmlRoot } from "./xml-records.ts";
+import { xmlRoot } from "./xml.ts";
 
-/** How much of a file's start shows its format. */
+/** A file's format is detected from this many characters at its start. */
 export const HEAD_LENGTH = 64 * 1024;
 
-export function detect(head: string): Format | undefined {
+export function detect(head: string): ImportFormat | undefined {
   const start = head.trimStart();
-  if (start.slice(0, 512).split("\0").length > 3) return undefined;
+  const isBinary = start.slice(0, 512).split("\0").length > 3;
+  if (isBinary) return undefined;
   if (/^<(?!https?:)/i.test(start)) {
     const root = xmlRoot(start);
     return detectFeed(root, start) ?? detectPinboardXml(root) ?? detectBookmarks(start);

@@ -8,12 +8,12 @@ export type Entry = {
   at: string | null;
 };
 
-/** What a format's reader finds, private or not. */
-export type Found = {
-  /** Where a person would look for it, such as "row 7". By default, its number in the file. */
+/** An entry as a format's reader finds it: unchecked, and possibly private. */
+export type RawEntry = {
+  /** The entry's position for error messages, such as "row 7". By default, its number in the file. */
   place?: string;
   private?: boolean;
-  /** The texts are to be kept to the letter. */
+  /** Keep the title, note and tags exactly as written, without trimming. */
   exact?: boolean;
   url?: string;
   title?: string;
@@ -26,13 +26,13 @@ export type Found = {
 /** Takes a file's text piece by piece, with LF as the only line end. */
 export type Reader = { write(chunk: string): void | Promise<void>; end(): void | Promise<void> };
 
-export type Format = { name: string; open(emit: (found: Found) => void): Reader };
+export type ImportFormat = { name: string; open(emit: (raw: RawEntry) => void): Reader };
 
-/** A text is kept to this length while it is read. That is past every limit, so it still counts as too long. */
-export const LONGEST_TEXT = 100_000;
+/** Readers cut any text at this length. It is above every limit, so a cut text is still seen to be too long. */
+export const MAX_TEXT_LENGTH = 100_000;
 
-export const MOST_TAGS = 1000;
+export const MAX_TAGS = 1000;
 
-export function appended(text: string, more: string): string {
-  return text.length < LONGEST_TEXT ? text + more.slice(0, LONGEST_TEXT) : text;
+export function appendCapped(text: string, more: string): string {
+  return text.length < MAX_TEXT_LENGTH ? text + more.slice(0, MAX_TEXT_LENGTH) : text;
 }

@@ -1,29 +1,29 @@
 import { decodeHTML } from "entities";
-import { LONGEST_TEXT } from "./entry.ts";
-import { markupScanner } from "./markup.ts";
+import { MAX_TEXT_LENGTH } from "./entry.ts";
+import { markupScanner } from "./markup-scanner.ts";
 
 const PARAGRAPHS = /^(p|div|blockquote|pre|h[1-6]|ul|ol|dl|table|hr|figure|section|article|header|footer|aside)$/;
 const LINES = /^(br|li|tr|dt|dd|figcaption)$/;
 const INLINE =
   /^(a|abbr|audio|b|big|center|cite|code|del|em|font|i|iframe|img|ins|kbd|mark|picture|q|s|small|source|span|strike|strong|sub|sup|tbody|td|th|thead|time|tt|u|video|wbr|html|head|body|meta|link)$/;
-const UNSEEN = /^(script|style)$/;
+const HIDDEN = /^(script|style)$/;
 
 export function isHtmlElement(name: string): boolean {
   return INLINE.test(name) || LINES.test(name) || PARAGRAPHS.test(name);
 }
 
-/** What a browser would show. Text without tags keeps its lines, and its words in angle brackets. */
+/** The text that a browser would show. Plain text keeps its line breaks, and words in angle brackets. */
 export function htmlToText(markup: string): string {
-  const html = markup.slice(0, LONGEST_TEXT);
+  const html = markup.slice(0, MAX_TEXT_LENGTH);
   if (!html.includes("<") || !html.includes(">")) return decodeHTML(html).trim();
   const hasLayout = /<(p|br|div|li)[\s/>]/i.test(html);
   const pieces: string[] = [];
   let gap = "";
-  let isUnseen = false;
+  let isHidden = false;
   let isPreformatted = false;
 
   function show(text: string) {
-    if (isUnseen) return;
+    if (isHidden) return;
     const spaced = hasLayout && !isPreformatted ? text.replace(/[ \t\r\n]+/g, " ") : text;
     if (gap && spaced.trim() === "") return;
     if (gap) pieces.push((pieces.pop() ?? "").trimEnd(), gap);
@@ -31,7 +31,7 @@ export function htmlToText(markup: string): string {
     gap = "";
   }
   function boundary(name: string, isOpening: boolean) {
-    if (UNSEEN.test(name)) isUnseen = isOpening;
+    if (HIDDEN.test(name)) isHidden = isOpening;
     if (name === "pre") isPreformatted = isOpening;
     if (PARAGRAPHS.test(name) || (name === "br" && gap)) gap = "\n\n";
     else if (LINES.test(name)) gap ||= "\n";

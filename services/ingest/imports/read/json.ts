@@ -1,11 +1,11 @@
 import { JSONParser, TokenType } from "@streamparser/json";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reader } from "./entry.ts";
-import { cutOff, DEEPEST, damaged, LONGEST_RECORD, recordTooLarge, tooDeep } from "./refusals.ts";
+import { cutOff, damaged, MAX_DEPTH, MAX_RECORD_LENGTH, recordTooLarge, tooDeep } from "./refusals.ts";
 
 export type JsonObject = Record<string, unknown>;
 
-const MOST_TOKENS_IN_RECORD = 500_000;
+const MAX_TOKENS_IN_RECORD = 500_000;
 
 /** The keys in the first three levels of a document's start, as paths such as `$.items.*.url`. */
 export function jsonOutline(head: string): Set<string> {
@@ -25,27 +25,29 @@ export function jsonOutline(head: string): Set<string> {
   return outline;
 }
 
-/** Hands over each member of the array at `path`, and keeps none. */
+/** Streams the array at `path`, calling `onRecord` for each member. */
 export function jsonReader(path: string, onRecord: (record: JsonObject) => void): Reader {
   let records = 0;
   let tokens = 0;
   let length = 0;
   const tooLarge = () => recordTooLarge(`entry ${records + 1}`);
   const parser = boundedParser({ paths: [`${path}.*`], keepStack: false }, () => {
-    if (++tokens > MOST_TOKENS_IN_RECORD) throw tooLarge();
+    if (++tokens > MAX_TOKENS_IN_RECORD) throw tooLarge();
   });
   parser.onValue = ({ value }) => {
     records++;
     tokens = 0;
     length = 0;
-    onRecord(objectIn(value));
+    onRecord(asObject(value));
   };
   return {
     write(chunk) {
+      const text = records === 0 && length === 0 ? chunk.trimStart() : chunk;
       length += chunk.length;
-      if (length > LONGEST_RECORD) throw tooLarge();
+      if (length > MAX_RECORD_LENGTH) throw tooLarge();
       try {
-        parser.write(chunk);
+        // The parser drops U+FEFF from strings, so it passes through as a lone surrogate, which `asText` turns back.
+        parser.write(text.replaceAll("\uFEFF", "\\udfff"));
       } catch (error) {
         // The parser's own message quotes the file.
         throw error instanceof Problem ? error : damaged(`its JSON has a syntax error at entry ${records + 1}`);
@@ -59,26 +61,26 @@ export function jsonReader(path: string, onRecord: (record: JsonObject) => void)
 
 function boundedParser(options: ConstructorParameters<typeof JSONParser>[0], onToken: () => void): JSONParser {
   const parser = new JSONParser(options);
-  // biome-ignore lint/complexity/useLiteralKeys: no option stops it from dropping U+FEFF from inside strings
-  parser["tokenizer"].bufferedString.decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   let depth = 0;
   parser.onToken = ({ token }) => {
     if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET) depth++;
     if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) depth--;
-    if (depth > DEEPEST) throw tooDeep("arrays or objects");
+    if (depth > MAX_DEPTH) throw tooDeep("arrays or objects");
     onToken();
   };
   return parser;
 }
 
-export function objectIn(value: unknown): JsonObject {
+export function asObject(value: unknown): JsonObject {
   return typeof value === "object" && value !== null ? (value as JsonObject) : {};
 }
 
-export function textIn(value: unknown): string | undefined {
-  return typeof value === "string" || typeof value === "number" ? String(value) : undefined;
+export function asText(value: unknown): string | undefined {
+  return typeof value === "string" || typeof value === "number"
+    ? String(value).replace(/\uDFFF/gu, "\uFEFF")
+    : undefined;
 }
 
-export function textsIn(value: unknown): string[] {
-  return Array.isArray(value) ? value.flatMap((member) => textIn(member) ?? textIn(objectIn(member).name) ?? []) : [];
+export function asTexts(value: unknown): string[] {
+  return Array.isArray(value) ? value.flatMap((member) => asText(member) ?? asText(asObject(member).name) ?? []) : [];
 }

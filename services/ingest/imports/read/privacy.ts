@@ -1,7 +1,7 @@
 const YES = /^(1|1[.,]0+|y|yes|t|true|on|x|ja|oui|s[ií]|wahr|vrai|verdadero|public|shared)$/i;
 const NO = /^(|0|0[.,]0+|n|no|f|false|off|nein|non|falsch|faux|falso|null|none|public)$/i;
 
-const MARKS: [name: RegExp, hides: (value: string) => boolean][] = [
+const PRIVACY_FIELDS: [name: RegExp, isPrivate: (value: string) => boolean][] = [
   [
     /^(is)?(privat|private|prive|privado|secret|hidden|draft)(bookmark|link|flag|yn|yesno)?$/,
     (value) => !NO.test(value),
@@ -20,17 +20,17 @@ export function fieldKey(name: string): string {
     .replace(/[^a-z0-9]/g, "");
 }
 
-/** The test for a field that can make an entry private. A value that is not plainly public does so. */
+/** For a field that can make an entry private, a test of its value. Anything not clearly public is private. */
 export function privacyTest(name: string): ((value: string) => boolean) | undefined {
   if (!/priv|secr|hid|draft|shar|publ|ffent|visi|acce|stat/i.test(name)) return undefined;
   const key = fieldKey(name);
-  return MARKS.find(([pattern]) => pattern.test(key))?.[1];
+  return PRIVACY_FIELDS.find(([pattern]) => pattern.test(key))?.[1];
 }
 
 export function isMarkedPrivate(fields: Iterable<[string, unknown]>): boolean {
   for (const [name, value] of fields) {
-    const hides = privacyTest(name);
-    if (hides?.(typeof value === "object" && value !== null ? "unclear" : String(value).trim())) return true;
+    const isPrivate = privacyTest(name);
+    if (isPrivate?.(typeof value === "object" && value !== null ? "unclear" : String(value).trim())) return true;
   }
   return false;
 }

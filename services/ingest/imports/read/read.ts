@@ -1,16 +1,17 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { collector } from "./collect.ts";
-import { encodingOf, textChunks } from "./decode.ts";
+import { fileEncoding } from "../../../../shared/html/decode.ts";
+import { createCollector } from "./collector.ts";
 import { detect, HEAD_LENGTH } from "./detect.ts";
-import type { Entry, Format } from "./entry.ts";
+import type { Entry, ImportFormat } from "./entry.ts";
 import { formatUnknown } from "./refusals.ts";
-import { type File, unpack } from "./unpack.ts";
+import { textChunks } from "./text-chunks.ts";
+import { type UnpackedFile, unpack } from "./unpack.ts";
 
 type ImportSummary = { format: string; private: number; unsupported: number };
 
-type Part = File & { encoding: string; format: Format };
+type RecognisedFile = UnpackedFile & { encoding: string; format: ImportFormat };
 
-const BATCH = 1000;
+const BATCH_SIZE = 1000;
 const SLICE_MS = 10;
 
 /**
@@ -21,23 +22,23 @@ export async function readImport(
   bytes: Uint8Array,
   onEntries: (entries: Entry[]) => Promise<void>,
 ): Promise<ImportSummary> {
-  const pause = pacer();
+  const pause = createPause();
   const parts = await recognise(await unpack(bytes), pause);
   if (!parts[0]) throw formatUnknown();
-  const { skipped, add, settleDates, take } = collector();
+  const { skipped, add, settleDates, take } = createCollector();
 
-  async function deliver(fewest: number) {
-    for (let batch = take(fewest, BATCH); batch.length > 0; batch = take(fewest, BATCH)) {
+  async function deliver(minimum: number) {
+    for (let batch = take(minimum, BATCH_SIZE); batch.length > 0; batch = take(minimum, BATCH_SIZE)) {
       await onEntries(batch);
       await pause();
     }
   }
 
   for (const part of parts) {
-    const reader = part.format.open((found) => add(found, parts.length > 1 ? part.name : undefined));
+    const reader = part.format.open((raw) => add(raw, parts.length > 1 ? part.name : undefined));
     for (const chunk of textChunks(part.bytes, part.encoding)) {
       await reader.write(chunk);
-      await deliver(BATCH);
+      await deliver(BATCH_SIZE);
       await pause();
     }
     await reader.end();
@@ -47,15 +48,15 @@ export async function readImport(
   return { format: parts[0].format.name, ...skipped };
 }
 
-async function recognise(files: File[], pause: () => Promise<void>): Promise<Part[]> {
-  const parts: Part[] = [];
+async function recognise(files: UnpackedFile[], pause: () => Promise<void>): Promise<RecognisedFile[]> {
+  const parts: RecognisedFile[] = [];
   for (const file of files) {
-    const encoding = encodingOf(file.bytes);
+    const encoding = fileEncoding(file.bytes);
     const format = detect(headOf(file.bytes, encoding));
     if (format) parts.push({ ...file, encoding, format });
     await pause();
   }
-  // Beside an export, a text file with links in it is a read-me.
+  // In an archive that holds an export, a plain list of links is only its README.
   const exports = parts.filter(({ format }) => format.name !== "url-list");
   return exports.length > 0 ? exports : parts;
 }
@@ -69,7 +70,8 @@ function headOf(bytes: Uint8Array, encoding: string): string {
   return head;
 }
 
-function pacer(): () => Promise<void> {
+/** The returned function yields to the event loop once per time slice. */
+function createPause(): () => Promise<void> {
   let sliceEnd = performance.now() + SLICE_MS;
   return async () => {
     if (performance.now() < sliceEnd) return;

@@ -1,10 +1,10 @@
 import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 
-export const DEEPEST = 500;
+export const MAX_DEPTH = 500;
 
 /** The most characters in what a parser has to hold whole, such as a CSV row or a JSON entry. */
-export const LONGEST_RECORD = 4 * 1024 * 1024;
+export const MAX_RECORD_LENGTH = 4 * 1024 * 1024;
 
 export function formatUnknown(): Problem {
   const known =
@@ -30,16 +30,16 @@ export function recordTooLarge(place: string): Problem {
   return new Problem(413, "too_large", `${detail} Correct or remove it.`);
 }
 
-export function cutOff(sign: string): Problem {
-  return new Problem(422, "file_cut_off", `The file is cut off: ${sign}. Export or download it again.`);
+export function cutOff(evidence: string): Problem {
+  return new Problem(422, "file_cut_off", `The file is cut off: ${evidence}. Export or download it again.`);
 }
 
-export function damaged(sign: string, advice = "Export or download it again."): Problem {
-  return new Problem(422, "file_damaged", `The file is damaged: ${sign}. ${advice}`);
+export function damaged(evidence: string, advice = "Export or download it again."): Problem {
+  return new Problem(422, "file_damaged", `The file is damaged: ${evidence}. ${advice}`);
 }
 
-export function tooDeep(things: string, most = DEEPEST): Problem {
-  const detail = `The file has ${things} nested more than ${most} deep. Flatten them, and try again.`;
+export function tooDeep(things: string, limit = MAX_DEPTH): Problem {
+  const detail = `The file has ${things} nested more than ${limit} deep. Flatten them, and try again.`;
   return new Problem(422, "nesting_too_deep", detail);
 }
 

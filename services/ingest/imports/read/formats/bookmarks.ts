@@ -1,10 +1,10 @@
 import { decodeHTML, decodeHTMLStrict, decodeXML } from "entities";
-import { appended, type Format, type Found, MOST_TAGS, type Reader } from "../entry.ts";
+import { appendCapped, type ImportFormat, MAX_TAGS, type RawEntry, type Reader } from "../entry.ts";
 import { isHtmlElement } from "../html-text.ts";
-import { type Attributes, markupScanner } from "../markup.ts";
+import { type Attributes, markupScanner } from "../markup-scanner.ts";
 import { isMarkedPrivate, isPublicPinboardTag } from "../privacy.ts";
-import { cutOff, DEEPEST, tooDeep } from "../refusals.ts";
-import { tagsInList } from "../tags.ts";
+import { cutOff, MAX_DEPTH, tooDeep } from "../refusals.ts";
+import { parseTagList } from "../tags.ts";
 
 type Bookmark = { attributes: Attributes; title: string; note: string; isInPrivateFolder: boolean };
 
@@ -13,13 +13,13 @@ const POCKET = /<title>\s*(Pocket Export|Instapaper: Export)|\stime_added=/i;
 const PLACEHOLDER_TAG = /^(linkding:bookmarks\.archived|no_tag|system:unfiled)$/;
 const LISTS = ["dl", "ul", "ol"];
 
-export function detectBookmarks(head: string): Format | undefined {
+export function detectBookmarks(head: string): ImportFormat | undefined {
   const isNetscape = NETSCAPE.test(head) || /^<dl>\s*(<p>\s*)?<dt>\s*<a\s/i.test(head);
   if (!isNetscape && !POCKET.test(head)) return undefined;
   const isPinboard = /<title>\s*Pinboard/i.test(head);
   return {
     name: isNetscape ? "netscape" : "pocket-html",
-    open: (emit) => bookmarkReader(isNetscape, (bookmark) => emit(foundIn(bookmark, isPinboard))),
+    open: (emit) => bookmarkReader(isNetscape, (bookmark) => emit(toRawEntry(bookmark, isPinboard))),
   };
 }
 
@@ -39,7 +39,7 @@ function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) =>
     reading = undefined;
   }
   function append(text: string) {
-    if (bookmark && reading) bookmark[reading] = appended(bookmark[reading], text);
+    if (bookmark && reading) bookmark[reading] = appendCapped(bookmark[reading], text);
   }
 
   const scanner = markupScanner("html", {
@@ -53,12 +53,12 @@ function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) =>
         reading = "title";
       } else if (lists.includes(name)) {
         finishBookmark();
-        if (folders.push(isInPrivateFolder || isNextFolderPrivate) > DEEPEST) throw tooDeep("folders");
+        if (folders.push(isInPrivateFolder || isNextFolderPrivate) > MAX_DEPTH) throw tooDeep("folders");
         isNextFolderPrivate = false;
         isFinished = false;
       } else if (name === itemTag || (name === "h3" && reading !== "note")) {
         finishBookmark();
-        isNextFolderPrivate = name === "h3" && saysPrivate(attributes);
+        isNextFolderPrivate = name === "h3" && hasPrivateAttribute(attributes);
       } else if (name === "dd") {
         reading = bookmark && "note";
         append("\n");
@@ -89,16 +89,16 @@ function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) =>
   };
 }
 
-function saysPrivate(attributes: Attributes): boolean {
+function hasPrivateAttribute(attributes: Attributes): boolean {
   return attributes.get("private") === "" || isMarkedPrivate(attributes);
 }
 
-function foundIn({ attributes, title, note, isInPrivateFolder }: Bookmark, isPinboard: boolean): Found {
+function toRawEntry({ attributes, title, note, isInPrivateFolder }: Bookmark, isPinboard: boolean): RawEntry {
   const text = (name: string) => decodeHTMLStrict(attributes.get(name) ?? "");
-  const tags = tagsInList(text("data-tags")) ?? text("tags").split(",", MOST_TAGS);
+  const tags = parseTagList(text("data-tags")) ?? text("tags").split(",", MAX_TAGS);
   return {
     // An unescaped quote can end the tag early, and leave its other attributes in the title.
-    private: isInPrivateFolder || saysPrivate(attributes) || /\sPRIVATE="1"[^<>]{0,500}>/i.test(title),
+    private: isInPrivateFolder || hasPrivateAttribute(attributes) || /\sPRIVATE="1"[^<>]{0,500}>/i.test(title),
     // Browsers leave & unescaped in links, where "&copy" and "&reg_id" are not entities.
     url: decodeXML(attributes.get("href") ?? ""),
     title: decodeHTML(title),

@@ -1,6 +1,6 @@
-import { type Found, MOST_TAGS } from "../entry.ts";
+import { MAX_TAGS, type RawEntry } from "../entry.ts";
 import { fieldKey, isPublicPinboardTag, privacyTest } from "../privacy.ts";
-import { tagsInCell } from "../tags.ts";
+import { parseTagCell } from "../tags.ts";
 
 /** For each field, the names of the columns that may hold it, best first. */
 const NAMES = {
@@ -15,14 +15,14 @@ const NAMES = {
 };
 
 export type Columns = Record<keyof typeof NAMES, number[]> & {
-  privacy: { index: number; hides: (value: string) => boolean }[];
+  privacy: { index: number; isPrivate: (value: string) => boolean }[];
   isPinboard: boolean;
 };
 
 const OTHER_LINK = /^(?!.*(image|icon|cover|thumb|feed|avatar|archive|via)).+(url|link)$|^url./;
 
 /** Undefined if the row names no link column. */
-export function columnsOf(header: string[]): Columns | undefined {
+export function findColumns(header: string[]): Columns | undefined {
   // A unit or a hint in brackets is no part of the name.
   const keys = header.map((name) => fieldKey(name.slice(0, 100).replace(/\(.*\)|\[.*\]/, "")));
   const named = (names: string) => names.split(" ").flatMap((name) => (keys.includes(name) ? keys.indexOf(name) : []));
@@ -38,27 +38,27 @@ export function columnsOf(header: string[]): Columns | undefined {
     via: named(NAMES.via),
     date: named(NAMES.date),
     privacy: keys.flatMap((key, index) => {
-      const hides = privacyTest(key);
-      return hides ? { index, hides } : [];
+      const isPrivate = privacyTest(key);
+      return isPrivate ? { index, isPrivate } : [];
     }),
     isPinboard,
   };
 }
 
-export function knownColumns({ url, title, note, tags, date, privacy }: Columns): number {
+export function countKnownColumns({ url, title, note, tags, date, privacy }: Columns): number {
   return [url, title, note, tags, date, privacy].filter((indexes) => indexes.length > 0).length;
 }
 
-export function readRow(cells: string[], columns: Columns): Found {
+export function readRow(cells: string[], columns: Columns): RawEntry {
   const filled = (indexes: number[]) => indexes.map((index) => cells[index] ?? "").filter((cell) => cell.trim() !== "");
   const links = filled(columns.url);
   const [tags = ""] = filled(columns.tags);
   return {
-    private: columns.privacy.some(({ index, hides }) => hides(cells[index]?.trim() ?? "missing")),
+    private: columns.privacy.some(({ index, isPrivate }) => isPrivate(cells[index]?.trim() ?? "missing")),
     url: links.find((link) => /^\s*[a-z]+:/i.test(link)),
     title: filled(columns.title)[0],
     note: filled(columns.note)[0],
-    tags: columns.isPinboard ? tags.split(/\s+/, MOST_TAGS).filter(isPublicPinboardTag) : tagsInCell(tags),
+    tags: columns.isPinboard ? tags.split(/\s+/, MAX_TAGS).filter(isPublicPinboardTag) : parseTagCell(tags),
     via: filled(columns.via)[0],
     date: filled(columns.date)[0],
   };

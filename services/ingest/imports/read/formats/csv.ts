@@ -1,42 +1,42 @@
 import { finished } from "node:stream/promises";
 import { CsvError, parse } from "csv-parse";
-import { parse as parseAtOnce } from "csv-parse/sync";
+import { parse as parseSync } from "csv-parse/sync";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
-import type { Format, Found, Reader } from "../entry.ts";
-import { cutOff, damaged, LONGEST_RECORD, recordTooLarge, tooManyEntries } from "../refusals.ts";
-import { type Columns, columnsOf, knownColumns, readRow } from "./csv-columns.ts";
+import type { ImportFormat, RawEntry, Reader } from "../entry.ts";
+import { cutOff, damaged, MAX_RECORD_LENGTH, recordTooLarge, tooManyEntries } from "../refusals.ts";
+import { type Columns, countKnownColumns, findColumns, readRow } from "./csv-columns.ts";
 
 type Header = { cells: string[]; columns: Columns; delimiter: string; line: number; offset: number };
 
 const DELIMITERS = [",", ";", "\t", "|"];
-const MOST_LINES_ABOVE_HEADER = 30;
-const LONGEST_HEADER = 4096;
+const MAX_LINES_ABOVE_HEADER = 30;
+const MAX_HEADER_LENGTH = 4096;
 /** A spreadsheet may write out all of its 1,048,576 rows. */
-const MOST_ROWS = 1_100_000;
+const MAX_ROWS = 1_100_000;
 /** The parser takes several times as long over a row that is not as wide as the header. */
-const MOST_UNEVEN_ROWS = 2 * LIMITS.importEntries;
+const MAX_UNEVEN_ROWS = 2 * LIMITS.importEntries;
 const LINK_CELL = /(^|[,;\t|])\s?"?https?:\/\//i;
 
-export function detectCsv(head: string): Format | undefined {
+export function detectCsv(head: string): ImportFormat | undefined {
   const header = findHeader(head);
   if (!header) return undefined;
   const isPocket = header.cells.some((cell) => /^time.?added$/i.test(cell.trim()));
   return { name: isPocket ? "pocket-csv" : "csv", open: (emit) => csvReader(header, emit) };
 }
 
-/** The line above the first link that names the most columns. A single column is a plain list. */
+/** The header is the line, above the first link, that names the most known columns. It needs at least two cells. */
 function findHeader(head: string): Header | undefined {
   let best: Header | undefined;
   let offset = 0;
   let tried = 0;
   for (const [line, text] of head.split("\n").entries()) {
-    if ((best && LINK_CELL.test(text)) || tried > MOST_LINES_ABOVE_HEADER) break;
+    if ((best && LINK_CELL.test(text)) || tried > MAX_LINES_ABOVE_HEADER) break;
     if (/\p{L}/u.test(text)) tried++;
-    const mayBeHeader = /\p{L}/u.test(text) && text.length <= LONGEST_HEADER && !LINK_CELL.test(text);
+    const mayBeHeader = /\p{L}/u.test(text) && text.length <= MAX_HEADER_LENGTH && !LINK_CELL.test(text);
     for (const delimiter of mayBeHeader ? DELIMITERS.filter((mark) => text.includes(mark)) : []) {
-      const cells = cellsIn(text, delimiter);
-      const columns = cells.length > 1 ? columnsOf(cells) : undefined;
-      if (!columns || (best && knownColumns(columns) < knownColumns(best.columns))) continue;
+      const cells = parseCells(text, delimiter);
+      const columns = cells.length > 1 ? findColumns(cells) : undefined;
+      if (!columns || (best && countKnownColumns(columns) < countKnownColumns(best.columns))) continue;
       best = { cells, columns, delimiter, line, offset };
     }
     offset += text.length + 1;
@@ -48,15 +48,15 @@ function dialect(delimiter: string) {
   return { delimiter, record_delimiter: "\n", relax_quotes: true, relax_column_count: true, ltrim: delimiter !== "\t" };
 }
 
-function cellsIn(line: string, delimiter: string): string[] {
+function parseCells(line: string, delimiter: string): string[] {
   try {
-    return parseAtOnce(line, dialect(delimiter))[0] ?? [];
+    return parseSync(line, dialect(delimiter))[0] ?? [];
   } catch {
     return [];
   }
 }
 
-function csvReader(header: Header, emit: (found: Found) => void): Reader {
+function csvReader(header: Header, emit: (raw: RawEntry) => void): Reader {
   const width = header.cells.length;
   let toSkip = header.offset;
   let row = header.line;
@@ -69,16 +69,16 @@ function csvReader(header: Header, emit: (found: Found) => void): Reader {
   function onRow(cells: string[]) {
     recordLength = 0;
     if (cells.length !== width) unevenRows++;
-    if (row > MOST_ROWS || unevenRows > MOST_UNEVEN_ROWS) throw tooManyEntries();
+    if (row > MAX_ROWS || unevenRows > MAX_UNEVEN_ROWS) throw tooManyEntries();
     if (!cells.some(hasWords) || header.cells.every((name, index) => name === cells[index])) return;
     if (!cells.slice(width).every(isBlank)) {
       const advice = "Put quotes round each cell that holds the separator.";
       throw damaged(`row ${row} has ${cells.length} cells, and the header has ${width}`, advice);
     }
-    const found = readRow(cells, header.columns);
-    isLastRowShort = cells.length < width && (found.url !== undefined || header.columns.url[0] !== 0);
+    const raw = readRow(cells, header.columns);
+    isLastRowShort = cells.length < width && (raw.url !== undefined || header.columns.url[0] !== 0);
     if (cells.length < width) shortRows++;
-    emit({ place: `row ${row}`, ...found });
+    emit({ place: `row ${row}`, ...raw });
   }
 
   const parser = parse({
@@ -108,7 +108,7 @@ function csvReader(header: Header, emit: (found: Found) => void): Reader {
       if (text === "") return;
       endsWithLineEnd = text.endsWith("\n");
       recordLength += text.length;
-      if (recordLength > LONGEST_RECORD) throw recordTooLarge(`row ${row + 1}`);
+      if (recordLength > MAX_RECORD_LENGTH) throw recordTooLarge(`row ${row + 1}`);
       if (await new Promise((resolve) => parser.write(text, resolve))) await throwFailure();
     },
     async end() {

@@ -1,9 +1,9 @@
-import { type Format, type Found, MOST_TAGS } from "../entry.ts";
+import { type ImportFormat, MAX_TAGS, type RawEntry } from "../entry.ts";
 import { htmlToText } from "../html-text.ts";
-import type { Attributes } from "../markup.ts";
-import { type XmlField, type XmlRecord, xmlReader } from "../xml-records.ts";
+import type { Attributes } from "../markup-scanner.ts";
+import { type XmlField, type XmlRecord, xmlReader } from "../xml.ts";
 
-export function detectFeed(root: string | undefined, head: string): Format | undefined {
+export function detectFeed(root: string | undefined, head: string): ImportFormat | undefined {
   if (root === "feed") {
     return {
       name: "atom",
@@ -16,7 +16,7 @@ export function detectFeed(root: string | undefined, head: string): Format | und
   return { name: "rss", open: (emit) => xmlReader(["item"], (item) => emit(readItem(item, subjectSeparator))) };
 }
 
-function readItem({ fields, attributes }: XmlRecord, subjectSeparator: string | RegExp): Found {
+function readItem({ fields, attributes }: XmlRecord, subjectSeparator: string | RegExp): RawEntry {
   const guid = first(fields, "guid");
   const permalink = guid?.attributes.get("ispermalink")?.trim().toLowerCase() === "false" ? undefined : guid?.text;
   const description = first(fields, "description", "content:encoded");
@@ -25,14 +25,14 @@ function readItem({ fields, attributes }: XmlRecord, subjectSeparator: string | 
     title: plainText(first(fields, "title", "dc:title")),
     tags: [
       ...all(fields, "category").map(({ text }) => text),
-      ...all(fields, "dc:subject").flatMap(({ text }) => text.split(subjectSeparator, MOST_TAGS)),
+      ...all(fields, "dc:subject").flatMap(({ text }) => text.split(subjectSeparator, MAX_TAGS)),
     ],
     date: first(fields, "pubdate", "dc:date", "atom:published", "atom:updated")?.text,
     ...sharedFields(fields, description && htmlToText(description.text)),
   };
 }
 
-function readEntry(entry: XmlRecord, feed: Attributes): Found {
+function readEntry(entry: XmlRecord, feed: Attributes): RawEntry {
   const fields = entry.fields.map((field) => ({ ...field, name: field.name.replace(/^atom:/, "") }));
   const link = linkOf(fields, "alternate") ?? linkOf(fields, "related");
   const base = resolved(entry.attributes.get("xml:base") ?? "", feed.get("xml:base"));
@@ -45,7 +45,7 @@ function readEntry(entry: XmlRecord, feed: Attributes): Found {
   };
 }
 
-function sharedFields(fields: XmlField[], description: string | undefined): Found {
+function sharedFields(fields: XmlField[], description: string | undefined): RawEntry {
   return {
     private: fields.some(isPrivacyMark),
     // Shaarli ends each description with a link to itself.
@@ -64,7 +64,7 @@ function all(fields: XmlField[], name: string): XmlField[] {
   return fields.filter((field) => field.name === name);
 }
 
-/** The field that has text and the earliest of these names. */
+/** The first field that has text, trying the names in order. */
 function first(fields: XmlField[], ...names: string[]): XmlField | undefined {
   return names.flatMap((name) => all(fields, name)).find(({ text }) => text.trim() !== "");
 }

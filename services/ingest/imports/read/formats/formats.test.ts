@@ -64,6 +64,7 @@ it("reads a list with a heading, bullets and titles", async () => {
 
 it.each([
   ["windows-1252", `url,title\n${url},Fl\xF6\xDFe \x80\n`, "Flöße €"],
+  ["undeclared windows-1251", `url,title\r\n${url},\xCF\xF0\xE8\xE2\xE5\xF2\r\n`, "Привет"],
   ["Mac Roman", `url,title\r${url},M\x9Fhlen und Fl\x9A\xA7e\r`, "Mühlen und Flöße"],
   ["the declared encoding", netscape(`<meta charset=windows-1251><DT><A HREF="${url}">\xCC\xEE\xF5</A>`), "Мох"],
   ["UTF-8 with a broken character", `url,title\n${url},\xC3\xA9t\xC3\xA9 \xC3\n`, "été \uFFFD"],

@@ -1,11 +1,11 @@
-import { appended, type Format, type Found, type Reader } from "../entry.ts";
+import { appendCapped, type ImportFormat, type RawEntry, type Reader } from "../entry.ts";
 
 const BULLET = /^([-*•]|\d{1,6}[.)])\s+/;
 const MARKDOWN_LINK = /^\[([^\]]*)\]\((\S+)\)$/;
 const LINK_AND_TITLE = /^(https?:\/\/[^\s,;]+|\S+(?= \| ))(?: \| | [-–—] |\s+)(\S[^\t]*)$/i;
 const ANY_LINK = /^([a-z][a-z0-9+.-]{1,30}:\S|www\.)/i;
 
-export function detectList(head: string): Format | undefined {
+export function detectList(head: string): ImportFormat | undefined {
   const lines = head
     .split("\n")
     .map(readLine)
@@ -17,18 +17,18 @@ export function detectList(head: string): Format | undefined {
   return { name: "url-list", open: listReader };
 }
 
-function listReader(emit: (found: Found) => void): Reader {
+function listReader(emit: (raw: RawEntry) => void): Reader {
   let unfinished = "";
   let isPastHeading = false;
   function onLine(line: string) {
-    const found = readLine(line);
-    isPastHeading ||= found?.url !== undefined || /^\s*[\w-]+\.[\w./-]+\s*$/.test(line);
-    if (found && isPastHeading) emit(found);
+    const raw = readLine(line);
+    isPastHeading ||= raw?.url !== undefined || /^\s*[\w-]+\.[\w./-]+\s*$/.test(line);
+    if (raw && isPastHeading) emit(raw);
   }
   return {
     write(chunk) {
       const [rest = "", ...lines] = chunk.split(/\n+/);
-      unfinished = appended(unfinished, rest);
+      unfinished = appendCapped(unfinished, rest);
       for (const line of lines) {
         onLine(unfinished);
         unfinished = line;
@@ -39,7 +39,7 @@ function listReader(emit: (found: Found) => void): Reader {
 }
 
 /** Undefined for a blank line or a comment. */
-function readLine(line: string): Found | undefined {
+function readLine(line: string): RawEntry | undefined {
   const text = line.trim().replace(BULLET, "");
   if (/^[\s,;"]*$/.test(text) || text.startsWith("#")) return undefined;
   const [, label, target] = text.match(MARKDOWN_LINK) ?? [];
@@ -47,7 +47,7 @@ function readLine(line: string): Found | undefined {
   const bare = text.replace(/^"(.*)"$|^<(.*)>$/, "$1$2");
   if (!ANY_LINK.test(bare)) return {};
   if (!/\s/.test(bare)) return { url: bare };
-  // Anything else with a link in it may be a row of a table, with a cell that makes it private.
+  // Accept only "link title": any other line may be a table row with a cell that marks it private.
   const [, url, title] = bare.match(LINK_AND_TITLE) ?? [];
   return { url, title };
 }

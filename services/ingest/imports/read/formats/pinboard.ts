@@ -1,15 +1,15 @@
-import { type Format, type Found, MOST_TAGS } from "../entry.ts";
-import { type JsonObject, jsonReader, textIn, textsIn } from "../json.ts";
+import { type ImportFormat, MAX_TAGS, type RawEntry } from "../entry.ts";
+import { asText, asTexts, type JsonObject, jsonReader } from "../json.ts";
 import { isMarkedPrivate, isPublicPinboardTag } from "../privacy.ts";
-import { xmlReader } from "../xml-records.ts";
+import { xmlReader } from "../xml.ts";
 
-export function detectPinboardJson(outline: Set<string>, head: string): Format | undefined {
+export function detectPinboardJson(outline: Set<string>, head: string): ImportFormat | undefined {
   const path = ["$", "$.posts"].find((array) => outline.has(`${array}.*.href`));
   if (!path && !/^\[\s*\]\s*$/.test(head)) return undefined;
   return { name: "pinboard-json", open: (emit) => jsonReader(path ?? "$", (post) => emit(readPost(post))) };
 }
 
-export function detectPinboardXml(root: string | undefined): Format | undefined {
+export function detectPinboardXml(root: string | undefined): ImportFormat | undefined {
   if (root !== "posts") return undefined;
   return {
     name: "pinboard-xml",
@@ -22,14 +22,14 @@ export function detectPinboardXml(root: string | undefined): Format | undefined 
   };
 }
 
-function readPost(post: JsonObject): Found {
+function readPost(post: JsonObject): RawEntry {
   const tags = post.tags ?? post.tag;
   return {
     private: isMarkedPrivate(Object.entries(post)),
-    url: textIn(post.href),
-    title: textIn(post.description),
-    note: textIn(post.extended),
-    tags: (textIn(tags)?.split(/\s+/, MOST_TAGS) ?? textsIn(tags)).filter(isPublicPinboardTag),
-    date: textIn(post.time),
+    url: asText(post.href),
+    title: asText(post.description),
+    note: asText(post.extended),
+    tags: (asText(tags)?.split(/\s+/, MAX_TAGS) ?? asTexts(tags)).filter(isPublicPinboardTag),
+    date: asText(post.time),
   };
 }

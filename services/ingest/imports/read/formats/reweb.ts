@@ -1,8 +1,8 @@
-import type { Format } from "../entry.ts";
-import { jsonReader, textIn, textsIn } from "../json.ts";
+import type { ImportFormat } from "../entry.ts";
+import { asText, asTexts, jsonReader } from "../json.ts";
 import { isMarkedPrivate } from "../privacy.ts";
 
-export function detectReweb(outline: Set<string>): Format | undefined {
+export function detectReweb(outline: Set<string>): ImportFormat | undefined {
   const isExport = outline.has("$.format") && (outline.has("$.items") || outline.has("$.items.*.url"));
   if (!isExport && !outline.has("$.items.*.page_id")) return undefined;
   return {
@@ -12,12 +12,12 @@ export function detectReweb(outline: Set<string>): Format | undefined {
         emit({
           exact: true,
           private: isMarkedPrivate(Object.entries(item)),
-          url: textIn(item.url),
-          title: textIn(item.title),
-          note: textIn(item.note),
-          tags: textsIn(item.tags),
-          via: textIn(item.via),
-          date: textIn(item.at),
+          url: asText(item.url),
+          title: asText(item.title),
+          note: asText(item.note),
+          tags: asTexts(item.tags),
+          via: asText(item.via),
+          date: asText(item.at),
         }),
       ),
   };

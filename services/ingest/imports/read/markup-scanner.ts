@@ -1,12 +1,12 @@
 import { Tokenizer } from "htmlparser2";
-import { appended } from "./entry.ts";
-import { LONGEST_RECORD, tooLarge } from "./refusals.ts";
+import { appendCapped } from "./entry.ts";
+import { MAX_RECORD_LENGTH, tooLarge } from "./refusals.ts";
 
 export type Attributes = ReadonlyMap<string, string>;
 
 /** Names come in lower case, and entities are not decoded. */
 type MarkupHandler = {
-  /** `words` are the names in the tag as they were written, for when it turns out to be text. */
+  /** `words` are the tag's names as written, in case it is really text, as in "Vec<T>". */
   open(name: string, attributes: Attributes, isSelfClosing: boolean, words: string): void;
   close(name: string): void;
   text(raw: string): void;
@@ -14,17 +14,17 @@ type MarkupHandler = {
   declaration?(text: string): void;
 };
 
-const MOST_ATTRIBUTES = 100;
-const LONGEST_NAME = 200;
+const MAX_ATTRIBUTES = 100;
+const MAX_NAME_LENGTH = 200;
 
 /**
  * Reports tags as they are written. htmlparser2's Parser would keep a stack of open elements, at a cost that grows
  * with the square of the tags that a bookmark file never closes.
  */
 export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
-  let held = "";
-  let heldFrom = 0;
-  let usedUpTo = 0;
+  let buffer = "";
+  let bufferStart = 0;
+  let consumedUpTo = 0;
   let tag: string | undefined;
   let attributes = new Map<string, string>();
   let words = "";
@@ -32,10 +32,10 @@ export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
   let value = "";
 
   function take(start: number, end: number): string {
-    usedUpTo = end;
-    return held.slice(start - heldFrom, end - heldFrom);
+    consumedUpTo = end;
+    return buffer.slice(start - bufferStart, end - bufferStart);
   }
-  const name = (start: number, end: number) => take(start, end).slice(0, LONGEST_NAME);
+  const name = (start: number, end: number) => take(start, end).slice(0, MAX_NAME_LENGTH);
   const ignore = () => undefined;
   function opened(isSelfClosing: boolean) {
     handler.open(tag ?? "", attributes, isSelfClosing, words);
@@ -52,14 +52,14 @@ export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
       },
       onattribname(start, end) {
         const written = name(start, end);
-        words = appended(words, ` ${written}`);
+        words = appendCapped(words, ` ${written}`);
         attribute = written.toLowerCase();
       },
       onattribdata(start, end) {
-        value = appended(value, take(start, end));
+        value = appendCapped(value, take(start, end));
       },
       onattribend() {
-        if (attributes.size < MOST_ATTRIBUTES && !attributes.has(attribute)) attributes.set(attribute, value);
+        if (attributes.size < MAX_ATTRIBUTES && !attributes.has(attribute)) attributes.set(attribute, value);
         value = "";
       },
       onopentagend: () => opened(false),
@@ -69,9 +69,9 @@ export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
       oncdata: (start, end, marks) => handler.cdata?.(take(start, end - marks)),
       ondeclaration: (start, end) => handler.declaration?.(take(start, end)),
       oncomment(_start, end) {
-        usedUpTo = end;
+        consumedUpTo = end;
       },
-      // Or an unescaped <title> or <textarea> in a bookmark's title would swallow the rest of the file.
+      // Without this, an unescaped <title> or <textarea> in a bookmark's title would swallow the rest of the file.
       isInForeignContext: () => true,
       onprocessinginstruction: ignore,
       onattribentity: ignore,
@@ -82,12 +82,12 @@ export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
 
   return {
     write(chunk: string) {
-      held += chunk;
-      if (held.length > LONGEST_RECORD) throw tooLarge("has a name, comment or CDATA section of several MiB");
+      buffer += chunk;
+      if (buffer.length > MAX_RECORD_LENGTH) throw tooLarge("has a name, comment or CDATA section of several MiB");
       tokenizer.write(chunk);
-      if (usedUpTo <= heldFrom) return;
-      held = held.slice(usedUpTo - heldFrom);
-      heldFrom = usedUpTo;
+      if (consumedUpTo <= bufferStart) return;
+      buffer = buffer.slice(consumedUpTo - bufferStart);
+      bufferStart = consumedUpTo;
     },
     end: () => tokenizer.end(),
     isInsideTag: () => tag !== undefined,

@@ -1,8 +1,8 @@
 import { decodeHTMLStrict } from "entities";
 import { REWEB_NAMESPACE } from "../../../../shared/contracts/feed.ts";
-import { appended, MOST_TAGS, type Reader } from "./entry.ts";
-import { type Attributes, markupScanner } from "./markup.ts";
-import { cutOff, DEEPEST, damaged, dtdRefused, tooDeep } from "./refusals.ts";
+import { appendCapped, MAX_TAGS, type Reader } from "./entry.ts";
+import { type Attributes, markupScanner } from "./markup-scanner.ts";
+import { cutOff, damaged, dtdRefused, MAX_DEPTH, tooDeep } from "./refusals.ts";
 
 /** Where a field holds elements, its `text` is their markup. */
 export type XmlField = { name: string; attributes: Attributes; text: string; holdsElements: boolean };
@@ -11,7 +11,7 @@ export type XmlRecord = { attributes: Attributes; fields: XmlField[]; hasLooseTe
 
 type OpenField = Omit<XmlField, "text"> & { escaped: string };
 
-const USUAL_PREFIXES = new Map([
+const STANDARD_PREFIXES = new Map([
   [REWEB_NAMESPACE, "reweb"],
   ["http://www.w3.org/2005/Atom", "atom"],
   ["http://purl.org/dc/elements/1.1/", "dc"],
@@ -39,7 +39,7 @@ function refuseEntities(declaration: string): void {
   if (/^ENTITY|<!ENTITY/i.test(declaration)) throw dtdRefused();
 }
 
-/** Hands over each element of the given names. It bears with what feeds often get wrong, such as a bare & or <br>. */
+/** Calls `onRecord` for each element with one of `names`. Tolerates common mistakes, such as a bare & or <br>. */
 export function xmlReader(names: string[], onRecord: (record: XmlRecord, root: Attributes) => void): Reader {
   const open: string[] = [];
   const prefixes = new Map<string, string>();
@@ -49,7 +49,7 @@ export function xmlReader(names: string[], onRecord: (record: XmlRecord, root: A
   let field: OpenField | undefined;
   let records = 0;
 
-  function usualName(name: string): string {
+  function withStandardPrefix(name: string): string {
     const colon = name.indexOf(":");
     const prefix = colon > 0 && prefixes.get(name.slice(0, colon));
     return prefix ? prefix + name.slice(colon) : name;
@@ -60,7 +60,7 @@ export function xmlReader(names: string[], onRecord: (record: XmlRecord, root: A
     if (record && field && depth <= recordDepth + 1) {
       const { name, attributes, holdsElements, escaped } = field;
       const text = holdsElements ? escaped : decodeHTMLStrict(escaped);
-      if (record.fields.length < MOST_TAGS) record.fields.push({ name, attributes, text, holdsElements });
+      if (record.fields.length < MAX_TAGS) record.fields.push({ name, attributes, text, holdsElements });
       field = undefined;
     }
     if (record && root && depth <= recordDepth) {
@@ -71,13 +71,13 @@ export function xmlReader(names: string[], onRecord: (record: XmlRecord, root: A
   }
 
   const scanner = markupScanner("xml", {
-    open(written, raw, isSelfClosing) {
-      const attributes = new Map([...raw].map(([key, value]) => [key, decodeHTMLStrict(value)]));
+    open(written, source, isSelfClosing) {
+      const attributes = new Map([...source].map(([key, value]) => [key, decodeHTMLStrict(value)]));
       for (const [key, value] of attributes) {
-        const usual = key.startsWith("xmlns:") && prefixes.size < 100 && USUAL_PREFIXES.get(value);
-        if (usual) prefixes.set(key.slice("xmlns:".length), usual);
+        const standard = key.startsWith("xmlns:") && prefixes.size < 100 && STANDARD_PREFIXES.get(value);
+        if (standard) prefixes.set(key.slice("xmlns:".length), standard);
       }
-      const name = usualName(written);
+      const name = withStandardPrefix(written);
       root ??= attributes;
       if (names.includes(name) && !field?.name.match(/content|description|summary/)) {
         if (record) throw damaged(`entry ${records + 1} is never closed`);
@@ -85,27 +85,27 @@ export function xmlReader(names: string[], onRecord: (record: XmlRecord, root: A
         recordDepth = open.length;
       } else if (field) {
         field.holdsElements = true;
-        field.escaped = appended(field.escaped, `<${name}>`);
+        field.escaped = appendCapped(field.escaped, `<${name}>`);
       } else if (record) field = { name, attributes, escaped: "", holdsElements: false };
-      if (open.push(name) > DEEPEST) throw tooDeep("elements");
+      if (open.push(name) > MAX_DEPTH) throw tooDeep("elements");
       if (isSelfClosing) closeTo(open.length - 1);
     },
     close(written) {
-      const name = usualName(written);
+      const name = withStandardPrefix(written);
       const depth = open.lastIndexOf(name);
       if (depth < 0) return;
-      if (field && depth > recordDepth + 1) field.escaped = appended(field.escaped, `</${name}>`);
+      if (field && depth > recordDepth + 1) field.escaped = appendCapped(field.escaped, `</${name}>`);
       else if (record && depth < recordDepth) throw damaged(`entry ${records + 1} is never closed`);
       else if (field && depth === recordDepth)
         throw damaged(`entry ${records + 1} has an element that is never closed`);
       closeTo(depth);
     },
-    text(raw) {
-      if (field) field.escaped = appended(field.escaped, raw);
-      else if (record && raw.trim() !== "") record.hasLooseText = true;
+    text(source) {
+      if (field) field.escaped = appendCapped(field.escaped, source);
+      else if (record && source.trim() !== "") record.hasLooseText = true;
     },
     cdata(text) {
-      if (field) field.escaped = appended(field.escaped, appended("", text).replaceAll("&", "&amp;"));
+      if (field) field.escaped = appendCapped(field.escaped, appendCapped("", text).replaceAll("&", "&amp;"));
     },
     declaration: refuseEntities,
   });

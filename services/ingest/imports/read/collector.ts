@@ -1,48 +1,48 @@
 import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { oneLine } from "../../../../shared/contracts/text.ts";
-import { type EitherOrder, readDate } from "./dates.ts";
-import { type Entry, type Found, LONGEST_TEXT, MOST_TAGS } from "./entry.ts";
+import { type DayMonthReadings, readDate } from "./dates.ts";
+import { type Entry, MAX_TAGS, MAX_TEXT_LENGTH, type RawEntry } from "./entry.ts";
 import { tooManyEntries } from "./refusals.ts";
 
-type Undecided = { entry: Entry; reading: EitherOrder; source: string };
+type AmbiguousDate = { entry: Entry; reading: DayMonthReadings; source: string };
 
 const WEB_LINK = /^\s*https?:\/\/\S/i;
 const DATE_ADVICE = "Write the dates year first, as in 2024-03-25, and try again.";
 
 /** Counts what the readers find, and turns what may be published into entries. */
-export function collector() {
+export function createCollector() {
   const skipped = { private: 0, unsupported: 0 };
   const entries: Entry[] = [];
-  const undecided: Undecided[] = [];
+  const ambiguous: AmbiguousDate[] = [];
   const ordersSeen = new Set<"dayFirst" | "monthFirst">();
   let total = 0;
 
-  function add(found: Found, fileName: string | undefined): void {
+  function add(raw: RawEntry, fileName: string | undefined): void {
     if (++total > LIMITS.importEntries) throw tooManyEntries();
-    const reading = readDate(found.date ?? "");
-    const eitherOrder = typeof reading === "object" ? reading : null;
-    const onlyOrder = eitherOrder && onlyPossibleOrder(eitherOrder);
+    const reading = readDate(raw.date ?? "");
+    const bothReadings = typeof reading === "object" ? reading : null;
+    const onlyOrder = bothReadings && onlyPossibleOrder(bothReadings);
     if (onlyOrder) ordersSeen.add(onlyOrder);
-    if (found.private) return void skipped.private++;
-    if (!found.url || !WEB_LINK.test(found.url)) return void skipped.unsupported++;
+    if (raw.private) return void skipped.private++;
+    if (!raw.url || !WEB_LINK.test(raw.url)) return void skipped.unsupported++;
 
-    const entry = entryOf(found.url, found);
+    const entry = toEntry(raw.url, raw);
     entries.push(entry);
     if (reading === null) return;
     if (typeof reading === "number") entry.at = new Date(reading).toISOString();
-    else if (eitherOrder && onlyOrder) entry.at = new Date(eitherOrder[onlyOrder]).toISOString();
+    else if (bothReadings && onlyOrder) entry.at = new Date(bothReadings[onlyOrder]).toISOString();
     else {
-      const place = `${found.place ?? `entry ${total}`}${fileName ? ` of ${fileName}` : ""}`;
-      const source = `The date ${quoted(found.date ?? "")}in ${place}`;
+      const place = `${raw.place ?? `entry ${total}`}${fileName ? ` of ${fileName}` : ""}`;
+      const source = `The date ${quoteIfSafe(raw.date ?? "")}in ${place}`;
       if (typeof reading === "string") throw unreadableDate(source, reading);
-      undecided.push({ entry, reading, source });
+      ambiguous.push({ entry, reading, source });
     }
   }
 
   /** Only the whole file shows whether its dates put the day or the month first. */
   function settleDates(): void {
-    for (const { entry, reading, source } of undecided.splice(0)) {
+    for (const { entry, reading, source } of ambiguous.splice(0)) {
       const [order = reading.isDotted ? "dayFirst" : undefined, otherOrder] = ordersSeen;
       if (!order || otherOrder) {
         const others = otherOrder ? "the file has dates of both kinds" : "no other date in the file settles which";
@@ -53,26 +53,26 @@ export function collector() {
     }
   }
 
-  /** The next entries, once there are `fewest` and none waits for its date. */
-  function take(fewest: number, most: number): Entry[] {
-    return undecided.length > 0 || entries.length < fewest ? [] : entries.splice(0, most);
+  /** Removes and returns the next batch. It is empty while there are too few entries, or a date is ambiguous. */
+  function take(minimum: number, maximum: number): Entry[] {
+    return ambiguous.length > 0 || entries.length < minimum ? [] : entries.splice(0, maximum);
   }
 
   return { skipped, add, settleDates, take };
 }
 
-function onlyPossibleOrder({ dayFirst, monthFirst }: EitherOrder) {
+function onlyPossibleOrder({ dayFirst, monthFirst }: DayMonthReadings) {
   if (Number.isNaN(monthFirst)) return "dayFirst";
   return Number.isNaN(dayFirst) ? "monthFirst" : undefined;
 }
 
-function entryOf(link: string, found: Found): Entry {
-  const url = link.slice(0, LONGEST_TEXT).trim();
-  const title = found.title?.slice(0, LONGEST_TEXT) ?? null;
-  const note = found.note?.slice(0, LONGEST_TEXT) ?? null;
-  const tags = (found.tags ?? []).slice(0, MOST_TAGS).map((tag) => tag.slice(0, LONGEST_TEXT));
-  const via = found.via?.slice(0, LONGEST_TEXT).trim() || null;
-  if (found.exact) return { url, title, note, tags, via, at: null };
+function toEntry(link: string, raw: RawEntry): Entry {
+  const url = link.slice(0, MAX_TEXT_LENGTH).trim();
+  const title = raw.title?.slice(0, MAX_TEXT_LENGTH) ?? null;
+  const note = raw.note?.slice(0, MAX_TEXT_LENGTH) ?? null;
+  const tags = (raw.tags ?? []).slice(0, MAX_TAGS).map((tag) => tag.slice(0, MAX_TEXT_LENGTH));
+  const via = raw.via?.slice(0, MAX_TEXT_LENGTH).trim() || null;
+  if (raw.exact) return { url, title, note, tags, via, at: null };
   const line = oneLine(title ?? "");
   return {
     url,
@@ -84,8 +84,8 @@ function entryOf(link: string, found: Found): Entry {
   };
 }
 
-/** A long value may be a neighbouring entry that a stray quote pulled in. */
-function quoted(date: string): string {
+/** A long value is not quoted in errors: it may be a private entry that a stray quote pulled into the cell. */
+function quoteIfSafe(date: string): string {
   return date.length <= 40 && !/\n|:\/\//.test(date) ? `"${oneLine(date)}" ` : "";
 }
 
