@@ -13,6 +13,7 @@ import { exportRoute } from "./exports/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { deleteExpiredPreviews } from "./imports/store.ts";
 import { ingestSchema } from "./migrations/schema.ts";
+import { adoptLegacyFetches } from "./pages/fetch-queue.ts";
 import { startFetchWorker } from "./pages/fetch-worker.ts";
 import { ingestFromIdentity } from "./projections/sites.ts";
 import { commentRoute } from "./protocols/comment-api.ts";
@@ -32,11 +33,14 @@ export function startIngest(options: ServiceOptions): Service {
 
   const leader = whileLeading(database, log, () => {
     fetchWorker = startFetchWorker(sql, fetcher, log, source.wake);
+    const adoption = startLoop({ name: "Adopting legacy fetches", log, everyMs: 2000 }, () =>
+      adoptLegacyFetches(background),
+    );
     const upkeep = startLoop({ name: "Upkeep", log, everyMs: 60_000 }, async () => {
       await forgetLapsedQuotas(background, "ingest");
       await deleteExpiredPreviews(background);
     });
-    return [identity.follow(), fetchWorker, startCompaction(events), upkeep];
+    return [identity.follow(), fetchWorker, adoption, startCompaction(events), upkeep];
   });
 
   const spend = quotaSpender("ingest", settings);

@@ -138,7 +138,9 @@ it("leaves nothing public of writes, joins and a title fetch that race a ban, an
   website.serve("/slow", "<title>Late</title>");
   finishFetch();
   await drained(reweb);
-  expect(await reweb.sql`select from ingest.fetches where due_at < 'infinity'`).toHaveLength(0);
+  expect(await reweb.sql`select from ingest.jobs where (kind, site_id) not in (table ingest.job_pauses)`).toHaveLength(
+    0,
+  );
   await eventually(async () => expect(await publicText(`${page}/0/0`, [site])).not.toContain("racer.example"));
 
   await unban(reweb.sql, "racer.example", reweb.url);

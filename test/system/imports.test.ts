@@ -151,9 +151,9 @@ test("missing titles are fetched far apart, even across a site's imports", async
   const { site_id } = (await member.get("/api/me")).body;
   const gaps = await reweb.sql`
     select extract(epoch from due_at - lag(due_at) over (order by due_at))::int as seconds
-    from ingest.fetches where site_id = ${site_id} and attempts = 0 order by due_at offset 1`;
+    from ingest.jobs where site_id = ${site_id} and failures = 0 order by due_at offset 1`;
   expect(Math.min(...gaps.map((gap) => gap.seconds))).toBe(5);
-  await reweb.sql`update ingest.fetches set due_at = due_at - interval '5 s' where site_id = ${site_id}`;
+  await reweb.sql`update ingest.jobs set due_at = due_at - interval '5 s' where site_id = ${site_id}`;
   await eventually(async () => expect((await rewebsOf(member)).map(({ title }) => title)).toContain("Found"));
 });
 

@@ -36,7 +36,8 @@ async function fill(): Promise<void> {
     insert into ingest.keys select md5(n::text), id from seed;
     insert into ingest.rewebs (id, site_id, at, page_id, url, guid, tags, tag_keys)
     select id, site_id, at, page_id, host, '', '{}', '{}' from seed;
-    insert into ingest.fetches select id, site_id, host, 0, now() + interval '1 day' from seed;
+    insert into ingest.jobs (kind, key, site_id, host, due_at, is_due)
+    select 'page-fetch', id, site_id, host, now() + interval '1 day', false from seed;
     insert into feed.sites select id, md5(n::text), false, '{}' from seed;
     insert into feed.items (id, site_id, at, imported, page_id, site_url, host, tag_keys, renderer, rss_head, rss_tail, link_query, content)
     select id, site_id, at, false, page_id, site_url, host, '{}', 1, '', '', '', '{}' from seed;

@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
+import { ban, unban } from "../../services/identity/bans/bans.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { type Client, clientOf, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
@@ -36,9 +37,7 @@ function becomes(client: Client, { url }: Reweb, fields: Partial<Reweb>): Promis
 }
 
 function leavesTheQueue({ id }: Reweb): Promise<void> {
-  return eventually(async () =>
-    expect(await reweb.sql`select from ingest.fetches where reweb_id = ${id}`).toHaveLength(0),
-  );
+  return eventually(async () => expect(await reweb.sql`select from ingest.jobs where key = ${id}`).toHaveLength(0));
 }
 
 test("the request does not wait for the page, and a title given meanwhile stays", async () => {
@@ -89,6 +88,43 @@ test("a site with many slow links leaves room for other sites", async () => {
   expect(slow.waiting()).toBeLessThanOrEqual(4);
   await eager.send("DELETE", "/api/me");
   slow.release();
+});
+
+test("eight sites with 24 hanging links each do not hold up another member's title", async () => {
+  const websites = await Promise.all(Array.from({ length: 24 }, newHost));
+  const slow = holdBack(...websites);
+  const eager = await Promise.all(Array.from({ length: 8 }, () => reweb.addSite()));
+  const [other, quick] = [await reweb.addSite(), await newHost()];
+  await Promise.all(eager.flatMap((member) => websites.map(({ url }) => member.reweb(`${url}/slow`))));
+  await eventually(() => expect(slow.waiting()).toBeGreaterThanOrEqual(16));
+  quick.serve("/", "<title>Quick</title>");
+  await becomes(other, await other.reweb(quick.url), { title: "Quick" });
+  // The title came before any of the hanging fetches timed out.
+  expect(await reweb.sql`select from ingest.jobs where failures > 0`).toHaveLength(0);
+  await Promise.all(eager.map((member) => member.send("DELETE", "/api/me")));
+  await eventually(async () => expect(await reweb.sql`select from ingest.jobs`).toHaveLength(0));
+  slow.release();
+});
+
+test("fetches that the first release queued are made, and its paused ones wait for the unban", async () => {
+  const [website, member, banned] = [await newHost(), await reweb.addSite(), await reweb.addSite("paused.example")];
+  website.serve("/page", "<title>Found</title>");
+  const queued = await member.reweb(`${website.url}/page?queued`, { title: "None" });
+  const paused = await banned.reweb(`${website.url}/page?paused`, { title: "None" });
+  await ban(reweb.sql, "paused.example", null);
+  await eventually(async () => expect(await reweb.sql`select from ingest.sites where banned`).toHaveLength(1));
+  await reweb.sql.begin(async (tx) => {
+    await tx`update ingest.rewebs set title = null where id in (${queued.id}, ${paused.id})`;
+    await tx`delete from ingest.job_pauses`;
+    await tx`
+      insert into ingest.fetches (reweb_id, site_id, host, due_at)
+      values (${queued.id}, ${queued.site_id}, 'a', now()), (${paused.id}, ${paused.site_id}, 'a', 'infinity')`;
+  });
+  await becomes(member, queued, { title: "Found" });
+  expect(await reweb.sql`select from ingest.fetches`).toHaveLength(0);
+  expect(website.requests.map(({ path }) => path)).toEqual(["/page?queued"]);
+  await unban(reweb.sql, "paused.example", reweb.url);
+  await becomes(banned, paused, { title: "Found" });
 });
 
 test("a host gets two requests at a time, however many sites reweb it", async () => {

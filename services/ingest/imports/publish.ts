@@ -1,6 +1,8 @@
 import { planByIndex, type Sql, type Transaction } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
+import { enqueueRows } from "../../../shared/jobs/queue.ts";
 import { type Author, withSite } from "../auth.ts";
+import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { deleteRewebs } from "../rewebs/store.ts";
 import { findImport } from "./store.ts";
 
@@ -30,6 +32,13 @@ export function undoImport(background: Sql, siteId: string, id: string): Promise
 async function insertStaged(tx: Transaction, { site_id, site_url }: Author, id: string): Promise<void> {
   // The planner cannot tell how many entries there are, and a plan that suits a few is quadratic for many.
   await tx`select set_config(name, 'off', true) from unnest(array['enable_nestloop', 'enable_seqscan', 'jit']) name`;
+  const lastQueuedAt = tx`
+    select greatest(clock_timestamp(), max(due_at)) from ingest.jobs
+    where site_id = ${site_id} and kind = ${PAGE_FETCH.name} and failures = 0`;
+  const fetches = tx`
+    select id, ${site_id}::uuid, fetch_host,
+           (${lastQueuedAt}) + make_interval(secs => ${FETCH_GAP_SECONDS}) * row_number() over (order by at desc, id desc), null
+    from added where fetch_host is not null`;
   await tx`
     with wanted as materialized (
       select entry.* from ingest.staged_batches, json_to_recordset(entries::json) as entry (
@@ -47,13 +56,7 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Author, id: 
       select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, ${site_url}) from made
     ), added as materialized (
       select id, at, fetch_host, shortened from made join wanted using (id)
-    ), queued as (
-      insert into ingest.fetches (reweb_id, site_id, host, due_at)
-      select id, ${site_id}::uuid, fetch_host,
-             (select greatest(clock_timestamp(), max(due_at)) from ingest.fetches where site_id = ${site_id} and attempts = 0)
-             + make_interval(secs => ${FETCH_GAP_SECONDS}) * row_number() over (order by at desc, id desc)
-      from added where fetch_host is not null
-    )
+    ), queued as (${enqueueRows(tx, PAGE_FETCH, fetches)})
     update ingest.imports
     set published_at = now(), expires_at = null, items = null,
         (new, duplicate, shortened) = (

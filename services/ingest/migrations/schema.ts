@@ -1,6 +1,7 @@
 import { migrationsIn, type Schema } from "../../../shared/database/migrate.ts";
 import { QUOTA_MIGRATIONS } from "../../../shared/database/quotas.ts";
 import { CHECKPOINT_MIGRATIONS, LOG_MIGRATIONS } from "../../../shared/events/migrations.ts";
+import { JOB_MIGRATIONS } from "../../../shared/jobs/queue.ts";
 
 export const ingestSchema: Schema = {
   service: "ingest",
@@ -8,6 +9,7 @@ export const ingestSchema: Schema = {
     ...LOG_MIGRATIONS,
     ...CHECKPOINT_MIGRATIONS,
     ...QUOTA_MIGRATIONS,
+    ...JOB_MIGRATIONS,
     ...migrationsIn(new URL("./", import.meta.url)),
   ],
 };

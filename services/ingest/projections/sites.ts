@@ -1,8 +1,9 @@
 import type { RewebEvent } from "../../../shared/contracts/events.ts";
 import type { Transaction } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
+import { dropSiteJobs, pauseSiteJobs, resumeSiteJobs } from "../../../shared/jobs/queue.ts";
 import type { Author } from "../auth.ts";
-import { pauseFetches, resumeFetches } from "../pages/fetch-queue.ts";
+import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 
 /** Keeps ingest's copy of sites and keys, and passes a site's fate on to its rewebs. */
 export const ingestFromIdentity: Projection = {
@@ -28,11 +29,12 @@ async function apply(tx: Transaction, { type, data }: RewebEvent): Promise<void>
     case "reweb.identity.site.banned":
       await withdrawRewebs(tx, data.site_id);
       await tx`insert into ingest.sites values (${data.site_id}, null, true) on conflict (site_id) do update set banned = true`;
-      await pauseFetches(tx, data.site_id);
+      await pauseSiteJobs(tx, PAGE_FETCH, data.site_id);
       return;
     case "reweb.identity.site.deleted":
       await withdrawRewebs(tx, data.site_id);
       await tx`delete from ingest.rewebs where site_id = ${data.site_id}`;
+      await dropSiteJobs(tx, PAGE_FETCH, data.site_id);
       await tx`delete from ingest.imports where site_id = ${data.site_id}`;
       await tx`delete from ingest.sites where site_id = ${data.site_id}`;
   }
@@ -45,7 +47,7 @@ async function activate(tx: Transaction, siteId: string, siteUrl: string): Promi
     insert into ingest.sites values (${siteId}, ${siteUrl}, false)
     on conflict (site_id) do update set site_url = excluded.site_url, banned = false`;
   if (!before) return;
-  if (before.banned) await resumeFetches(tx, siteId);
+  if (before.banned) await resumeSiteJobs(tx, PAGE_FETCH, siteId);
   await tx`
     insert into ingest.outbox (type, entity, data)
     select ${before.banned ? "reweb.ingest.item.created" : "reweb.ingest.item.updated"}, id, ingest.reweb_json(rewebs, ${siteUrl})

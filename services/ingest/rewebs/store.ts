@@ -3,9 +3,11 @@ import { differences } from "../../../shared/contracts/fields.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, asJson, onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
+import { dropJobs, enqueue, enqueueRows } from "../../../shared/jobs/queue.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import type { Author } from "../auth.ts";
 import { needsDetails } from "../pages/details.ts";
+import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import type { Changes, Draft } from "./input.ts";
 
 export interface Submission {
@@ -30,6 +32,8 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
     tag_keys: fields.tags?.map(tagKey) ?? [],
     fetch_host: needsDetails(url, fields.title) ? bareHost(url) : null,
   }));
+  const fetches = sql`
+    select id, site_id, fetch_host, now(), null from made join wanted using (id) where fetch_host is not null`;
   // The order keeps two statements with the same pages from waiting on each other in a circle.
   const made = await sql`
     with wanted as (
@@ -43,10 +47,7 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
       select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via
       from wanted order by site_id, page_id, id
       on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
-    ), queued as (
-      insert into ingest.fetches (reweb_id, site_id, host)
-      select id, site_id, fetch_host from made join wanted using (id) where fetch_host is not null
-    )
+    ), queued as (${enqueueRows(sql, PAGE_FETCH, fetches)})
     insert into ingest.outbox (type, entity, data)
     select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, site_url) from made join wanted using (id) order by id
     returning entity, data`.values();
@@ -87,9 +88,7 @@ export async function updateReweb(tx: Transaction, current: Reweb, given: Change
       returning data::json as reweb`,
   );
   if (changes.title === null || (renewing && needsDetails(url, title))) {
-    await tx`
-      insert into ingest.fetches (reweb_id, site_id, host) values (${id}, ${site_id}, ${bareHost(url)})
-      on conflict (reweb_id) do update set attempts = default, due_at = default`;
+    await enqueue(tx, PAGE_FETCH, { key: id, siteId: site_id, host: bareHost(url) });
   }
   return reweb;
 }
@@ -102,7 +101,9 @@ export async function deleteRewebs(
   id: string,
 ): Promise<number> {
   const deleted = await tx`
-    with gone as (delete from ingest.rewebs where site_id = ${siteId} and ${tx(by)} = ${id} returning id, rewebs as reweb)
+    with gone as (
+      delete from ingest.rewebs where site_id = ${siteId} and ${tx(by)} = ${id} returning id, rewebs as reweb
+    ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from gone`)})
     insert into ingest.outbox (type, entity, data)
     select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from gone`;
   return deleted.count;

@@ -1,0 +1,1 @@
+create index on sites (site_id) where banned;
