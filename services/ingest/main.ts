@@ -8,7 +8,7 @@ import { createFetcher } from "../../shared/outbound/fetcher.ts";
 import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { createService } from "../../shared/service/service.ts";
-import { createAuthors } from "./auth.ts";
+import { createAuth } from "./auth.ts";
 import { exportRoute } from "./exports/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { deleteExpiredPreviews } from "./imports/store.ts";
@@ -28,7 +28,7 @@ export function startIngest(options: ServiceOptions): Service {
   const fetcher = createFetcher({ allow: settings.REWEB_FETCH_ALLOW, dnsServers: settings.REWEB_DNS_SERVERS });
   const events = { source: "ingest", sql: background, bus, log } as const;
   const source = startSource(events);
-  const identity = createProjector(ingestFromIdentity, { ...events, onApplied: source.wake });
+  const identityProjector = createProjector(ingestFromIdentity, { ...events, onApplied: source.wake });
   let fetchWorker: Loop | undefined;
 
   const leader = whileLeading(database, log, () => {
@@ -40,21 +40,21 @@ export function startIngest(options: ServiceOptions): Service {
       await forgetLapsedQuotas(background, "ingest");
       await deleteExpiredPreviews(background);
     });
-    return [identity.follow(), fetchWorker, adoption, startCompaction(events), upkeep];
+    return [identityProjector.follow(), fetchWorker, adoption, startCompaction(events), upkeep];
   });
 
   const spend = quotaSpender("ingest", settings);
-  const authors = createAuthors(sql, spend, identity.catchUp);
+  const auth = createAuth(sql, spend, identityProjector.catchUp);
   const writer = createWriter(sql, (mayNeedFetch) => {
     source.wake();
     if (mayNeedFetch) fetchWorker?.wake();
   });
   const handle = apiHandler([
-    ...rewebRoutes(sql, authors, writer),
-    commentRoute(authors, writer),
-    linkdingRoute(authors, writer),
-    ...importRoutes(database, authors, spend, source.wake),
-    exportRoute(sql, authors),
+    ...rewebRoutes(sql, auth, writer),
+    commentRoute(auth, writer),
+    linkdingRoute(auth, writer),
+    ...importRoutes(database, auth, spend, source.wake),
+    exportRoute(sql, auth),
   ]);
   return createService(options, database, handle, [
     source,

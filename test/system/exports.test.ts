@@ -3,7 +3,7 @@ import type { Nodes } from "mdast";
 import remarkParse from "remark-parse";
 import { unified } from "unified";
 import { expect, test } from "vitest";
-import { createAuthors } from "../../services/ingest/auth.ts";
+import { createAuth } from "../../services/ingest/auth.ts";
 import { exportRoute } from "../../services/ingest/exports/routes.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import type { Member } from "../support/client.ts";
@@ -105,7 +105,7 @@ test("an export is a download, and `since` narrows it", async () => {
 async function beginExport({ key }: Member): Promise<Response> {
   const nothing = async () => {};
   const request = new Request(`${reweb.url}/api/export`, { headers: { authorization: `Bearer ${key}` } });
-  const { answer } = exportRoute(reweb.sql, createAuthors(reweb.sql, nothing, nothing));
+  const { answer } = exportRoute(reweb.sql, createAuth(reweb.sql, nothing, nothing));
   return answer(request, { requestId: "test", client: "127.0.0.1" }, "");
 }
 

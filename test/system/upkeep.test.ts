@@ -4,7 +4,7 @@ import { feedFromIngest } from "../../services/feed/projections/items.ts";
 import { feedFromIdentity } from "../../services/feed/projections/sites.ts";
 import { feedFromStats } from "../../services/feed/projections/trending.ts";
 import { deleteExpiredClaims } from "../../services/identity/joining/claims.ts";
-import { toDraft } from "../../services/ingest/rewebs/input.ts";
+import { toRewebInput } from "../../services/ingest/rewebs/input.ts";
 import { insertRewebs } from "../../services/ingest/rewebs/store.ts";
 import { statsFromIngest } from "../../services/stats/projections/counts.ts";
 import { SOURCES, toSequence } from "../../shared/contracts/events.ts";
@@ -101,12 +101,12 @@ describe("a rebuild on a live system", () => {
     [reader, writer] = [await reweb.addSite(), await reweb.addSite()];
     await reader.reweb(page, { title: "First", tags: ["t"] });
     const { site_id: siteId } = await writer.reweb("https://pages.example/filler", { title: "Filler" });
-    const drafts = Array.from({ length: 2.2 * BATCH_EVENTS }, (_, n) =>
-      toDraft({ url: `https://pages.example/filler/${n}`, title: "Filler" }),
+    const inputs = Array.from({ length: 2.2 * BATCH_EVENTS }, (_, n) =>
+      toRewebInput({ url: `https://pages.example/filler/${n}`, title: "Filler" }),
     );
     await insertRewebs(
       reweb.sql,
-      drafts.map((draft) => ({ siteId, draft })),
+      inputs.map((input) => ({ siteId, input })),
     );
     await writer.reweb(page, { title: "First" });
     await reader.reweb("https://pages.example/last", { title: "Last", tags: ["t"] });

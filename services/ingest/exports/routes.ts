@@ -7,7 +7,7 @@ import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { API_HEADERS } from "../../../shared/http/responses.ts";
 import { siteName } from "../../../shared/links/site.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
-import type { Authors } from "../auth.ts";
+import type { Auth } from "../auth.ts";
 import { findRewebs } from "../rewebs/search.ts";
 import { type ExportTemplate, TEMPLATES } from "./templates.ts";
 
@@ -15,24 +15,24 @@ const PAGE_SIZE = 250;
 
 type ReadPage = (before: Position) => Promise<Reweb[]>;
 
-export function exportRoute(sql: Sql, authors: Authors): Route {
+export function exportRoute(sql: Sql, auth: Auth): Route {
   return route(api.exportRewebs, async ({ request, query }) => {
     const digest = keyDigestOf(request);
-    const author = await authors.reader(digest);
+    const site = await auth.forRead(digest);
     const { format, since } = query();
     const template = TEMPLATES[format];
     const exportedAt = new Date().toISOString();
 
     const readPage: ReadPage = async (before) => {
-      const page = await findRewebs(sql, author, {}, before, PAGE_SIZE);
+      const page = await findRewebs(sql, site, {}, before, PAGE_SIZE);
       // Check the key again: if the site was deleted meanwhile, the export must fail rather than look complete.
-      await authors.reader(digest);
+      await auth.forRead(digest);
       return since === undefined ? page : page.filter(({ at }) => Date.parse(at) >= Date.parse(since));
     };
 
-    const parts = documentParts(template, template.opening(author.site_url, exportedAt), allPages(readPage));
-    const site = siteName(author.site_url).replace(/[^\w.-]+/g, "-");
-    const filename = `reweb-${site.slice(0, 100)}-${exportedAt.slice(0, 10)}.${template.extension}`;
+    const parts = documentParts(template, template.opening(site.site_url, exportedAt), allPages(readPage));
+    const safeName = siteName(site.site_url).replace(/[^\w.-]+/g, "-");
+    const filename = `reweb-${safeName.slice(0, 100)}-${exportedAt.slice(0, 10)}.${template.extension}`;
     return new Response(await toStream(parts), {
       headers: {
         ...API_HEADERS,

@@ -5,8 +5,8 @@ import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, planByIndex, type Sql, transaction } from "../../../shared/database/connect.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
-import { withSite } from "../auth.ts";
 import { needsDetails } from "../pages/details.ts";
+import { withSiteLock } from "../site-lock.ts";
 import { type CleanEntry, cleanEntry } from "./clean.ts";
 import { readImport } from "./read/read.ts";
 import { discardPreview, ITEMS_SHOWN, importUnknown } from "./store.ts";
@@ -17,7 +17,12 @@ const PREVIEWS_KEPT = 10;
 export async function createPreview(sql: Sql, siteId: string, bytes: Uint8Array): Promise<string> {
   const id = uuid();
   // Under the site's lock, so that deleting the site finds this row, and through it whatever is staged later.
-  await withSite(sql, siteId, "shared", (tx) => tx`insert into ingest.imports (id, site_id) values (${id}, ${siteId})`);
+  await withSiteLock(
+    sql,
+    siteId,
+    "shared",
+    (tx) => tx`insert into ingest.imports (id, site_id) values (${id}, ${siteId})`,
+  );
   try {
     const summary = await stageFile(sql, siteId, id, bytes);
     await sql`update ingest.imports set ${sql(summary)} where id = ${id}`;
@@ -40,17 +45,17 @@ async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint
   const file = await readImport(bytes, async (entries) => {
     const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
     const usable = cleaned.filter((entry) => entry !== undefined);
-    const firsts = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
-    const fresh = await notYetRewebbed(sql, siteId, firsts);
-    const rows = await mapInSlices(fresh, (entry) => stagedJson(entry, now, counts.new++));
+    const unique = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
+    const newEntries = await notYetRewebbed(sql, siteId, unique);
+    const rows = await mapInSlices(newEntries, (entry) => stagedJson(entry, now, counts.new++));
     // Postgres stores each batch while the next is read.
     await staging;
     staging = stage(sql, importId, rows);
     staging.catch(() => {});
     counts.unsupported += entries.length - usable.length;
-    counts.duplicate += usable.length - fresh.length;
-    counts.shortened += fresh.filter((entry) => entry.shortened).length;
-    for (const { url, title, note, tags, at } of fresh.slice(0, ITEMS_SHOWN - items.length)) {
+    counts.duplicate += usable.length - newEntries.length;
+    counts.shortened += newEntries.filter((entry) => entry.shortened).length;
+    for (const { url, title, note, tags, at } of newEntries.slice(0, ITEMS_SHOWN - items.length)) {
       items.push({ url, title, note, tags, at });
     }
   }).finally(() => staging);
@@ -79,7 +84,7 @@ async function notYetRewebbed(sql: Sql, siteId: string, entries: CleanEntry[]): 
   return entries.filter((entry) => !present.has(entry.page_id));
 }
 
-/** Ids fall as the file goes on, so entries of one date, and undated ones, are listed in file order. */
+/** Later entries get lower ids, so entries of one date, and undated ones, are listed in file order. */
 function stagedJson(entry: CleanEntry, now: number, position: number): string {
   const { url, title, note, tags, via, at, shortened } = entry;
   const id = uuid({ msecs: now, seq: LIMITS.importEntries - position });

@@ -1,27 +1,28 @@
 import { planByIndex, type Sql, type Transaction } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
 import { enqueueRows } from "../../../shared/jobs/queue.ts";
-import { type Author, withSite } from "../auth.ts";
+import type { Site } from "../auth.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { deleteRewebs } from "../rewebs/store.ts";
+import { withSiteLock } from "../site-lock.ts";
 import { findImport } from "./store.ts";
 
-/** A site's imports fetch one page in this many seconds. */
+/** The time between two page fetches for a site's imports. */
 const FETCH_GAP_SECONDS = 5;
 
 export function publishImport(background: Sql, spend: Spend, siteId: string, id: string): Promise<void> {
-  return withSite(background, siteId, "alone", async (tx, author) => {
-    const preview = await findImport(tx, siteId, id, true);
+  return withSiteLock(background, siteId, "exclusive", async (tx, site) => {
+    const preview = await findImport(tx, siteId, id, { lock: true });
     if (preview.published_at) return;
     await spend(tx, "importedEntries", siteId, preview.new);
-    await insertStaged(tx, author, id);
+    await insertStaged(tx, site, id);
     await tx`delete from ingest.staged_batches where import_id = ${id}`;
   });
 }
 
 export function undoImport(background: Sql, siteId: string, id: string): Promise<void> {
-  return withSite(background, siteId, "alone", async (tx) => {
-    await findImport(tx, siteId, id, true);
+  return withSiteLock(background, siteId, "exclusive", async (tx) => {
+    await findImport(tx, siteId, id, { lock: true });
     await planByIndex(tx);
     await deleteRewebs(tx, siteId, "import_id", id);
     await tx`delete from ingest.imports where id = ${id}`;
@@ -29,7 +30,7 @@ export function undoImport(background: Sql, siteId: string, id: string): Promise
 }
 
 /** One statement, so the entries never leave Postgres. A page rewebbed since the preview becomes a duplicate. */
-async function insertStaged(tx: Transaction, { site_id, site_url }: Author, id: string): Promise<void> {
+async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: string): Promise<void> {
   // The planner cannot tell how many entries there are, and a plan that suits a few is quadratic for many.
   await tx`select set_config(name, 'off', true) from unnest(array['enable_nestloop', 'enable_seqscan', 'jit']) name`;
   const lastQueuedAt = tx`
@@ -40,22 +41,22 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Author, id: 
            (${lastQueuedAt}) + make_interval(secs => ${FETCH_GAP_SECONDS}) * row_number() over (order by at desc, id desc), null
     from added where fetch_host is not null`;
   await tx`
-    with wanted as materialized (
+    with staged as materialized (
       select entry.* from ingest.staged_batches, json_to_recordset(entries::json) as entry (
         id uuid, at timestamptz, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
         fetch_host text, shortened boolean
       ) where import_id = ${id}
-    ), made as (
+    ), inserted as (
       insert into ingest.rewebs (id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via)
       select id, ${site_id}::uuid, ${id}::uuid, coalesce(at, now()), page_id, url,
              'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via
-      from wanted order by id
+      from staged order by id
       on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
     ), announced as (
       insert into ingest.outbox (type, entity, data)
-      select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, ${site_url}) from made
+      select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, ${site_url}) from inserted
     ), added as materialized (
-      select id, at, fetch_host, shortened from made join wanted using (id)
+      select id, at, fetch_host, shortened from inserted join staged using (id)
     ), queued as (${enqueueRows(tx, PAGE_FETCH, fetches)})
     update ingest.imports
     set published_at = now(), expires_at = null, items = null,

@@ -7,7 +7,7 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
-import type { Authors } from "../auth.ts";
+import type { Auth } from "../auth.ts";
 import { createPreview } from "./preview.ts";
 import { publishImport, undoImport } from "./publish.ts";
 import { describeImport, discardPreview, findImport, listImports } from "./store.ts";
@@ -21,22 +21,22 @@ const UPLOAD = {
   advice: "Split the file, and import each part.",
 };
 
-/** Each holds a file in memory. */
+/** Each preview holds a file in memory. */
 const PREVIEWS_AT_ONCE = 3;
-/** Each holds one of the background pool's four connections, which the relay and the projector also need. */
+/** Each bulk write holds one of the background pool's four connections, which the relay and the projector also need. */
 const BULK_WRITES_AT_ONCE = 2;
 
-export function importRoutes(database: Database, authors: Authors, spend: Spend, onCommit: () => void): Route[] {
+export function importRoutes(database: Database, auth: Auth, spend: Spend, onCommit: () => void): Route[] {
   const { sql, background } = database;
   const previewTurn = createTurns(PREVIEWS_AT_ONCE);
   const bulkTurn = createTurns(BULK_WRITES_AT_ONCE);
   const publishing = new Map<string, Promise<void>>();
 
-  async function shown(siteId: string, id: string, status = 200): Promise<Response> {
+  async function importResponse(siteId: string, id: string, status = 200): Promise<Response> {
     return json(await describeImport(sql, await findImport(sql, siteId, id)), status);
   }
 
-  /** A repeat waits for the publishing that is under way, however long that takes. */
+  /** A repeated request waits for the publishing that is under way, however long that takes. */
   function publishOnce(siteId: string, id: string): Promise<void> {
     const published =
       publishing.get(id) ??
@@ -49,31 +49,33 @@ export function importRoutes(database: Database, authors: Authors, spend: Spend,
 
   return [
     route(api.previewImport, async ({ request }) => {
-      const { author, receive } = await authors.sender(keyDigestOf(request));
-      const { site_id } = author;
+      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
+      const { site_id } = site;
       const id = await previewTurn(site_id, async () =>
-        createPreview(sql, site_id, await receive(readBytes(request, UPLOAD))),
+        createPreview(sql, site_id, await awaitBody(readBytes(request, UPLOAD))),
       );
-      return shown(site_id, id, 201);
+      return importResponse(site_id, id, 201);
     }),
 
     route(api.listImports, async ({ request, query }) => {
-      const { site_id } = await authors.reader(keyDigestOf(request));
+      const { site_id } = await auth.forRead(keyDigestOf(request));
       const { cursor, limit } = query();
       return json(await listImports(sql, site_id, positionOf(cursor), limit));
     }),
 
-    route(api.getImport, async ({ request, id }) => shown((await authors.reader(keyDigestOf(request))).site_id, id)),
+    route(api.getImport, async ({ request, id }) =>
+      importResponse((await auth.forRead(keyDigestOf(request))).site_id, id),
+    ),
 
     route(api.publishImport, async ({ request, id }) => {
-      const { site_id } = await authors.writer(keyDigestOf(request));
+      const { site_id } = await auth.forWrite(keyDigestOf(request));
       const { published_at } = await findImport(sql, site_id, id);
       if (!published_at) await publishOnce(site_id, id);
-      return shown(site_id, id);
+      return importResponse(site_id, id);
     }),
 
     route(api.deleteImport, async ({ request, id }) => {
-      const { site_id } = await authors.writer(keyDigestOf(request));
+      const { site_id } = await auth.forWrite(keyDigestOf(request));
       await findImport(sql, site_id, id);
       if (await discardPreview(sql, site_id, id)) return noContent();
       await bulkTurn(site_id, () => undoImport(background, site_id, id));

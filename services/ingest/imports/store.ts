@@ -6,7 +6,7 @@ import { cursorAt, type Position, paged, UUID } from "../../../shared/database/p
 export const ITEMS_SHOWN = 100;
 
 /** Items can be large, so a page of the list ends early once it holds this many characters. */
-const MOST_LISTED_TEXT = 4_000_000;
+const MAX_LIST_CHARACTERS = 4_000_000;
 
 interface ImportRow {
   id: string;
@@ -33,7 +33,12 @@ export function importUnknown(): Problem {
   return new Problem(404, "import_unknown", detail);
 }
 
-export async function findImport(sql: Queryable, siteId: string, id: string, lock = false): Promise<ImportRow> {
+export async function findImport(
+  sql: Queryable,
+  siteId: string,
+  id: string,
+  { lock = false } = {},
+): Promise<ImportRow> {
   if (!UUID.test(id)) throw importUnknown();
   const [row] = await sql<ImportRow[]>`${visibleImports(sql, siteId)} and id = ${id} ${lock ? sql`for update` : sql``}`;
   if (!row) throw importUnknown();
@@ -47,7 +52,7 @@ export async function listImports(sql: Queryable, siteId: string, { at, id }: Po
   const items: Import[] = [];
   let size = 0;
   for (const row of rows.slice(0, limit)) {
-    if (size > MOST_LISTED_TEXT) break;
+    if (size > MAX_LIST_CHARACTERS) break;
     const described = await describeImport(sql, row);
     size += JSON.stringify(described).length;
     items.push(described);
@@ -81,7 +86,7 @@ async function publishedItems(sql: Queryable, id: string, publishedAt: Date): Pr
   return rows.map((row) => ({ ...row, at: row.at?.toISOString() ?? null }));
 }
 
-/** False if there is no such preview, or it is being published. */
+/** Returns false if there is no such preview, or it is being published. */
 export async function discardPreview(sql: Queryable, siteId: string, id: string): Promise<boolean> {
   const deleted = await sql`
     delete from ingest.imports where id = (

@@ -5,8 +5,8 @@ import { FetchError, type Fetcher } from "../../../shared/outbound/fetcher.ts";
 import type { Loop } from "../../../shared/service/async/loop.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import { fetches } from "../../../shared/service/metrics.ts";
-import { withSite } from "../auth.ts";
 import { lockReweb, updateReweb } from "../rewebs/store.ts";
+import { withSiteLock } from "../site-lock.ts";
 import { type PageDetails, pageDetails } from "./details.ts";
 import { PAGE_FETCH } from "./fetch-queue.ts";
 
@@ -41,8 +41,8 @@ function counted(metricLabel: string, outcome: Outcome): Outcome {
 
 /** Never replaces a title, so one that the member gave during the fetch stays. */
 function saveDetails(sql: Sql, job: Job, found: PageDetails): Promise<void> {
-  return withSite(sql, job.site_id, "shared", async (tx, author) => {
-    const reweb = await lockReweb(tx, author, { id: job.key });
+  return withSiteLock(sql, job.site_id, "shared", async (tx, site) => {
+    const reweb = await lockReweb(tx, site, { id: job.key });
     if (!reweb) return;
     const enclosure = found.enclosure ? { ...found.enclosure, url: reweb.url } : reweb.enclosure;
     await updateReweb(tx, reweb, { title: reweb.title ?? found.title, enclosure });

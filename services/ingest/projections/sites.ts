@@ -2,10 +2,10 @@ import type { RewebEvent } from "../../../shared/contracts/events.ts";
 import type { Transaction } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { dropSiteJobs, pauseSiteJobs, resumeSiteJobs } from "../../../shared/jobs/queue.ts";
-import type { Author } from "../auth.ts";
+import type { Site } from "../auth.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 
-/** Keeps ingest's copy of sites and keys, and passes a site's fate on to its rewebs. */
+/** Keeps ingest's copy of sites and keys, and withdraws or restores a site's rewebs on a ban, an unban or a deletion. */
 export const ingestFromIdentity: Projection = {
   service: "ingest",
   source: "identity",
@@ -25,7 +25,7 @@ async function apply(tx: Transaction, { type, data }: RewebEvent): Promise<void>
       return;
     case "reweb.identity.site.verified":
     case "reweb.identity.site.updated":
-      return activate(tx, data.site_id, data.site_url);
+      return saveActiveSite(tx, data.site_id, data.site_url);
     case "reweb.identity.site.banned":
       await withdrawRewebs(tx, data.site_id);
       await tx`insert into ingest.sites values (${data.site_id}, null, true) on conflict (site_id) do update set banned = true`;
@@ -40,8 +40,8 @@ async function apply(tx: Transaction, { type, data }: RewebEvent): Promise<void>
   }
 }
 
-async function activate(tx: Transaction, siteId: string, siteUrl: string): Promise<void> {
-  const [before] = await tx<Author[]>`select * from ingest.sites where site_id = ${siteId}`;
+async function saveActiveSite(tx: Transaction, siteId: string, siteUrl: string): Promise<void> {
+  const [before] = await tx<Site[]>`select * from ingest.sites where site_id = ${siteId}`;
   if (before?.site_url === siteUrl && !before.banned) return;
   await tx`
     insert into ingest.sites values (${siteId}, ${siteUrl}, false)
@@ -54,9 +54,9 @@ async function activate(tx: Transaction, siteId: string, siteUrl: string): Promi
     from ingest.rewebs where site_id = ${siteId} order by at, id`;
 }
 
-/** The lock waits for the site's writes under way, so that the statement after it sees them all. */
+/** Emits a deletion for each reweb. Locking the site first waits for its writes under way, so that none is missed. */
 async function withdrawRewebs(tx: Transaction, siteId: string): Promise<void> {
-  const [site] = await tx<Author[]>`select * from ingest.sites where site_id = ${siteId} for update`;
+  const [site] = await tx<Site[]>`select * from ingest.sites where site_id = ${siteId} for update`;
   if (!site || site.banned) return;
   await tx`
     insert into ingest.outbox (type, entity, data)

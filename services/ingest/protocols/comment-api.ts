@@ -5,21 +5,21 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import { jsonText, problemResponse } from "../../../shared/http/responses.ts";
-import type { Authors } from "../auth.ts";
-import { type Changes, toDraft } from "../rewebs/input.ts";
+import type { Auth } from "../auth.ts";
+import { type Changes, toRewebInput } from "../rewebs/input.ts";
 import type { Writer } from "../rewebs/writer.ts";
 import { readItemElement } from "./comment-item.ts";
 
 /** The Comment API: a feed reader posts an RSS `<item>`, whose text becomes the note of a reweb. */
-export function commentRoute(authors: Authors, writer: Writer): Route {
+export function commentRoute(auth: Auth, writer: Writer): Route {
   return route(api.postComment, async ({ request, query }) => {
     try {
-      const { author, receive } = await authors.sender(keyDigestOf(request, "basic"));
+      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request, "basic"));
       const { url } = query();
-      const bytes = await receive(readBytes(request));
+      const bytes = await awaitBody(readBytes(request));
       const item = readItemElement(bytes, request.headers.get("content-type") ?? undefined);
-      const draft = toDraft({ url, note: item.description?.trim() || item.title?.trim() });
-      const saved = await writer.save(author, draft, (present) => addNote(present, draft.fields.note));
+      const input = toRewebInput({ url, note: item.description?.trim() || item.title?.trim() });
+      const saved = await writer.save(site, input, (present) => addNote(present, input.fields.note));
       return jsonText(saved.json);
     } catch (error) {
       // Many readers send a password only once they are challenged for it.

@@ -4,21 +4,21 @@ import type { Reweb } from "../../../shared/contracts/records.ts";
 import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json } from "../../../shared/http/responses.ts";
-import type { Authors } from "../auth.ts";
-import { toDraft } from "../rewebs/input.ts";
+import type { Auth } from "../auth.ts";
+import { toRewebInput } from "../rewebs/input.ts";
 import type { Writer } from "../rewebs/writer.ts";
 
 /** The part of linkding's API that feed readers call to save a link. */
-export function linkdingRoute(authors: Authors, writer: Writer): Route {
+export function linkdingRoute(auth: Auth, writer: Writer): Route {
   return route(api.createBookmark, async ({ request, body }) => {
-    const { author, receive } = await authors.sender(keyDigestOf(request, "token"));
-    const { url, title, description, notes, tag_names, shared } = await receive(body());
+    const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request, "token"));
+    const { url, title, description, notes, tag_names, shared } = await awaitBody(body());
     if (shared === false) {
       const detail = "Every reweb is public, so this was not saved. Mark the bookmark as shared to publish it.";
       throw new Problem(422, "bookmark_private", detail);
     }
-    const draft = toDraft({ url, title, note: notes?.trim() ? notes : description, tags: tag_names });
-    const saved = await writer.save(author, draft, () => ({}));
+    const input = toRewebInput({ url, title, note: notes?.trim() ? notes : description, tags: tag_names });
+    const saved = await writer.save(site, input, () => ({}));
     return json(toBookmark(JSON.parse(saved.json)), 201);
   });
 }

@@ -12,21 +12,21 @@ import { parseSiteUrl } from "../../../shared/links/site.ts";
 /** An absent field stays as it is. */
 export type Changes = Partial<Pick<Reweb, "title" | "note" | "tags" | "via" | "enclosure">>;
 
-/** What a person asked to reweb, cleaned and within the limits. */
-export interface Draft {
+/** What a member asked to reweb, cleaned and within the limits. */
+export interface RewebInput {
   url: string;
   page_id: string;
   fields: Changes;
 }
 
-type Given = z.output<typeof newReweb>;
+type RequestBody = z.output<typeof newReweb>;
 
-export function toDraft(given: Given): Draft {
+export function toRewebInput(given: RequestBody): RewebInput {
   const url = cleanLink(given.url);
   return { url, page_id: pageId(url), fields: toChanges(given) };
 }
 
-export function toChanges(given: Omit<Given, "url">): Changes {
+export function toChanges(given: Omit<RequestBody, "url">): Changes {
   return {
     title: changed(given.title, cleanTitle),
     note: changed(given.note, (text) => within(LIMITS.note, "note", cleanNote(text))),

@@ -4,7 +4,7 @@ import { tagKey } from "../../../shared/contracts/text.ts";
 import type { Queryable } from "../../../shared/database/connect.ts";
 import type { Position } from "../../../shared/database/paging.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
-import type { Author } from "../auth.ts";
+import type { Site } from "../auth.ts";
 
 interface Filter {
   url?: string;
@@ -15,10 +15,10 @@ interface Filter {
 /** The site's rewebs before `position`, newest first. */
 export async function findRewebs(
   sql: Queryable,
-  { site_id, site_url }: Author,
+  { site_id, site_url }: Site,
   { url, tag, q }: Filter,
   { at, id }: Position,
-  most: number,
+  limit: number,
 ): Promise<Reweb[]> {
   const conditions = sql`and`.join([
     sql`site_id = ${site_id} and (at, id) < (${at}::text::timestamptz, ${id})`,
@@ -28,7 +28,7 @@ export async function findRewebs(
   ]);
   const rows = await sql`
     select ingest.reweb_json(rewebs, ${site_url})::json as reweb from ingest.rewebs
-    where ${conditions} order by at desc, id desc limit ${most}`;
+    where ${conditions} order by at desc, id desc limit ${limit}`;
   return rows.map((row) => row.reweb);
 }
 
@@ -37,12 +37,12 @@ function wordPatterns(query: string): string[] {
   return [...new Set(query.split(/\s+/))].filter(Boolean).map((word) => {
     const inLinks = [word, word.toLowerCase()].map(encodeURIComponent);
     const spellings = new Set([word, word.normalize("NFC"), word.normalize("NFD"), ...inLinks]);
-    return [...spellings].map(inAnyCase).join("|");
+    return [...spellings].map(caseInsensitive).join("|");
   });
 }
 
-/** Spelt out here, since Postgres folds only ASCII in the C locale. */
-function inAnyCase(word: string): string {
+/** A pattern that lists each letter's cases, since Postgres folds only ASCII in the C locale. */
+function caseInsensitive(word: string): string {
   return Array.from(word, (character) => {
     const cases = [character, character.toLowerCase(), character.toUpperCase(), character.toUpperCase().toLowerCase()];
     if (cases.includes("Σ")) cases.push("ς");

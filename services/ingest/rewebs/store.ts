@@ -5,14 +5,14 @@ import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, asJson, onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import { dropJobs, enqueue, enqueueRows } from "../../../shared/jobs/queue.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
-import type { Author } from "../auth.ts";
+import type { Site } from "../auth.ts";
 import { needsDetails } from "../pages/details.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
-import type { Changes, Draft } from "./input.ts";
+import type { Changes, RewebInput } from "./input.ts";
 
 export interface Submission {
   siteId: string;
-  draft: Draft;
+  input: RewebInput;
 }
 
 /**
@@ -20,7 +20,7 @@ export interface Submission {
  * site's lock: a submission is left out if its site is busy, gone or banned, or has that page already.
  */
 export async function insertRewebs(sql: Queryable, submissions: Submission[]): Promise<(string | undefined)[]> {
-  const rows = submissions.map(({ siteId, draft: { url, page_id, fields } }) => ({
+  const rows = submissions.map(({ siteId, input: { url, page_id, fields } }) => ({
     id: uuid(),
     site_id: siteId,
     url,
@@ -33,31 +33,31 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
     fetch_host: needsDetails(url, fields.title) ? bareHost(url) : null,
   }));
   const fetches = sql`
-    select id, site_id, fetch_host, now(), null from made join wanted using (id) where fetch_host is not null`;
-  // The order keeps two statements with the same pages from waiting on each other in a circle.
-  const made = await sql`
-    with wanted as (
+    select id, site_id, fetch_host, now(), null from inserted join submitted using (id) where fetch_host is not null`;
+  // Inserting in a fixed order keeps two statements with the same pages from deadlocking.
+  const events = await sql`
+    with submitted as (
       select given.*, site_url
       from json_to_recordset(${asJson(sql, rows)}) as given (
         id uuid, site_id uuid, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
         fetch_host text
       ), lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
-    ), made as (
+    ), inserted as (
       insert into ingest.rewebs (id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via)
       select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via
-      from wanted order by site_id, page_id, id
+      from submitted order by site_id, page_id, id
       on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
     ), queued as (${enqueueRows(sql, PAGE_FETCH, fetches)})
     insert into ingest.outbox (type, entity, data)
-    select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, site_url) from made join wanted using (id) order by id
+    select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, site_url) from inserted join submitted using (id) order by id
     returning entity, data`.values();
-  const byId = new Map<string, string>(made.map(([id, json]) => [id, json]));
+  const byId = new Map<string, string>(events.map(([id, json]) => [id, json]));
   return rows.map(({ id }) => byId.get(id));
 }
 
 export async function lockReweb(
   tx: Transaction,
-  { site_id, site_url }: Author,
+  { site_id, site_url }: Site,
   by: { id: string } | { page_id: string },
 ): Promise<Reweb | undefined> {
   const match = "id" in by ? tx`id = ${by.id}` : tx`page_id = decode(${by.page_id}, 'hex')`;
@@ -68,7 +68,12 @@ export async function lockReweb(
 }
 
 /** Changes a locked reweb. With `renew`, an imported one becomes a reweb made now. No change makes no event. */
-export async function updateReweb(tx: Transaction, current: Reweb, given: Changes, renew = false): Promise<Reweb> {
+export async function updateReweb(
+  tx: Transaction,
+  current: Reweb,
+  given: Changes,
+  { renew = false } = {},
+): Promise<Reweb> {
   const changes = differences(current, given);
   const renewing = renew && current.import_id !== null;
   if (Object.keys(changes).length === 0 && !renewing) return current;
@@ -93,7 +98,7 @@ export async function updateReweb(tx: Transaction, current: Reweb, given: Change
   return reweb;
 }
 
-/** Deletes one reweb of the site, or all those of one import. Returns how many went. */
+/** Deletes one reweb of the site, or all those of one import. Returns how many it deleted. */
 export async function deleteRewebs(
   tx: Transaction,
   siteId: string,
@@ -101,10 +106,10 @@ export async function deleteRewebs(
   id: string,
 ): Promise<number> {
   const deleted = await tx`
-    with gone as (
+    with deleted as (
       delete from ingest.rewebs where site_id = ${siteId} and ${tx(by)} = ${id} returning id, rewebs as reweb
-    ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from gone`)})
+    ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
     insert into ingest.outbox (type, entity, data)
-    select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from gone`;
+    select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from deleted`;
   return deleted.count;
 }

@@ -3,51 +3,55 @@ import type { Reweb } from "../../../shared/contracts/records.ts";
 import { isTransientError, type Sql, type Transaction } from "../../../shared/database/connect.ts";
 import { UUID } from "../../../shared/database/paging.ts";
 import { batched } from "../../../shared/service/async/batch.ts";
-import { type Author, withSite } from "../auth.ts";
-import type { Changes, Draft } from "./input.ts";
+import type { Site } from "../auth.ts";
+import { withSiteLock } from "../site-lock.ts";
+import type { Changes, RewebInput } from "./input.ts";
 import { deleteRewebs, insertRewebs, lockReweb, type Submission, updateReweb } from "./store.ts";
 
 interface Saved {
   created: boolean;
-  /** The reweb. */
+  /** The reweb, as the API shows it. */
   json: string;
 }
 
 export interface Writer {
-  /** Rewebs a page. If the site has it already, `whenPresent` says what to change, or throws. */
-  save(author: Author, draft: Draft, whenPresent: (present: Reweb) => Changes): Promise<Saved>;
-  update(author: Author, id: string, changes: Changes): Promise<Reweb>;
-  delete(author: Author, id: string): Promise<void>;
+  /** Rewebs a page. If the site has it already, `ifExists` says what to change, or throws. */
+  save(site: Site, input: RewebInput, ifExists: (existing: Reweb) => Changes): Promise<Saved>;
+  update(site: Site, id: string, changes: Changes): Promise<Reweb>;
+  delete(site: Site, id: string): Promise<void>;
 }
 
 export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void): Writer {
   // Concurrent new rewebs share one statement. If one of them fails it, each is tried again alone.
-  const insertTogether = batched(200, (submissions: Submission[]) =>
+  const insertBatched = batched(200, (submissions: Submission[]) =>
     insertRewebs(sql, submissions).catch((error) => {
       if (isTransientError(error)) throw error;
       return [];
     }),
   );
 
-  async function write<T>({ site_id }: Author, work: (tx: Transaction, author: Author) => Promise<T>): Promise<T> {
-    const result = await withSite(sql, site_id, "shared", work);
+  async function commit<T>({ site_id }: Site, work: (tx: Transaction, site: Site) => Promise<T>): Promise<T> {
+    const result = await withSiteLock(sql, site_id, "shared", work);
     onCommit(true);
     return result;
   }
 
   return {
-    async save(author, draft, whenPresent) {
-      const submission = { siteId: author.site_id, draft };
-      const json = await insertTogether(submission);
+    async save(site, input, ifExists) {
+      const submission = { siteId: site.site_id, input };
+      const json = await insertBatched(submission);
       if (json) {
-        onCommit(!draft.fields.title);
+        onCommit(!input.fields.title);
         return { created: true, json };
       }
-      return write(author, async (tx, locked) => {
+      return commit(site, async (tx, lockedSite) => {
         for (let tries = 0; tries < 10; tries++) {
-          const present = await lockReweb(tx, locked, draft);
-          if (present)
-            return { created: false, json: JSON.stringify(await updateReweb(tx, present, whenPresent(present), true)) };
+          const existing = await lockReweb(tx, lockedSite, input);
+          if (existing)
+            return {
+              created: false,
+              json: JSON.stringify(await updateReweb(tx, existing, ifExists(existing), { renew: true })),
+            };
           const [inserted] = await insertRewebs(tx, [submission]);
           if (inserted) return { created: true, json: inserted };
         }
@@ -55,16 +59,16 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
       });
     },
 
-    update: (author, id, changes) =>
-      write(author, async (tx, locked) => {
-        const present = UUID.test(id) ? await lockReweb(tx, locked, { id }) : undefined;
-        if (!present) throw rewebUnknown();
-        return updateReweb(tx, present, changes);
+    update: (site, id, changes) =>
+      commit(site, async (tx, lockedSite) => {
+        const existing = UUID.test(id) ? await lockReweb(tx, lockedSite, { id }) : undefined;
+        if (!existing) throw rewebUnknown();
+        return updateReweb(tx, existing, changes);
       }),
 
-    delete: (author, id) =>
-      write(author, async (tx) => {
-        if (!UUID.test(id) || (await deleteRewebs(tx, author.site_id, "id", id)) === 0) throw rewebUnknown();
+    delete: (site, id) =>
+      commit(site, async (tx) => {
+        if (!UUID.test(id) || (await deleteRewebs(tx, site.site_id, "id", id)) === 0) throw rewebUnknown();
       }),
   };
 }
