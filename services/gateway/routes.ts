@@ -14,9 +14,13 @@ function areaOf(path: string): string {
   return path.split("/", 3).join("/");
 }
 
-const SERVICE_BY_AREA = new Map(
-  DATA_SERVICES.flatMap((service) => Object.values(API[service]).map(({ path }) => [areaOf(path), service] as const)),
-);
+const ROUTES = DATA_SERVICES.flatMap((service) => Object.values(API[service]).map(({ path }) => ({ path, service })));
+
+/** Services can share an area, as under `/api/sites`, so a whole path is looked up before its area. */
+const SERVICE_BY_PATH = new Map([
+  ...ROUTES.map(({ path, service }) => [areaOf(path), service] as const),
+  ...ROUTES.map(({ path, service }) => [path, service] as const),
+]);
 
 export function isApiPath(path: string): boolean {
   return path.startsWith("/feed/") || path.startsWith("/api/");
@@ -46,7 +50,7 @@ export function apiRouter(upstreams: Upstreams, publicUrl: string, rateLimits: b
       return jsonText(documents[path]);
     }
     const area = areaOf(path);
-    const service = SERVICE_BY_AREA.get(area);
+    const service = SERVICE_BY_PATH.get(path.replace(/\/$/, "")) ?? SERVICE_BY_PATH.get(area);
     if (!service) throw noRoute(request);
     meta.route = area;
     if (rateLimits && (area === "/api/register" || area === "/api/verify")) countJoin(meta.client);

@@ -1,6 +1,8 @@
 import type { DataService } from "../service/names.ts";
+import { discoveryApi } from "./discovery.ts";
 import { feedApi } from "./feed.ts";
 import { feedReaderApi } from "./feed-readers.ts";
+import { followApi } from "./follows.ts";
 import { identityApi } from "./identity.ts";
 import { importApi } from "./imports.ts";
 import { ingestApi } from "./ingest.ts";
@@ -9,8 +11,8 @@ import { statsApi } from "./stats.ts";
 
 /** Every public route, by the service that answers it. */
 export const API: Record<DataService, Record<string, Operation>> = {
-  identity: identityApi,
+  identity: { ...identityApi, ...followApi },
   ingest: { ...ingestApi, ...importApi, ...feedReaderApi },
   stats: statsApi,
-  feed: feedApi,
+  feed: { ...feedApi, ...discoveryApi },
 };

@@ -10,6 +10,8 @@ const siteMark = z.object({
   name_digest: z.string().describe("The SHA-256 of the site name, in hex"),
 });
 
+const follow = z.object({ site_id: z.string().describe("The follower"), followed_id: z.string() });
+
 const reset = {
   summary: "The database was restored. Discard this source's state and replay it.",
   data: z.object({}),
@@ -27,6 +29,11 @@ export const PUBLIC_EVENTS = {
   "reweb.identity.site.deleted": { summary: "A site left.", data: siteMark },
   "reweb.identity.site.banned": { summary: "The operator banned a site.", data: siteMark },
   "reweb.identity.site.unbanned": { summary: "A ban was lifted. A site.updated follows.", data: siteMark },
+  "reweb.identity.follow.created": { summary: "A site followed another.", data: follow },
+  "reweb.identity.follow.deleted": {
+    summary: "A follow ended: by choice, or some time after either site left. A ban only hides follows.",
+    data: follow,
+  },
   "reweb.stats.trending.updated": { summary: "A period's list changed.", data: trending },
   "reweb.identity.log.reset": reset,
   "reweb.ingest.log.reset": reset,

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { operation, paging } from "./operation.ts";
 import { nextCursor, profile, time } from "./records.ts";
 
-const siteUrl = z.string().describe("A website's address. Without a scheme, it is https.");
+export const siteUrl = z.string().describe("A website's address. Without a scheme, it is https.");
 const clearable = z.string().nullish();
 const key = z.object({
   id: z.string(),
@@ -10,6 +10,8 @@ const key = z.object({
   created_at: time,
   current: z.boolean().describe("Whether this request was made with it"),
 });
+
+export const siteList = z.object({ items: z.array(profile), next_cursor: nextCursor });
 
 export const registration = z.object({
   site_url: z.string(),
@@ -111,10 +113,12 @@ export const identityApi = {
   listSites: operation({
     method: "get",
     path: "/api/sites",
-    summary: "List the members",
-    query: z.object(paging),
-    answers: {
-      200: { description: "Newest first", schema: z.object({ items: z.array(profile), next_cursor: nextCursor }) },
-    },
+    summary: "List or search the members",
+    query: z.object({
+      q: z.string().optional().describe("Words that are all in the site's name, title or description"),
+      sort: z.enum(["joined", "followers"]).default("joined").describe("Newest first, or most followed first"),
+      ...paging,
+    }),
+    answers: { 200: { description: "The members", schema: siteList } },
   }),
 };
