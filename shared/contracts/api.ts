@@ -8,11 +8,12 @@ import { importApi } from "./imports.ts";
 import { ingestApi } from "./ingest.ts";
 import type { Operation } from "./operation.ts";
 import { statsApi } from "./stats.ts";
+import { tagApi } from "./tags.ts";
 
 /** Every public route, by the service that answers it. */
 export const API: Record<DataService, Record<string, Operation>> = {
   identity: { ...identityApi, ...followApi },
-  ingest: { ...ingestApi, ...importApi, ...feedReaderApi },
+  ingest: { ...ingestApi, ...tagApi, ...importApi, ...feedReaderApi },
   stats: statsApi,
   feed: { ...feedApi, ...discoveryApi },
 };

@@ -71,6 +71,17 @@ export const feedApi = {
     query: feedView.extend({ period: periodParameter, min: wholeNumber().default(1).describe("The lowest score") }),
     answers,
   }),
+  getLatestFeed: operation({
+    method: "get",
+    path: "/feed/latest",
+    summary: "Follow or search everyone's rewebs",
+    description: "Newest first, imports aside. A search may stop early with few items or none, and link to the rest.",
+    query: feedView.extend({
+      tag: z.string().max(500).optional().describe("Only rewebs with this tag, in any case"),
+      q: z.string().max(500).optional().describe("Words that must all be in the title, note, tags or host"),
+    }),
+    answers,
+  }),
   getMergedFeed: operation({
     method: "get",
     path: "/feed/merged",

@@ -35,11 +35,16 @@ export const ingestApi = {
     method: "get",
     path: "/api/rewebs",
     summary: "List or search your rewebs",
+    description: "A long search may stop early with few items or none. Go on until `next_cursor` is null.",
     needsKey: true,
     query: z.object({
       url: z.string().optional().describe("Only your reweb of this page"),
       tag: z.string().optional(),
-      q: z.string().max(500).optional().describe("Words that must all be in the title, note or link"),
+      q: z
+        .string()
+        .max(500)
+        .optional()
+        .describe("Words, or parts of words, that must all be in the title, note, tags or link"),
       ...paging,
     }),
     answers: {

@@ -28,6 +28,7 @@ const FEEDS: Record<keyof typeof feedApi, Record<string, string>> = {
   getMergedFeed: { merged: "/feed/merged?site=alice.example&site=bob.example" },
   getPageFeed: { page: `/feed/url?url=${SHARED_PAGE}` },
   getDomainFeed: { domain: "/feed/domain?host=pages.example" },
+  getLatestFeed: {},
 };
 
 let reweb: TestReweb;
