@@ -36,6 +36,7 @@ export function startFeed(options: ServiceOptions): Service {
     ]),
   ].map((stop) => ({ stop }));
 
-  const context = { sql: database.sql, pipeline: database.pipeline, publicUrl, catchUpWithIdentity: identity.catchUp };
+  const { sql, costly, pipeline } = database;
+  const context = { sql, costly, pipeline, publicUrl, catchUpWithIdentity: identity.catchUp };
   return createService(options, database, feedHandler(context, cache, watcher), [leader, watcher, ...metrics]);
 }

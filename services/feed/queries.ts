@@ -1,13 +1,18 @@
 import type { Fragment } from "postgres";
 import { type Problem, unavailable } from "../../shared/contracts/problem.ts";
 import { onlyRow, type Sql } from "../../shared/database/connect.ts";
-import { EVERYTHING, type Topic } from "./cache/topics.ts";
+import { EVERYTHING, type Topic, WITHDRAWN_SITES } from "./cache/topics.ts";
 import type { Item } from "./render/model.ts";
 import { decode, fromBytes, type Utf8 } from "./render/utf8.ts";
 
 interface ItemQuery {
-  /** The rows of feed.items to show. */
+  /** The rows of feed.items to show. Select them with `inGoodStanding`, or through sites that have a profile. */
   items: Fragment;
+  /**
+   * The feed's order, over the columns of `items`; by default newest first. Rows past MAX_FEED_BYTES are not read out.
+   * Rows that tie are kept or cut together, so a feed that joins several rows into one item gives them one position.
+   */
+  order?: Fragment;
   /** Anything else that the feed needs, as one JSON value. */
   extra?: Fragment;
   /** The topics that decide which items are selected. Each item's page is added to them. */
@@ -15,6 +20,7 @@ interface ItemQuery {
   /**
    * Reads only pages with several sharers, from their small index. Without this, uncached site feeds are 11% slower.
    * Allowed only if `topics` has every item's site: when a page's count falls to 1, its last sharer gets the stamp.
+   * Such a feed does not depend on WITHDRAWN_SITES either, since a ban changes the site's own topic.
    */
   skipLonePages?: boolean;
   /** Items stored by this renderer version come with their RSS fragments instead of their content. */
@@ -32,11 +38,15 @@ interface StoredItem extends Item {
 export interface ReadResult<Extra> {
   /** Newest first. */
   items: StoredItem[];
+  /** Whether rows were left out for their size. The feed then needs a next link, however few items it has. */
+  cut: boolean;
   extra: Extra | null;
   topics: Topic[];
   /** The latest stamp among the topics, in seconds since 1970. */
   changedAt: number;
 }
+
+export const MAX_FEED_BYTES = 4 * 2 ** 20;
 
 /** The items come as one value, split while still UTF-8 (see utf8.ts). No XML, JSON or URL holds this separator. */
 const SEPARATOR = "\x1f";
@@ -59,34 +69,50 @@ export function rebuildingProblem(): Problem {
 }
 
 /**
+ * A condition on the row of feed.items called `table`: its site is neither banned nor deleted. Such a site's items
+ * stay in the table until ingest has withdrawn them, which takes a while if they are many.
+ */
+export function inGoodStanding(sql: Sql, table = "items"): Fragment {
+  return sql`(select profile is null from feed.sites where sites.site_id = ${sql(table)}.site_id) is not true`;
+}
+
+/**
  * Reads the items, their counts and the rebuild flag in one statement, so that they come from one snapshot.
  * The checkpoints must stay first in `from`: Postgres locks tables in that order, and any other deadlocks a rebuild.
  */
 export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Promise<ReadResult<Extra>> {
-  const { renderer = 0 } = query;
+  const { renderer = 0, order = sql`at desc, id desc` } = query;
   const topics = [EVERYTHING, ...query.topics];
+  if (!query.skipLonePages) topics.push(WITHDRAWN_SITES);
   const shared = query.skipLonePages ? sql`and count > 1` : sql``;
   const [summary, joined] = onlyRow(
     await sql`
       select json_build_array(
                rebuilding,
+               coalesce(cut, false),
                greatest(0, found.changed_at, (select max(changed_at) from feed.stamps where topic = any (${topics}::int[]))),
                (${query.extra ?? sql`null`})
              ),
              joined
       from (select bool_or(rebuilding) as rebuilding from feed.checkpoints where source <> 'stats') projection, (
-        select max(changed_at) as changed_at, string_agg(concat_ws(chr(31),
+        select max(changed_at) as changed_at, bool_or(not fits) as cut, string_agg(concat_ws(chr(31),
                  id, (date_part('epoch', at) * 1000)::int8, ('x' || encode(substr(page_id, 1, 4), 'hex'))::bit(32)::int,
                  coalesce(count, 1), site_url, coalesce(sharers, ''), link_query,
                  case when renderer = ${renderer} then rss_head else '' end,
                  case when renderer = ${renderer} then rss_tail else content end
-               ), chr(31)) as joined
-        from (${query.items}) item left join lateral (
+               ), chr(31)) filter (where fits) as joined
+        from (
+          select *, rank() over so_far = 1 or sum(octet_length(link_query) + case
+                      when renderer = ${renderer} then octet_length(rss_head) + octet_length(rss_tail)
+                      else octet_length(content)
+                    end) over so_far <= ${MAX_FEED_BYTES} as fits
+          from (${query.items}) selected window so_far as (order by ${order})
+        ) item left join lateral (
           select changed_at, count, sharers from feed.pages where page_id = item.page_id ${shared} limit 1
         ) page on true
       ) found`.raw(),
   );
-  const [rebuilding, changedAt, extra]: [boolean, number, Extra | null] = JSON.parse(String(summary));
+  const [rebuilding, cut, changedAt, extra]: [boolean, boolean, number, Extra | null] = JSON.parse(String(summary));
   if (rebuilding) throw rebuildingProblem();
 
   const fields = joined ? fromBytes(joined).split(SEPARATOR) : [];
@@ -97,7 +123,7 @@ export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Prom
     topics.push(item.topic);
   }
   items.sort((a, b) => b.at - a.at || (a.id < b.id ? 1 : -1));
-  return { items, extra, topics, changedAt };
+  return { items, cut, extra, topics, changedAt };
 }
 
 function toItem([id, at, topic, count, siteUrl, sharers, link_query, rss_head, rest]: ItemFields): StoredItem {

@@ -1,6 +1,10 @@
 import type { FeedFormat } from "../../shared/contracts/feed.ts";
+import type { Sql } from "../../shared/database/connect.ts";
+import { COSTLY_CONNECTIONS } from "../../shared/database/database.ts";
 import { noRoute, otherMethod } from "../../shared/http/api.ts";
+import { clientNetwork } from "../../shared/http/client-address.ts";
 import { type Handler, pathOf, targetOf } from "../../shared/http/handler.ts";
+import { createShare } from "../../shared/service/async/share.ts";
 import type { FeedCache, RenderedFeed } from "./cache/cache.ts";
 import { acceptsGzip, prepareResponse, respond } from "./cache/response.ts";
 import type { Watcher } from "./cache/watcher.ts";
@@ -31,22 +35,24 @@ const RENDERERS: Record<FeedFormat, (feed: Feed) => Buffer> = {
   json: (feed) => Buffer.from(renderJson(feed)),
 };
 
-export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Watcher): Handler {
+export function feedHandler(context: ReadContext & { costly: Sql }, cache: FeedCache, watcher: Watcher): Handler {
   const { publicUrl } = context;
+  const costlyShare = createShare(COSTLY_CONNECTIONS, "Too many large feeds are being asked for.");
 
   /** Sets Last-Modified only if that second was settled before the read. If it has settled since, reads once more. */
   async function render(feed: FeedRequest, gzip: boolean, mayRetry = true): Promise<RenderedFeed> {
     const { format, limit } = feed.options;
     const settled = watcher.settledSecond();
     const renderer = format === "rss" ? RENDERER_VERSION : undefined;
-    const { channel, items, nextCursor, topics, changedAt } = await feed.read({ ...context, renderer });
+    const sql = feed.costly ? context.costly : context.sql;
+    const { channel, items, hasMore, cursorAfter, topics, changedAt } = await feed.read({ ...context, sql, renderer });
     if (mayRetry && changedAt >= settled && Date.now() >= (changedAt + 1) * 1000) {
       await watcher.settle();
       if (changedAt < watcher.settledSecond()) return render(feed, gzip, false);
     }
     const urlOf = (options?: Partial<FeedOptions>) => publicUrl + canonicalAddress(feed, options);
     const addresses = { publicUrl, id: urlOf(), selfUrl: urlOf(feed.options) };
-    const nextUrl = nextCursor === null ? undefined : urlOf({ format, limit, cursor: nextCursor });
+    const nextUrl = hasMore ? urlOf({ format, limit, cursor: cursorAfter(items.length) }) : undefined;
     const bytes = RENDERERS[format]({ ...channel, ...addresses, nextUrl, items });
     return { response: prepareResponse(bytes, format, gzip, changedAt < settled ? changedAt : undefined), topics };
   }
@@ -70,7 +76,9 @@ export function feedHandler(context: ReadContext, cache: FeedCache, watcher: Wat
     const key = encoding + canonicalAddress(feed, feed.options);
     const cached = key === rawKey ? undefined : cache.get(key);
     if (cached) return respond(request, cached);
-    return cache.refresh(key, () => render(feed, gzip)).then((response) => respond(request, response));
+    const read = () => render(feed, gzip);
+    const readInTurn = () => costlyShare(clientNetwork(meta.client), read);
+    return cache.refresh(key, feed.costly ? readInTurn : read).then((response) => respond(request, response));
   };
 }
 

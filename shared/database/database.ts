@@ -13,11 +13,15 @@ export interface Database {
   sql: Sql;
   /** For a service's most frequent short read. With `pipelining` it gets one of the pool's connections to itself. */
   pipeline: Pipeline;
+  /** For costly reads, such as merged feeds, so that they never hold a connection that another request needs. */
+  costly: Sql;
   /** For events and bulk work, which take as long as they need and must not crowd requests out. */
   background: Sql;
   ready(): Promise<boolean>;
   close(): Promise<void>;
 }
+
+export const COSTLY_CONNECTIONS = 2;
 
 export function openDatabase(schema: Schema, settings: Settings, { pipelining = false } = {}): Database {
   const { service } = schema;
@@ -26,8 +30,9 @@ export function openDatabase(schema: Schema, settings: Settings, { pipelining = 
   const hasPipeline = pipelining && settings.REWEB_DATABASE_POOL > 1;
   const sql = forRequests(settings.REWEB_DATABASE_POOL - Number(hasPipeline));
   const pipelined = hasPipeline ? forRequests(1) : undefined;
+  const costly = connect(url, service, { max: COSTLY_CONNECTIONS, queue_timeout: 1, query_timeout: 4 });
   const background = connect(url, service, { max: 4, max_pipeline: 1 });
-  const pools = { requests: sql, background, ...(pipelined && { pipelined }) };
+  const pools = { requests: sql, costly, background, ...(pipelined && { pipelined }) };
   const untrack = trackPool(() =>
     Object.entries(pools).flatMap(([pool, { stats }]) =>
       Object.entries(stats).map(([state, count]): Sample => [{ service, pool, state }, count]),
@@ -38,6 +43,7 @@ export function openDatabase(schema: Schema, settings: Settings, { pipelining = 
     url,
     sql,
     pipeline: createPipeline(pipelined ?? sql, sql),
+    costly,
     background,
     ready: () => withTimeout(isMigrated(sql, schema), 1500, () => new Error("no answer")).catch(() => false),
     async close() {

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { expect, it } from "vitest";
+import { ban, unban } from "../../services/identity/bans/bans.ts";
 import { FEED_TYPES, jsonFeed } from "../../shared/contracts/feed.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
@@ -187,4 +188,29 @@ describeWith(newsboatNeed, "newsboat", () => {
     await feedShows(reweb, sites[0].feedPath, [{ count: 4 }]);
     expect(await unread()).toEqual([1, 1, 1, 1, 4, 4, 4, 4, 1, 1]);
   });
+});
+
+it("leaves a banned site's items out at once, while they are still stored, and shows them after an unban", async () => {
+  const [kept, banned] = await threeSites();
+  const url = "https://withdrawn.example/page";
+  // Ingest has no rows for announced rewebs, so it never withdraws them.
+  await announceRewebs(reweb.sql, kept, [{ url, note: "Kept", at: hoursAgo(2) }]);
+  await announceRewebs(reweb.sql, banned, [{ url, note: "Banned", at: hoursAgo(1) }]);
+  const paths = [withQuery("/feed/url", { url }), "/feed/domain?host=withdrawn.example"];
+  const allShow = (...notes: string[]) =>
+    Promise.all(
+      paths.map((path) =>
+        feedShows(
+          reweb,
+          path,
+          notes.map((note) => ({ note })),
+        ),
+      ),
+    );
+  await allShow("Banned", "Kept");
+  await ban(reweb.sql, banned.siteUrl, null);
+  await allShow("Kept");
+  expect(await reweb.sql`select from feed.items where site_url = ${banned.siteUrl}`).toHaveLength(1);
+  await unban(reweb.sql, banned.siteUrl, reweb.url);
+  await allShow("Banned", "Kept");
 });

@@ -98,11 +98,12 @@ export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): 
       if (megabytes === 0) return render().then(({ response }) => response);
       const earlier = pending.get(key);
       if (!earlier) return startOrJoin(key, render);
-      // That render began before this request, so it may miss a change, or give a 404 for a site that has just joined.
+      // That render began before this request, so it may miss a change, give a 404 for a site that has just joined,
+      // or be refused because of the client that asked for it.
       const nothingChanged = earlier.version === watcher.version();
       return earlier.entry.then(
         (entry) => (nothingChanged || isCurrent(entry) ? entry.response : startOrJoin(key, render)),
-        (error) => (error instanceof Problem && error.status < 500 ? startOrJoin(key, render) : Promise.reject(error)),
+        (error) => (error instanceof Problem ? startOrJoin(key, render) : Promise.reject(error)),
       );
     },
     stats: () => ({ hits, misses, bytes: entries.calculatedSize }),

@@ -9,6 +9,9 @@ const topicNamed = (name: string): Topic => pageTopic(sha256(name));
 /** Every feed depends on this topic. A rebuild or a new renderer changes it. */
 export const EVERYTHING = topicNamed("everything");
 
+/** Which sites are banned or deleted. Feeds that can show any site's items depend on it. */
+export const WITHDRAWN_SITES = topicNamed("withdrawn sites");
+
 export function pageTopic(pageId: string): Topic {
   return Number.parseInt(pageId.slice(0, 8), 16) | 0;
 }

@@ -2,7 +2,7 @@ import { feedApi } from "../../../shared/contracts/feed.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { parseHost } from "../../../shared/links/domain.ts";
 import { hostTopic } from "../cache/topics.ts";
-import { readItems } from "../queries.ts";
+import { inGoodStanding, readItems } from "../queries.ts";
 import { type FeedRequest, newestFirst, toFeedPage } from "./feed.ts";
 
 export function domainFeed(url: string): FeedRequest {
@@ -13,7 +13,9 @@ export function domainFeed(url: string): FeedRequest {
     parameters: [["host", host]],
     options,
     async read({ sql, renderer, publicUrl }) {
-      const items = sql`select * from feed.items where host = ${host} and not imported and ${newestFirst(sql, options)}`;
+      const items = sql`
+        select * from feed.items
+        where host = ${host} and not imported and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}`;
       const channel = { title: `Rewebs of ${host}`, link: publicUrl, description: `Who shared the pages of ${host}` };
       return toFeedPage(channel, await readItems(sql, { items, topics: [hostTopic(host)], renderer }), options);
     },

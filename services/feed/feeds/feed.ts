@@ -2,7 +2,7 @@ import type { Fragment } from "postgres";
 import type { z } from "zod";
 import type { feedView } from "../../../shared/contracts/feed.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
-import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts";
+import { cursorAt, positionOf } from "../../../shared/database/paging.ts";
 import type { Pipeline } from "../../../shared/database/pipeline.ts";
 import type { Topic } from "../cache/topics.ts";
 import type { Channel, Item, ItemContent } from "../render/model.ts";
@@ -18,10 +18,13 @@ export interface ReadContext {
   catchUpWithIdentity(): Promise<void>;
 }
 
-interface FeedPage {
+export interface FeedPage {
   channel: Channel;
   items: Item[];
-  nextCursor: string | null;
+  /** Whether the feed goes on after these items. */
+  hasMore: boolean;
+  /** The cursor of the page that follows the first `count` items, since fewer may fit than were read. */
+  cursorAfter(count: number): string;
   topics: Topic[];
   changedAt: number;
 }
@@ -31,6 +34,8 @@ export interface FeedRequest {
   path: string;
   parameters: [name: string, value: string][];
   options: FeedOptions;
+  /** A costly feed is read on connections of its own, within a bounded share of the replica. Past that it is a 503. */
+  costly?: boolean;
   read(context: ReadContext): Promise<FeedPage>;
 }
 
@@ -40,11 +45,16 @@ export function newestFirst(sql: Sql, { cursor, limit }: FeedOptions): Fragment 
   return sql`(at, id) < (${at}::text::timestamptz, ${id}) order by at desc, id desc limit ${limit + 1}`;
 }
 
-type PagedRows = Pick<FeedPage, "topics" | "changedAt"> & { items: (Item & { id: string })[] };
+type PagedRows = Pick<FeedPage, "topics" | "changedAt"> & { items: (Item & { id: string })[]; cut: boolean };
 
-export function toFeedPage(channel: Channel, { items, topics, changedAt }: PagedRows, options: FeedOptions): FeedPage {
-  const page = paged(items, options.limit, ({ at, id }) => cursorAt(at, id));
-  return { channel, items: page.items, nextCursor: page.next_cursor, topics, changedAt };
+export function toFeedPage(channel: Channel, rows: PagedRows, { limit }: FeedOptions): FeedPage {
+  const { items, cut, topics, changedAt } = rows;
+  function cursorAfter(count: number): string {
+    const last = items[count - 1];
+    return last ? cursorAt(last.at, last.id) : "";
+  }
+  const hasMore = items.length > limit || (cut && items.length > 0);
+  return { channel, items: items.slice(0, limit), hasMore, cursorAfter, topics, changedAt };
 }
 
 /** The content of an item that stands for a page: a reweb without its sharer's note, tags and via. */

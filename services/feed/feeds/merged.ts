@@ -28,12 +28,13 @@ export function mergedFeed(url: string): FeedRequest {
     path: "/feed/merged",
     parameters,
     options,
+    costly: true,
     async read({ sql, publicUrl }) {
       const digests = names.map(nameDigestOf);
       // A page is dated by the reweb that brought it up to `min` sites.
       const items = sql`
-        select item.* from (
-          select ids from (
+        select item.*, page_at, page_by from (
+          select ids, at as page_at, id as page_by from (
             select (array_agg(at order by at, id))[${threshold}] as at, (array_agg(id order by at, id))[${threshold}] as id, array_agg(id) as ids
             from unnest(${digests}::text[]) digest,
               lateral (select site_id from feed.sites where name_digest = digest and profile is not null limit 1) site,
@@ -44,7 +45,12 @@ export function mergedFeed(url: string): FeedRequest {
             group by page_id
           ) pages where ${newestFirst(sql, options)}
         ) shown, unnest(ids) shown_id, lateral (select * from feed.items where id = shown_id limit 1) item`;
-      const result = await readItems(sql, { items, topics: digests.map(siteTopic), skipLonePages: true });
+      const result = await readItems(sql, {
+        items,
+        order: sql`page_at desc, page_by desc`,
+        topics: digests.map(siteTopic),
+        skipLonePages: true,
+      });
 
       const byPage = new Map<string, ItemContent[]>();
       const pages = result.items.toReversed().flatMap(({ id, at, count, latestSharers, content }) => {

@@ -3,7 +3,7 @@ import { feedApi } from "../../../shared/contracts/feed.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
 import { pageTopic } from "../cache/topics.ts";
-import { readItems } from "../queries.ts";
+import { inGoodStanding, readItems } from "../queries.ts";
 import { linkQuery, pageAddresses } from "../render/addresses.ts";
 import { type FeedRequest, newestFirst, toFeedPage } from "./feed.ts";
 
@@ -16,7 +16,9 @@ export function pageFeed(url: string): FeedRequest {
     options,
     async read({ sql, renderer, publicUrl }) {
       const page = pageId(link);
-      const items = sql`select * from feed.items where page_id = decode(${page}, 'hex') and ${newestFirst(sql, options)}`;
+      const items = sql`
+        select * from feed.items
+        where page_id = decode(${page}, 'hex') and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}`;
       const channel = {
         title: `Rewebs of ${link}`,
         link: pageAddresses(publicUrl, linkQuery(link)).page,

@@ -4,7 +4,7 @@ import type { Period, Trending } from "../../../shared/contracts/records.ts";
 import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { pageTopic, trendingTopic } from "../cache/topics.ts";
-import { readItems, rebuildingProblem } from "../queries.ts";
+import { inGoodStanding, readItems, rebuildingProblem } from "../queries.ts";
 import type { Item } from "../render/model.ts";
 import { type FeedRequest, pageContent } from "./feed.ts";
 
@@ -32,8 +32,10 @@ export function trendingFeed(url: string): FeedRequest {
       const ids = pages.map(({ page_id }) => page_id);
       const firstRewebs = await readItems(sql, {
         items: sql`
-          select first.* from unnest(${ids}::text[]) page,
-          lateral (select * from feed.items where page_id = decode(page, 'hex') order by at, id limit 1) first`,
+          select first.*, place from unnest(${ids}::text[]) with ordinality as listed (page, place), lateral (
+            select * from feed.items where page_id = decode(page, 'hex') and ${inGoodStanding(sql)} order by at, id limit 1
+          ) first`,
+        order: sql`place`,
         topics: [trendingTopic(period), ...ids.map(pageTopic)],
       });
       const byPage = new Map(firstRewebs.items.map((item) => [item.content().page_id, item]));
@@ -46,7 +48,9 @@ export function trendingFeed(url: string): FeedRequest {
       const title = `Trending on reweb ${PERIOD_NAMES[period]}`;
       const description = "The pages that the most websites are sharing";
       const channel = { title, link: `${publicUrl}/?period=${period}`, description };
-      return { ...firstRewebs, channel, items, nextCursor: list.length > end ? String(end) : null };
+      const places = ids.flatMap((id, index) => (byPage.has(id) ? [start + index + 1] : []));
+      const cursorAfter = (count: number) => String(places[count - 1] ?? end);
+      return { ...firstRewebs, channel, items, hasMore: firstRewebs.cut || list.length > end, cursorAfter };
     },
   };
 }

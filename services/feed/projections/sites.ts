@@ -2,7 +2,7 @@ import type { RewebEvent } from "../../../shared/contracts/events.ts";
 import type { Profile } from "../../../shared/contracts/records.ts";
 import { asJson } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
-import { nameDigestOf, siteTopic } from "../cache/topics.ts";
+import { nameDigestOf, siteTopic, WITHDRAWN_SITES } from "../cache/topics.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 
 export interface SiteRow {
@@ -32,12 +32,15 @@ export const feedFromIdentity: Projection = {
     const rows = [...new Map(events.flatMap(toRows).map((row) => [row.site_id, row])).values()];
     if (rows.length === 0) return;
     await beginChanges(tx);
+    const withdrawnBefore = await tx`
+      select from feed.sites where site_id = any (${rows.map(({ site_id }) => site_id)}::uuid[]) and profile is null`;
     await tx`
       insert into feed.sites (site_id, name_digest, deleted, profile)
       select site_id, name_digest, deleted, profile from json_populate_recordset(null::feed.sites, ${asJson(tx, rows)})
       on conflict (site_id) do update
       set name_digest = excluded.name_digest, deleted = excluded.deleted, profile = excluded.profile`;
     const topics = rows.map(({ name_digest }) => siteTopic(name_digest));
+    if (withdrawnBefore.length > 0 || rows.some(({ profile }) => !profile)) topics.push(WITHDRAWN_SITES);
     await recordChanges(tx, topics);
   },
   async clear(tx) {
