@@ -9,6 +9,8 @@ import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { createService } from "../../shared/service/service.ts";
 import { createAuth } from "./auth.ts";
+import { createBulk } from "./bulk/bulk.ts";
+import { recordProgress } from "./bulk/progress.ts";
 import { exportRoute } from "./exports/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { deleteExpiredPreviews } from "./imports/store.ts";
@@ -27,8 +29,9 @@ export function startIngest(options: ServiceOptions): Service {
   const { sql, background } = database;
   const fetcher = createFetcher({ allow: settings.REWEB_FETCH_ALLOW, dnsServers: settings.REWEB_DNS_SERVERS });
   const events = { source: "ingest", sql: background, bus, log } as const;
-  const source = startSource(events);
-  const identityProjector = createProjector(ingestFromIdentity, { ...events, onApplied: source.wake });
+  const source = startSource({ ...events, onProgress: (progress) => recordProgress(background, progress) });
+  const bulk = createBulk(database, log, source.wake);
+  const identityProjector = createProjector(ingestFromIdentity, { ...events, onApplied: bulk.wake });
   let fetchWorker: Loop | undefined;
 
   const leader = whileLeading(database, log, () => {
@@ -40,7 +43,7 @@ export function startIngest(options: ServiceOptions): Service {
       await forgetLapsedQuotas(background, "ingest");
       await deleteExpiredPreviews(background);
     });
-    return [identityProjector.follow(), fetchWorker, adoption, startCompaction(events), upkeep];
+    return [identityProjector.follow(), bulk.lead(), fetchWorker, adoption, startCompaction(events), upkeep];
   });
 
   const spend = quotaSpender("ingest", settings);
@@ -53,7 +56,7 @@ export function startIngest(options: ServiceOptions): Service {
     ...rewebRoutes(sql, auth, writer),
     commentRoute(auth, writer),
     linkdingRoute(auth, writer),
-    ...importRoutes(database, auth, spend, source.wake),
+    ...importRoutes(sql, auth, spend, bulk),
     exportRoute(sql, auth),
   ]);
   return createService(options, database, handle, [

@@ -13,6 +13,7 @@ export const importRecord = z
     id: z.string(),
     format: z.string().describe("What the file was found to be"),
     published: z.boolean(),
+    draining: z.boolean().describe("True from publishing until its rewebs show in every feed and count"),
     new: z.int().describe("The entries to add, or that publishing added"),
     skipped: z.object({
       private: z.int().describe("Marked private in the file, and never stored"),

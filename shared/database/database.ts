@@ -15,8 +15,10 @@ export interface Database {
   pipeline: Pipeline;
   /** For costly reads, such as merged feeds, so that they never hold a connection that another request needs. */
   costly: Sql;
-  /** For events and bulk work, which take as long as they need and must not crowd requests out. */
+  /** For events and upkeep, which take as long as they need and must not crowd requests out. */
   background: Sql;
+  /** For transactions that change very many rows, which must not crowd events out. It connects only when used. */
+  bulk: Sql;
   ready(): Promise<boolean>;
   close(): Promise<void>;
 }
@@ -32,7 +34,8 @@ export function openDatabase(schema: Schema, settings: Settings, { pipelining = 
   const pipelined = hasPipeline ? forRequests(1) : undefined;
   const costly = connect(url, service, { max: COSTLY_CONNECTIONS, queue_timeout: 1, query_timeout: 4 });
   const background = connect(url, service, { max: 4, max_pipeline: 1 });
-  const pools = { requests: sql, costly, background, ...(pipelined && { pipelined }) };
+  const bulk = connect(url, service, { max: 4, max_pipeline: 1 });
+  const pools = { requests: sql, costly, background, bulk, ...(pipelined && { pipelined }) };
   const untrack = trackPool(() =>
     Object.entries(pools).flatMap(([pool, { stats }]) =>
       Object.entries(stats).map(([state, count]): Sample => [{ service, pool, state }, count]),
@@ -45,6 +48,7 @@ export function openDatabase(schema: Schema, settings: Settings, { pipelining = 
     pipeline: createPipeline(pipelined ?? sql, sql),
     costly,
     background,
+    bulk,
     ready: () => withTimeout(isMigrated(sql, schema), 1500, () => new Error("no answer")).catch(() => false),
     async close() {
       untrack();

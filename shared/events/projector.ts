@@ -12,6 +12,7 @@ import type { Bus } from "./bus.ts";
 import { createCatchUp } from "./catch-up.ts";
 import { advance, type Checkpoint, type Prepared, type Projection, prepared, readCheckpoint } from "./checkpoints.ts";
 import { BATCH_BYTES, BATCH_EVENTS } from "./log.ts";
+import { startReporting } from "./progress.ts";
 
 interface Projector {
   /** Applies everything that the source had committed before this call, or throws a 503. Any replica may call it. */
@@ -33,6 +34,7 @@ const REQUEST_TIMEOUT_MS = 3000;
 export function createProjector(projection: Projection, { sql, bus, log, onApplied }: ProjectorOptions): Projector {
   const { service, source } = projection;
   const fetchBatchAfter = createCatchUp(projection, bus);
+  let latest: Checkpoint | undefined;
 
   async function apply(from: Checkpoint, to: Checkpoint, { events, commit }: Prepared, path: string): Promise<boolean> {
     const startsOver = to.generation !== from.generation;
@@ -42,6 +44,7 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
       if (!to.rebuilding && (from.rebuilding || startsOver)) await projection.rebuilt?.(tx);
     });
     if (!applied) return false;
+    latest = to;
     eventsProjected.inc({ service, source, path }, events.length);
     onApplied?.();
     return true;
@@ -90,6 +93,7 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
 
     async function step(): Promise<boolean> {
       const from = await readCheckpoint(sql, projection);
+      latest = from;
       const events = streamed.filter(({ sequence }) => Number(sequence) > from.sequence);
       const inOrder = events.every(({ sequence }, index) => Number(sequence) === from.sequence + 1 + index);
       const missedSome = behind || overflowed || !inOrder || from.rebuilding;
@@ -113,10 +117,17 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
     }
 
     const name = `Projecting ${source}'s events`;
-    const loop = startLoop({ name, log, everyMs: IDLE_CATCH_UP_MS / 2, restMs: 15 }, step);
+    // Only ingest has bulk work to pace.
+    const reporter = source === "ingest" ? startReporting(projection, bus, log, () => latest) : undefined;
+    const loop = startLoop({ name, log, everyMs: IDLE_CATCH_UP_MS / 2, restMs: 15 }, async () => {
+      const more = await step();
+      reporter?.wake();
+      return more;
+    });
     const tasks = [
       bus.consume(service, source, onEvent),
       loop,
+      { stop: () => reporter?.stop() },
       { stop: trackLag(() => [[{ service, source }, Math.max(0, Date.now() - currentAsOf) / 1000]]) },
     ];
     return { stop: () => stopAll(tasks) };

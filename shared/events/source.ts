@@ -8,12 +8,14 @@ import type { Log } from "../service/log.ts";
 import { trackBacklog } from "../service/metrics.ts";
 import { type Bus, catchUpSubject, replaySubject } from "./bus.ts";
 import { BATCH_EVENTS, compactLog, readLog } from "./log.ts";
+import { type Progress, parseProgress } from "./progress.ts";
 
 interface SourceOptions {
   source: Source;
   sql: Sql;
   bus: Bus;
   log: Log;
+  onProgress?(progress: Progress): Promise<void>;
 }
 
 /** Deleted text must be gone within 7 days. The spare day allows for an outage. */
@@ -41,9 +43,16 @@ export function startSource(options: SourceOptions): Loop {
     }
   }
 
+  async function answerProjector(request: string): Promise<string> {
+    const progress = parseProgress(request);
+    if (!progress) return answer(request, false);
+    await options.onProgress?.(progress);
+    return "{}";
+  }
+
   const tasks = [
     relay,
-    bus.serve(catchUpSubject(source), (request) => answer(request, false)),
+    bus.serve(catchUpSubject(source), answerProjector),
     bus.serve(replaySubject(source), (request) => answer(request, true)),
     { stop: trackBacklog(async () => [[{ service: source }, await backlog(sql, source)]]) },
   ];

@@ -14,6 +14,8 @@ export interface JobKind {
   name: string;
   /** The wait after the first failure, the second, and so on. The failure after the last one drops the job. */
   retrySeconds: number[];
+  /** Repeats the last wait for ever, rather than drop the job. */
+  retryForever?: boolean;
   /** How many jobs of this kind one worker runs at once. */
   concurrency: { total: number; perSite: number; perHost: number };
   /** How long a finished job keeps its slot, which spaces out the requests to a host. */
@@ -68,7 +70,8 @@ export async function resumeSiteJobs(sql: Queryable, kind: JobKind, siteId: stri
   await sql`delete from ${sql(kind.service)}.job_pauses where kind = ${kind.name} and site_id = ${siteId}`;
 }
 
-export async function dropSiteJobs(sql: Queryable, kind: JobKind, siteId: string): Promise<void> {
-  await sql`delete from ${sql(kind.service)}.jobs where kind = ${kind.name} and site_id = ${siteId}`;
-  await resumeSiteJobs(sql, kind, siteId);
+/** Drops a deleted site's jobs of every kind. */
+export async function dropSiteJobs(sql: Queryable, service: DataService, siteId: string): Promise<void> {
+  await sql`delete from ${sql(service)}.jobs where site_id = ${siteId}`;
+  await sql`delete from ${sql(service)}.job_pauses where site_id = ${siteId}`;
 }

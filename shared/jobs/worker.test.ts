@@ -109,7 +109,7 @@ test("a paused site's jobs wait, and a dropped site's never run", async () => {
   const sites = { paused: randomUUID(), dropped: randomUUID(), other: randomUUID() };
   await pauseSiteJobs(sql, kind, sites.paused);
   for (const [key, siteId] of Object.entries(sites)) await enqueue(sql, kind, { key, siteId });
-  await dropSiteJobs(sql, kind, sites.dropped);
+  await dropSiteJobs(sql, kind.service, sites.dropped);
   const runs = recordRuns(kind);
   await eventually(async () => expect(await jobsOf(kind)).toMatchObject([{ key: "paused", lease: null }]));
   await resumeSiteJobs(sql, kind, sites.paused);

@@ -90,7 +90,7 @@ export function startWorker<Data>(sql: Sql, log: Log, kind: JobKind, handle: Job
 function nextRun(kind: JobKind, { failures, data }: Job, outcome: Outcome): NextRun | undefined {
   if (outcome.status === "done") return undefined;
   if (outcome.status === "repeat") return { inSeconds: outcome.inSeconds, failures: 0, data: outcome.data ?? data };
-  const backoff = kind.retrySeconds[failures];
+  const backoff = kind.retrySeconds[failures] ?? (kind.retryForever ? kind.retrySeconds.at(-1) : undefined);
   if (backoff === undefined) return undefined;
   const asked = Math.min(outcome.retryAfterSeconds ?? 0, LONGEST_RETRY_AFTER_SECONDS);
   return { inSeconds: Math.max(backoff, asked), failures: failures + 1, data };

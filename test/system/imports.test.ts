@@ -63,7 +63,12 @@ describe("files from other tools", () => {
     expect(await rewebsOf(member)).toEqual([]);
     if (expected.private > 0) expect(await everythingKept()).not.toMatch(/SECRET/);
 
-    expect(await publish(member, shown)).toEqual({ ...shown, published: true, expires_at: null });
+    expect(await publish(member, shown)).toEqual({
+      ...shown,
+      published: true,
+      draining: expect.any(Boolean),
+      expires_at: null,
+    });
     const rewebs = await rewebsOf(member);
     expect(rewebs).toHaveLength(items.length);
     for (const { at, ...item } of items) {

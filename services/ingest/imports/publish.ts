@@ -1,17 +1,17 @@
-import { planByIndex, type Sql, type Transaction } from "../../../shared/database/connect.ts";
+import { planByIndex, type Transaction } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
-import { enqueueRows } from "../../../shared/jobs/queue.ts";
+import { dropJobs, enqueueRows } from "../../../shared/jobs/queue.ts";
 import type { Site } from "../auth.ts";
+import type { Bulk } from "../bulk/bulk.ts";
+import { queueEvents } from "../bulk/pending.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
-import { deleteRewebs } from "../rewebs/store.ts";
-import { withSiteLock } from "../site-lock.ts";
 import { findImport } from "./store.ts";
 
 /** The time between two page fetches for a site's imports. */
 const FETCH_GAP_SECONDS = 5;
 
-export function publishImport(background: Sql, spend: Spend, siteId: string, id: string): Promise<void> {
-  return withSiteLock(background, siteId, "exclusive", async (tx, site) => {
+export function publishImport(bulk: Bulk, spend: Spend, siteId: string, id: string): Promise<void> {
+  return bulk.changeSite(siteId, async (tx, site) => {
     const preview = await findImport(tx, siteId, id, { lock: true });
     if (preview.published_at) return;
     await spend(tx, "importedEntries", siteId, preview.new);
@@ -20,13 +20,21 @@ export function publishImport(background: Sql, spend: Spend, siteId: string, id:
   });
 }
 
-export function undoImport(background: Sql, siteId: string, id: string): Promise<void> {
-  return withSiteLock(background, siteId, "exclusive", async (tx) => {
+export function undoImport(bulk: Bulk, siteId: string, id: string): Promise<void> {
+  return bulk.changeSite(siteId, async (tx) => {
     await findImport(tx, siteId, id, { lock: true });
     await planByIndex(tx);
-    await deleteRewebs(tx, siteId, "import_id", id);
+    await tx`
+      with deleted as (delete from ingest.rewebs where import_id = ${id} returning id, site_id, page_id, at),
+           unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
+      ${queueEvents(tx, siteId, "deleted", newestFirst(tx, "deleted"))}`;
     await tx`delete from ingest.imports where id = ${id}`;
   });
+}
+
+/** A feed shows its newest items, so in this order it reaches its final state with the first batch of events. */
+function newestFirst(tx: Transaction, rows: "inserted" | "deleted") {
+  return tx`select id, site_id, page_id from ${tx(rows)} order by at desc, id desc`;
 }
 
 /** One statement, so the entries never leave Postgres. A page rewebbed since the preview becomes a duplicate. */
@@ -51,15 +59,14 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
       select id, ${site_id}::uuid, ${id}::uuid, coalesce(at, now()), page_id, url,
              'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via
       from staged order by id
-      on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
+      on conflict (site_id, page_id) do nothing returning id, site_id, page_id, at
     ), announced as (
-      insert into ingest.outbox (type, entity, data)
-      select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, ${site_url}) from inserted
+      ${queueEvents(tx, site_id, "created", newestFirst(tx, "inserted"))}
     ), added as materialized (
-      select id, at, fetch_host, shortened from inserted join staged using (id)
+      select id, staged.at, fetch_host, shortened from inserted join staged using (id)
     ), queued as (${enqueueRows(tx, PAGE_FETCH, fetches)})
     update ingest.imports
-    set published_at = now(), expires_at = null, items = null,
+    set published_at = now(), expires_at = null, items = null, draining = true,
         (new, duplicate, shortened) = (
           select count(*), duplicate + new - count(*), count(*) filter (where added.shortened) from added
         )

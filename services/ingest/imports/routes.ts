@@ -1,6 +1,6 @@
 import { importApi as api } from "../../../shared/contracts/imports.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
-import type { Database } from "../../../shared/database/database.ts";
+import type { Sql } from "../../../shared/database/connect.ts";
 import { positionOf } from "../../../shared/database/paging.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
 import { type Route, route } from "../../../shared/http/api.ts";
@@ -8,10 +8,11 @@ import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
 import type { Auth } from "../auth.ts";
+import type { Bulk } from "../bulk/bulk.ts";
+import { createTurns } from "../bulk/turns.ts";
 import { createPreview } from "./preview.ts";
 import { publishImport, undoImport } from "./publish.ts";
 import { describeImport, discardPreview, findImport, listImports } from "./store.ts";
-import { createTurns } from "./turns.ts";
 
 const UPLOAD = {
   bytes: LIMITS.importBytes,
@@ -23,13 +24,9 @@ const UPLOAD = {
 
 /** Each preview holds a file in memory. */
 const PREVIEWS_AT_ONCE = 3;
-/** Each bulk write holds one of the background pool's four connections, which the relay and the projector also need. */
-const BULK_WRITES_AT_ONCE = 2;
 
-export function importRoutes(database: Database, auth: Auth, spend: Spend, onCommit: () => void): Route[] {
-  const { sql, background } = database;
+export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Route[] {
   const previewTurn = createTurns(PREVIEWS_AT_ONCE);
-  const bulkTurn = createTurns(BULK_WRITES_AT_ONCE);
   const publishing = new Map<string, Promise<void>>();
 
   async function importResponse(siteId: string, id: string, status = 200): Promise<Response> {
@@ -38,11 +35,7 @@ export function importRoutes(database: Database, auth: Auth, spend: Spend, onCom
 
   /** A repeated request waits for the publishing that is under way, however long that takes. */
   function publishOnce(siteId: string, id: string): Promise<void> {
-    const published =
-      publishing.get(id) ??
-      bulkTurn(siteId, () => publishImport(background, spend, siteId, id))
-        .then(onCommit)
-        .finally(() => publishing.delete(id));
+    const published = publishing.get(id) ?? publishImport(bulk, spend, siteId, id).finally(() => publishing.delete(id));
     publishing.set(id, published);
     return published;
   }
@@ -78,8 +71,7 @@ export function importRoutes(database: Database, auth: Auth, spend: Spend, onCom
       const { site_id } = await auth.forWrite(keyDigestOf(request));
       await findImport(sql, site_id, id);
       if (await discardPreview(sql, site_id, id)) return noContent();
-      await bulkTurn(site_id, () => undoImport(background, site_id, id));
-      onCommit();
+      await undoImport(bulk, site_id, id);
       return noContent();
     }),
   ];

@@ -13,6 +13,7 @@ interface ImportRow {
   created_at: Date;
   expires_at: Date | null;
   published_at: Date | null;
+  draining: boolean;
   format: string;
   new: number;
   private: number;
@@ -23,7 +24,7 @@ interface ImportRow {
 
 function visibleImports(sql: Queryable, siteId: string) {
   return sql`
-    select id, created_at, expires_at, published_at, format, new, private, unsupported, duplicate, shortened
+    select id, created_at, expires_at, published_at, draining, format, new, private, unsupported, duplicate, shortened
     from ingest.imports
     where site_id = ${siteId} and format is not null and (expires_at is null or expires_at > now())`;
 }
@@ -65,6 +66,7 @@ export async function describeImport(sql: Queryable, row: ImportRow): Promise<Im
     id: row.id,
     format: row.format,
     published: row.published_at !== null,
+    draining: row.draining,
     new: row.new,
     skipped: { private: row.private, unsupported: row.unsupported, duplicate: row.duplicate },
     shortened: row.shortened,

@@ -8,6 +8,7 @@ import { bareHost } from "../../../shared/links/domain.ts";
 import type { Site } from "../auth.ts";
 import { needsDetails } from "../pages/details.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
+import { gotSiteLock } from "../site-lock.ts";
 import type { Changes, RewebInput } from "./input.ts";
 
 export interface Submission {
@@ -42,6 +43,7 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
         id uuid, site_id uuid, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
         fetch_host text
       ), lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
+      where ${gotSiteLock(sql, sql`given.site_id`, "shared")}
     ), inserted as (
       insert into ingest.rewebs (id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via)
       select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via
@@ -98,18 +100,13 @@ export async function updateReweb(
   return reweb;
 }
 
-/** Deletes one reweb of the site, or all those of one import. Returns how many it deleted. */
-export async function deleteRewebs(
-  tx: Transaction,
-  siteId: string,
-  by: "id" | "import_id",
-  id: string,
-): Promise<number> {
+/** Returns false if the site has no reweb with this id. */
+export async function deleteReweb(tx: Transaction, siteId: string, id: string): Promise<boolean> {
   const deleted = await tx`
     with deleted as (
-      delete from ingest.rewebs where site_id = ${siteId} and ${tx(by)} = ${id} returning id, rewebs as reweb
+      delete from ingest.rewebs where site_id = ${siteId} and id = ${id} returning id, rewebs as reweb
     ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
     insert into ingest.outbox (type, entity, data)
     select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from deleted`;
-  return deleted.count;
+  return deleted.count > 0;
 }

@@ -6,7 +6,7 @@ import { batched } from "../../../shared/service/async/batch.ts";
 import type { Site } from "../auth.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { Changes, RewebInput } from "./input.ts";
-import { deleteRewebs, insertRewebs, lockReweb, type Submission, updateReweb } from "./store.ts";
+import { deleteReweb, insertRewebs, lockReweb, type Submission, updateReweb } from "./store.ts";
 
 interface Saved {
   created: boolean;
@@ -68,7 +68,7 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
 
     delete: (site, id) =>
       commit(site, async (tx) => {
-        if (!UUID.test(id) || (await deleteRewebs(tx, site.site_id, "id", id)) === 0) throw rewebUnknown();
+        if (!UUID.test(id) || !(await deleteReweb(tx, site.site_id, id))) throw rewebUnknown();
       }),
   };
 }

@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { startNats } from "../../../cli/embedded/nats.ts";
 import { connect, onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import { roleOf } from "../../../shared/database/migrate.ts";
@@ -67,6 +68,9 @@ export async function startServices(name: string, databaseUrl: string): Promise<
     run,
     progress: async () => Math.max(0, await applied()) / (await logEnd(sql, "ingest")).last,
     async drained() {
+      const bulkWork = () => sql`
+        select where exists (select from ingest.pending_events) or exists (select from ingest.jobs where kind = 'site-change')`;
+      await until("bulk work", async () => (await bulkWork()).length === 0 || sleep(200, false), 3_600_000);
       const { last } = await logEnd(sql, "ingest");
       await until("the projections", async () => (await applied()) >= last, 3_600_000);
     },
