@@ -7,6 +7,7 @@ import { identityApi } from "./identity.ts";
 import { importApi } from "./imports.ts";
 import { ingestApi } from "./ingest.ts";
 import type { Operation } from "./operation.ts";
+import { permalinkApi } from "./permalinks.ts";
 import { statsApi } from "./stats.ts";
 import { tagApi } from "./tags.ts";
 
@@ -15,5 +16,5 @@ export const API: Record<DataService, Record<string, Operation>> = {
   identity: { ...identityApi, ...followApi },
   ingest: { ...ingestApi, ...tagApi, ...importApi, ...feedReaderApi },
   stats: statsApi,
-  feed: { ...feedApi, ...discoveryApi },
+  feed: { ...feedApi, ...discoveryApi, ...permalinkApi },
 };

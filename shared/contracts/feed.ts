@@ -16,6 +16,16 @@ export const feedView = z.object({ format: z.enum(["rss", "atom", "json"]).defau
 
 const author = z.object({ name: z.string(), url: z.string() });
 
+const sharer = z.object({
+  site_url: z.string(),
+  name: z.string(),
+  note: z.string().nullable().describe("Markdown"),
+  note_html: z.string().nullable(),
+  permalink: z.string(),
+});
+
+export type Sharer = z.output<typeof sharer>;
+
 /** JSON Feed 1.1, as reweb writes it. */
 export const jsonFeed = z
   .object({
@@ -34,8 +44,8 @@ export const jsonFeed = z
         id: z.string().describe("The guid"),
         url: z.string(),
         title: z.string().describe("The link, while no title is known"),
-        content_text: z.string().describe("The note, or an empty string"),
-        content_html: z.string().optional().describe("The note as safe HTML"),
+        content_text: z.string().describe("The note or an empty string; about a page, the body as text"),
+        content_html: z.string().optional().describe("The note as safe HTML; about a page, the body"),
         date_published: z.string(),
         authors: z.array(author).optional(),
         tags: z.array(z.string()).optional(),
@@ -50,6 +60,9 @@ export const jsonFeed = z
           id: z.string().optional().describe("The reweb's id, where the item is one reweb"),
           note: z.string().optional(),
           via: z.string().optional(),
+          permalink: z.string().optional().describe("The reweb's own page, where the item is one reweb"),
+          summary: z.string().optional().describe("The page's own description, as plain text"),
+          shared_by: z.array(sharer).optional().describe("The 10 earliest sharers, where the item is about a page"),
         }),
       }),
     ),
@@ -57,6 +70,40 @@ export const jsonFeed = z
   .meta({ id: "JsonFeed" });
 
 export type JsonFeed = z.output<typeof jsonFeed>;
+
+const digestPage = z.object({
+  url: z.string(),
+  title: z.string(),
+  page_id: z.string(),
+  page: z.string().describe("The address of the page's conversation"),
+  count: z.int().describe("The sites that shared it within the period, imports aside"),
+  summary: z.string().optional(),
+  shared_by: z.array(sharer).describe("The period's earliest sharers. A long note is cut short."),
+});
+
+export const jsonDigest = jsonFeed
+  .extend({
+    items: z.array(
+      z.object({
+        id: z.string().describe("The guid"),
+        url: z.string(),
+        title: z.string(),
+        content_text: z.string(),
+        content_html: z.string(),
+        date_published: z.string().describe("The end of the period"),
+        _reweb: z.object({ pages: z.array(digestPage).describe("Best first") }),
+      }),
+    ),
+  })
+  .meta({ id: "JsonDigest" });
+
+export type JsonDigest = z.output<typeof jsonDigest>;
+
+export const DIGEST_PERIODS = ["day", "week"] as const;
+
+export type DigestPeriod = (typeof DIGEST_PERIODS)[number];
+
+const minSharers = wholeNumber().default(1).describe("Keep pages that at least this many of the sites shared");
 
 const answers = {
   200: { description: "The feed", types: Object.values(FEED_TYPES), schema: jsonFeed },
@@ -89,9 +136,28 @@ export const feedApi = {
     description: "The latest 200 rewebs of each site, imports aside, with each page once.",
     query: feedView.extend({
       site: z.array(z.string()).describe("A site name or address. Repeat it for each, up to 100."),
-      min: wholeNumber().default(1).describe("Keep pages that at least this many of the sites shared"),
+      min: minSharers,
     }),
     answers,
+  }),
+  getHomeFeed: operation({
+    method: "get",
+    path: "/feed/home/{site}",
+    summary: "Follow everyone whom a site follows",
+    description: "What they shared in the last 30 days, imports aside, with each page once. A deleted site is a 410.",
+    query: feedView.extend({ min: minSharers }),
+    answers,
+  }),
+  getDigestFeed: operation({
+    method: "get",
+    path: "/feed/digest",
+    summary: "Follow the top pages, as one item a day or a week",
+    description: "The latest 14 finished periods that have any pages, each with its top 10.",
+    query: feedView.extend({
+      period: z.enum(DIGEST_PERIODS).default("day").describe("In UTC; a week starts on Monday"),
+      home: z.string().optional().describe("A site name or address. Only the sites that it follows then count."),
+    }),
+    answers: { ...answers, 200: { ...answers[200], schema: jsonDigest } },
   }),
   getPageFeed: operation({
     method: "get",

@@ -25,6 +25,8 @@ const FEEDS: Record<keyof typeof feedApi, Record<string, string>> = {
     "site-paged": "/feed/bob.example?limit=3",
   },
   getTrendingFeed: { trending: "/feed/trending", "trending-paged": "/feed/trending?period=day&limit=1" },
+  getHomeFeed: {},
+  getDigestFeed: {},
   getMergedFeed: { merged: "/feed/merged?site=alice.example&site=bob.example" },
   getPageFeed: { page: `/feed/url?url=${SHARED_PAGE}` },
   getDomainFeed: { domain: "/feed/domain?host=pages.example" },
