@@ -1,4 +1,5 @@
 import { startFeed } from "../../services/feed/main.ts";
+import { inProcess } from "../../services/gateway/forwarding.ts";
 import { startGateway } from "../../services/gateway/main.ts";
 import { startIdentity } from "../../services/identity/main.ts";
 import { startIngest } from "../../services/ingest/main.ts";
@@ -34,10 +35,10 @@ export function startSingleProcess(
   const gateway = startGateway(
     { settings, log: log.child({ service: "gateway" }) },
     {
-      identity: startIdentity(optionsFor("identity")),
-      ingest: startIngest(optionsFor("ingest")),
-      feed: startFeed(optionsFor("feed")),
-      stats: startStats(optionsFor("stats")),
+      identity: inProcess(startIdentity(optionsFor("identity"))),
+      ingest: inProcess(startIngest(optionsFor("ingest"))),
+      feed: inProcess(startFeed(optionsFor("feed"))),
+      stats: inProcess(startStats(optionsFor("stats"))),
     },
   );
   return { ...gateway, stop: () => gateway.stop().then(bus.close) };

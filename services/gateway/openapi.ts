@@ -3,6 +3,7 @@ import { z } from "zod";
 import { API } from "../../shared/contracts/api.ts";
 import type { Operation } from "../../shared/contracts/operation.ts";
 import { problem } from "../../shared/contracts/records.ts";
+import { parameterNames } from "../../shared/http/router.ts";
 import { VERSION } from "../../shared/service/version.ts";
 
 export function openApiDocument(publicUrl: string) {
@@ -25,32 +26,16 @@ export function openApiDocument(publicUrl: string) {
   });
 }
 
-function toRoute({
-  method,
-  path,
-  summary,
-  description,
-  needsKey,
-  query,
-  body,
-  upload,
-  answers,
-}: Operation): RouteConfig {
-  const names = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => [name, z.string()]);
-  const sent = upload ? { description: upload.description, content: content(upload.types) } : undefined;
+function toRoute(operation: Operation): RouteConfig {
+  const { method, path, summary, description, needsKey, query, answers } = operation;
+  const params = z.object(Object.fromEntries(parameterNames(path).map((name) => [name, z.string()])));
   return {
     method,
     path,
     summary,
     description,
     security: needsKey ? [{ key: [] }] : [],
-    request: {
-      params: z.object(Object.fromEntries(names)),
-      query,
-      body: body
-        ? { required: true, content: content(["application/json"], body) }
-        : sent && { required: true, ...sent },
-    },
+    request: { params, query, body: requestBody(operation) },
     responses: {
       ...Object.fromEntries(
         Object.entries(answers).map(([status, { description, schema, types = schema && ["application/json"] }]) => [
@@ -61,6 +46,11 @@ function toRoute({
       default: { description: "A refusal or a failure", content: content(["application/problem+json"], problem) },
     },
   };
+}
+
+function requestBody({ body, upload }: Operation) {
+  if (body) return { required: true, content: content(["application/json"], body) };
+  return upload && { required: true, description: upload.description, content: content(upload.types) };
 }
 
 function content(types: readonly string[], schema?: z.ZodType) {

@@ -1,59 +1,78 @@
 import { API } from "../../shared/contracts/api.ts";
 import { asyncApiDocument } from "../../shared/contracts/event-docs.ts";
 import { noRoute, otherMethod } from "../../shared/http/api.ts";
-import { type Handler, pathOf } from "../../shared/http/handler.ts";
+import { type Handler, isRead, pathOf } from "../../shared/http/handler.ts";
 import { jsonText, preflight } from "../../shared/http/responses.ts";
+import { createRouter } from "../../shared/http/router.ts";
 import { DATA_SERVICES, type DataService } from "../../shared/service/names.ts";
 import { createJoinLimit } from "./join-limit.ts";
 import { openApiDocument } from "./openapi.ts";
 
-type Upstreams = Record<DataService, Handler>;
+const JOINING_PATHS = new Set(["/api/register", "/api/verify"]);
 
-/** `/api/rewebs` for `/api/rewebs/123`. */
-function areaOf(path: string): string {
+interface RouterOptions {
+  services: Record<DataService, { handle: Handler }>;
+  publicUrl: string;
+  rateLimits: boolean;
+  api?: typeof API;
+}
+
+/** Hands each request of the API to the service that has its operation. `serves` is false for the website's paths. */
+export function apiRouter({ services, publicUrl, rateLimits, api = API }: RouterOptions) {
+  const routes = DATA_SERVICES.flatMap((service) =>
+    Object.values(api[service]).map((operation) => ({ service, operation })),
+  );
+  const findRoute = createRouter(routes);
+  const labels = new Set(routes.map(({ operation }) => labelOf(operation.path)));
+  const countJoin = createJoinLimit();
+  const documents = new Map([
+    ["/api/openapi.json", jsonDocument(() => openApiDocument(publicUrl))],
+    ["/api/asyncapi.json", jsonDocument(asyncApiDocument)],
+  ]);
+
+  function serves(request: Request): boolean {
+    const path = pathOf(request);
+    return path.startsWith("/feed/") || path.startsWith("/api/") || findRoute(request) !== undefined;
+  }
+
+  const handle: Handler = (request, meta) => {
+    if (request.method === "OPTIONS") return preflight(request);
+    const path = pathOf(request);
+
+    // A site's name may contain slashes, so everything under /feed/ belongs to the feed service.
+    if (path.startsWith("/feed/")) {
+      meta.route = "/feed/*";
+      return isRead(request) ? services.feed.handle(request, meta) : otherMethod(request, ["GET", "HEAD"]);
+    }
+
+    const document = documents.get(path);
+    if (document) {
+      meta.route = path;
+      return isRead(request) ? document() : otherMethod(request, ["GET"]);
+    }
+
+    const match = findRoute(request);
+    const label = labelOf(match?.path ?? path);
+    if (labels.has(label)) meta.route = label;
+    if (!match) throw noRoute(request);
+    if (rateLimits && JOINING_PATHS.has(match.path)) countJoin(meta.client);
+    if (!match.route) return otherMethod(request, match.allowedMethods);
+    return services[match.route.service].handle(request, meta);
+  };
+
+  return { serves, handle };
+}
+
+/** The gateway's logs and metrics name a route by its first two segments: `/api/rewebs` for `/api/rewebs/{id}`. */
+function labelOf(path: string): string {
   return path.split("/", 3).join("/");
 }
 
-const ROUTES = DATA_SERVICES.flatMap((service) => Object.values(API[service]).map(({ path }) => ({ path, service })));
-
-/** Services can share an area, as under `/api/sites`, so a whole path is looked up before its area. */
-const SERVICE_BY_PATH = new Map([
-  ...ROUTES.map(({ path, service }) => [areaOf(path), service] as const),
-  ...ROUTES.map(({ path, service }) => [path, service] as const),
-]);
-
-export function isApiPath(path: string): boolean {
-  return path.startsWith("/feed/") || path.startsWith("/api/");
-}
-
-/** Hands each request for `/feed` or `/api` to the service that answers it. */
-export function apiRouter(upstreams: Upstreams, publicUrl: string, rateLimits: boolean): Handler {
-  const countJoin = createJoinLimit();
-  const describers = new Map<string, () => object>([
-    ["/api/openapi.json", () => openApiDocument(publicUrl)],
-    ["/api/asyncapi.json", asyncApiDocument],
-  ]);
-  const documents: Record<string, string> = {};
-
-  return (request, meta) => {
-    const path = pathOf(request);
-    if (request.method === "OPTIONS") return preflight(request);
-    if (path.startsWith("/feed/")) {
-      meta.route = "/feed/*";
-      return upstreams.feed(request, meta);
-    }
-    const describe = describers.get(path);
-    if (describe) {
-      meta.route = path;
-      if (request.method !== "GET" && request.method !== "HEAD") return otherMethod(request, ["GET"]);
-      documents[path] ??= JSON.stringify(describe());
-      return jsonText(documents[path]);
-    }
-    const area = areaOf(path);
-    const service = SERVICE_BY_PATH.get(path.replace(/\/$/, "")) ?? SERVICE_BY_PATH.get(area);
-    if (!service) throw noRoute(request);
-    meta.route = area;
-    if (rateLimits && (area === "/api/register" || area === "/api/verify")) countJoin(meta.client);
-    return upstreams[service](request, meta);
+/** Builds the document when it is first asked for. */
+function jsonDocument(build: () => object): () => Response {
+  let text: string | undefined;
+  return () => {
+    text ??= JSON.stringify(build());
+    return jsonText(text);
   };
 }

@@ -1,24 +1,26 @@
-import { Hono } from "hono";
 import type { z } from "zod";
 import type { Operation } from "../contracts/operation.ts";
 import { Problem } from "../contracts/problem.ts";
 import { type Handler, pathOf, type RequestMeta } from "./handler.ts";
 import { readJson, readQuery } from "./input.ts";
 import { preflight, problemResponse } from "./responses.ts";
+import { createRouter } from "./router.ts";
 
 /** A request to one operation. The query and body are read on demand, so that a missing key is reported first. */
 interface Call<Query, Body> {
   request: Request;
   meta: RequestMeta;
-  /** The path's `{id}`. */
+  /** Short for `param("id")`. */
   id: string;
+  /** The decoded value of the path's `{name}`. */
+  param(name: string): string;
   query(): Query;
   body(): Promise<Body>;
 }
 
 export interface Route {
   operation: Operation;
-  answer(request: Request, meta: RequestMeta, id: string): Response | Promise<Response>;
+  answer(request: Request, meta: RequestMeta, params: Record<string, string>): Response | Promise<Response>;
 }
 
 export function route<Query extends z.ZodObject, Body extends z.ZodType>(
@@ -27,11 +29,12 @@ export function route<Query extends z.ZodObject, Body extends z.ZodType>(
 ): Route {
   return {
     operation,
-    answer: (request, meta, id) =>
+    answer: (request, meta, params) =>
       answer({
         request,
         meta,
-        id,
+        id: params.id ?? "",
+        param: (name) => params[name] ?? "",
         query: () => readQuery(request.url, operation.query as Query),
         body: () => readJson(request, operation.body as Body),
       }),
@@ -40,24 +43,18 @@ export function route<Query extends z.ZodObject, Body extends z.ZodType>(
 
 /** Serves routes of the API, with or without a final slash, and with CORS preflights, 404s and 405s. */
 export function apiHandler(routes: Route[]): Handler {
-  const app = new Hono<{ Bindings: RequestMeta }>({ strict: false });
-  for (const path of new Set(routes.map(({ operation }) => operation.path))) {
-    const here = routes.filter(({ operation }) => operation.path === path);
-    const byMethod = new Map(here.map((one) => [one.operation.method.toUpperCase(), one]));
-    app.all(path.replace("{id}", ":id").replace(/\/$/, ""), (c) => {
-      const { method, raw } = c.req;
-      c.env.route = path;
-      const matched = byMethod.get(method === "HEAD" ? "GET" : method);
-      return matched ? matched.answer(raw, c.env, c.req.param("id") ?? "") : otherMethod(raw, [...byMethod.keys()]);
-    });
-  }
-  app.notFound((c) => (c.req.method === "OPTIONS" ? preflight(c.req.raw) : problemResponse(noRoute(c.req.raw))));
-  app.onError((error) => {
-    throw error;
-  });
-  return (request, meta) => app.fetch(request, meta);
+  const findRoute = createRouter(routes);
+  return async (request, meta) => {
+    const match = findRoute(request);
+    if (!match) return request.method === "OPTIONS" ? preflight(request) : problemResponse(noRoute(request));
+    meta.route = match.path;
+    if (!match.route) return otherMethod(request, match.allowedMethods);
+    const response = await match.route.answer(request, meta, match.params);
+    return request.method === "HEAD" ? new Response(null, response) : response;
+  };
 }
 
+/** The answer to a method that a path has no route for: a CORS preflight for OPTIONS, otherwise a 405. */
 export function otherMethod(request: Request, allowed: string[]): Response {
   if (request.method === "OPTIONS") return preflight(request);
   const problem = new Problem(405, "method_not_allowed", `This route takes ${allowed.join(" or ")}.`);

@@ -1,9 +1,9 @@
-/** What is known of a request besides its content. It goes along when one service hands the request to another. */
+/** Facts about a request that are not part of its content. */
 export interface RequestMeta {
   requestId: string;
   /** The client's IP address. */
   client: string;
-  /** The pattern of the route that matched, for logs and metrics. Whoever matches sets it. */
+  /** The pattern of the route that matched, for logs and metrics. The router sets it. */
   route?: string;
 }
 
@@ -21,17 +21,10 @@ export function pathOf(request: Request): string {
   return query === -1 ? target : target.slice(0, query);
 }
 
-const PARSED_HEADERS = Symbol("parsed headers");
-
-type ParsedHeaders = Record<string, string | string[] | undefined>;
-type ServedRequest = Request & { [PARSED_HEADERS]?: ParsedHeaders };
-
-export function keepParsedHeaders(request: ServedRequest, headers: ParsedHeaders): void {
-  request[PARSED_HEADERS] = headers;
+export function isRead({ method }: Request): boolean {
+  return method === "GET" || method === "HEAD";
 }
 
-/** Takes a name in lower case. Where the server has parsed the headers, this is cheaper than `Headers.get`. */
-export function headerOf(request: ServedRequest, name: string): string | undefined {
-  const parsed = request[PARSED_HEADERS];
-  return parsed ? parsed[name]?.toString() : (request.headers.get(name) ?? undefined);
+export function headerOf(request: Request, name: string): string | undefined {
+  return request.headers.get(name) ?? undefined;
 }

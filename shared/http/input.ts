@@ -9,18 +9,19 @@ const utf8 = new TextDecoder("utf-8", { fatal: true });
 interface BodyLimit {
   bytes: number;
   ms: number;
+  /** A body that arrives more slowly than this is refused. */
   leastBytesPerSecond?: number;
   /** What to do about a body that is too large. */
   advice: string;
 }
 
-/** The rate is judged afresh in each window, so that a quick start earns no time to dawdle. */
+/** The minimum rate applies to each window separately, so a fast start does not excuse a stall later. */
 const RATE_WINDOW_SECONDS = 10;
 
-const SMALL_BODY: BodyLimit = { bytes: LIMITS.bodyBytes, ms: 10_000, advice: "Send less in one request." };
+const DEFAULT_LIMIT: BodyLimit = { bytes: LIMITS.bodyBytes, ms: 10_000, advice: "Send less in one request." };
 
 /** Refuses a body as soon as it is known to be too large, or once it has taken too long to arrive. */
-export async function readBytes(request: Request, limit = SMALL_BODY): Promise<Uint8Array> {
+export async function readBytes(request: Request, limit = DEFAULT_LIMIT): Promise<Uint8Array> {
   const length = request.headers.get("content-length");
   if (Number(length) > limit.bytes) throw tooLarge(limit);
   try {
@@ -47,7 +48,7 @@ async function readChunks(request: Request, limit: BodyLimit): Promise<Uint8Arra
     }
   }
 
-  const lagging = new Promise<never>((_, reject) => {
+  const rateTooLow = new Promise<never>((_, reject) => {
     let sizeBefore = 0;
     rateCheck = setInterval(() => {
       if (size - sizeBefore < leastBytesPerSecond * RATE_WINDOW_SECONDS) reject(belowRate(leastBytesPerSecond));
@@ -56,10 +57,10 @@ async function readChunks(request: Request, limit: BodyLimit): Promise<Uint8Arra
   });
 
   try {
-    await withTimeout(Promise.race([collect(), lagging]), limit.ms, () => tooSlow(limit));
+    await withTimeout(Promise.race([collect(), rateTooLow]), limit.ms, () => tooSlow(limit));
     return Buffer.concat(chunks);
   } finally {
-    // A refused sender may stay connected, and must not keep what it sent in memory.
+    // A refused client may stay connected, so free what it has sent.
     abandoned = true;
     chunks.length = 0;
     clearInterval(rateCheck);
@@ -84,7 +85,7 @@ function belowRate(bytesPerSecond: number): Problem {
   return new Problem(408, "too_slow", detail);
 }
 
-/** Reads JSON whatever its content type, since `curl -d` names another. An empty body is an empty object. */
+/** Reads JSON whatever its content type, because `curl -d` labels it as a form. An empty body is an empty object. */
 export async function readJson<Schema extends z.ZodType>(request: Request, schema: Schema): Promise<z.output<Schema>> {
   const bytes = await readBytes(request);
   let body: unknown;
@@ -96,7 +97,7 @@ export async function readJson<Schema extends z.ZodType>(request: Request, schem
   return validated(schema, body, "field");
 }
 
-/** An empty parameter counts as absent, as a form sends it. */
+/** An empty parameter counts as absent, because forms send their blank fields. */
 export function readQuery<Schema extends z.ZodObject>(url: string, schema: Schema): z.output<Schema> {
   const parameters = new URL(url).searchParams;
   const given: Record<string, unknown> = {};
@@ -110,12 +111,12 @@ export function readQuery<Schema extends z.ZodObject>(url: string, schema: Schem
 function validated<Schema extends z.ZodType>(schema: Schema, input: unknown, kind: string): z.output<Schema> {
   const result = schema.safeParse(input, { error: explain });
   if (result.success) return result.data;
-  const faults = result.error.issues
+  const messages = result.error.issues
     .slice(0, 5)
     .map(({ path, message }) =>
       path.length > 0 ? `The ${kind} ${path.join(".")} ${message}.` : `The body ${message}.`,
     );
-  throw new Problem(422, `${kind}_invalid`, faults.join(" "));
+  throw new Problem(422, `${kind}_invalid`, messages.join(" "));
 }
 
 function explain(issue: z.core.$ZodRawIssue): string {

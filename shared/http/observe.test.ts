@@ -6,7 +6,7 @@ import { observed } from "./observe.ts";
 it("refuses requests past its bound at once, without starting them, and recovers however the others end", async () => {
   const started: { resolve(response: Response): void; reject(error: Error): void }[] = [];
   const handle = observed(
-    { service: "feed", settings: readSettings({}), log: createLog("silent"), mostInFlight: 4 },
+    { service: "feed", settings: readSettings({}), log: createLog("silent"), maxInFlight: 4 },
     () => new Promise((resolve, reject) => started.push({ resolve, reject })),
   );
   const ask = () => handle(new Request("http://localhost/"), { requestId: "1", client: "::1", route: undefined });

@@ -50,7 +50,7 @@ export function problemResponse(problem: Problem, extraHeaders: Record<string, s
   return new Response(body, { status: problem.status, headers: { ...headers, ...extraHeaders } });
 }
 
-/** What to tell the client of any error. One that is not a Problem already is logged. */
+/** Turns any error into a Problem for the client, and logs the unexpected ones. */
 export function toProblem(err: unknown, log: Log, { requestId }: RequestMeta): Problem {
   if (err instanceof Problem) return err;
   if (isTransientError(err)) {

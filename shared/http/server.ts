@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type OutgoingHttpHeader, type Server, ServerResponse } from "node:http";
+import { createServer, type IncomingMessage, type Server } from "node:http";
 import { type AddressInfo, Socket } from "node:net";
 import { finished } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -9,7 +9,7 @@ import { Problem } from "../contracts/problem.ts";
 import type { Service } from "../service/service.ts";
 import { SettingError, type Settings } from "../service/settings.ts";
 import { clientAddress } from "./client-address.ts";
-import { keepParsedHeaders, pathOf } from "./handler.ts";
+import { pathOf } from "./handler.ts";
 import { problemResponse } from "./responses.ts";
 import { refuseUnreadable } from "./unreadable.ts";
 
@@ -17,31 +17,19 @@ interface Listener {
   url: string;
   /** Until this is called, requests get a 503. */
   attach(service: Service): void;
-  /** Fails readiness, serves on for `delayMs` while balancers notice, then answers what is under way and closes. */
+  /** Fails /readyz, keeps serving for `delayMs` so that load balancers notice, then finishes open requests and closes. */
   drain(delayMs: number): Promise<void>;
 }
 
-const DRAIN_LIMIT_MS = 25_000;
-const LINGER_MS = 10_000;
+const DRAIN_TIMEOUT_MS = 25_000;
+const DISCARD_TIMEOUT_MS = 10_000;
 
 const STARTING: Pick<Service, "handle" | "ready"> = {
   handle: () => problemResponse(new Problem(503, "unavailable", "reweb is starting. Try again in a moment.", 1)),
   ready: async () => false,
 };
 
-/** Adds the request's id to the headers as they are written: one setHeader would send them all down a slower path. */
-class IdentifiedResponse<Incoming extends IncomingMessage = IncomingMessage> extends ServerResponse<Incoming> {
-  requestId = "";
-
-  override writeHead(status: number, headers?: unknown): this {
-    const given = headers as Record<string, OutgoingHttpHeader> | undefined;
-    const fields: OutgoingHttpHeader[] = this.requestId ? ["x-request-id", this.requestId] : [];
-    for (const name in given) fields.push(name, given[name] as OutgoingHttpHeader);
-    return super.writeHead(status, fields);
-  }
-}
-
-/** The one place that knows the runtime's HTTP server. Deno provides the same module. */
+/** Starts the HTTP server. This is the only code that uses the runtime's server, node:http, which Deno also has. */
 export async function listen(settings: Settings): Promise<Listener> {
   const idPrefix = randomBytes(6).toString("hex");
   let requests = 0;
@@ -65,13 +53,12 @@ export async function listen(settings: Settings): Promise<Listener> {
       const path = pathOf(request);
       if (path === "/healthz") return new Response("ok\n");
       if (path === "/readyz") return readiness();
-      if (incoming.method !== "GET") bindings.outgoing.prependOnceListener("finish", () => discardUnread(incoming));
-      if (!repeatsAHeader(incoming)) keepParsedHeaders(request, incoming.headers);
+      if (incoming.method !== "GET") bindings.outgoing.prependOnceListener("finish", () => discardUnreadBody(incoming));
       const requestId = requestIdOf(incoming);
-      (bindings.outgoing as IdentifiedResponse).requestId = requestId;
+      bindings.outgoing.setHeader("x-request-id", requestId);
       const forwardedFor = incoming.headers["x-forwarded-for"] as string | undefined;
       const client = clientAddress(incoming.socket.remoteAddress ?? "", forwardedFor, settings.REWEB_TRUSTED_PROXIES);
-      return service.handle(request, { requestId, client, route: undefined });
+      return service.handle(request, { requestId, client });
     },
     {
       hostname: "localhost",
@@ -83,12 +70,11 @@ export async function listen(settings: Settings): Promise<Listener> {
 
   const server = createServer(
     {
-      ServerResponse: IdentifiedResponse,
       // Room for a link of the largest size, percent-encoded in a query.
       maxHeaderSize: 64 * 1024,
       headersTimeout: 10_000,
       requestTimeout: 300_000,
-      // This would set two timers for every request. `server.timeout` closes idle connections instead.
+      // A keep-alive timeout sets two timers for every request. `server.timeout` closes idle connections instead.
       keepAliveTimeout: 0,
       connectionsCheckingInterval: 1000,
     },
@@ -107,33 +93,31 @@ export async function listen(settings: Settings): Promise<Listener> {
       draining = true;
       await sleep(delayMs);
       const sweep = setInterval(() => server.closeIdleConnections(), 100);
-      const limit = setTimeout(() => server.closeAllConnections(), DRAIN_LIMIT_MS);
+      const timeout = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
       await new Promise((resolve) => server.close(resolve));
       clearInterval(sweep);
-      clearTimeout(limit);
+      clearTimeout(timeout);
     },
   };
 }
 
-/** Node's parsed headers keep only the first of some, such as Authorization, where `Headers` joins them all. */
-function repeatsAHeader({ headers, rawHeaders }: IncomingMessage): boolean {
-  return 2 * Object.keys(headers).length !== rawHeaders.length;
-}
-
-/** Many clients read no answer until they have sent everything, so closing on a refused upload would hide the reason. */
-function discardUnread(incoming: IncomingMessage): void {
+/**
+ * Reads and drops the rest of a refused body before the connection closes. Many clients read no answer until they
+ * have sent everything, and would otherwise never see why they were refused.
+ */
+function discardUnreadBody(incoming: IncomingMessage): void {
   if (incoming.readableEnded || incoming.destroyed) return;
   const { socket } = incoming;
-  const limit = setTimeout(() => socket.destroy(), LINGER_MS).unref();
+  const timeout = setTimeout(() => socket.destroy(), DISCARD_TIMEOUT_MS).unref();
   const discarded = finished(incoming)
     .catch(() => {})
-    .then(() => clearTimeout(limit));
-  // The server calls this straight after an answer with "Connection: close".
+    .then(() => clearTimeout(timeout));
+  // Node calls destroySoon right after an answer with "Connection: close". Make it wait for the body.
   socket.destroySoon = () => void discarded.then(() => Socket.prototype.destroySoon.call(socket));
   incoming.removeAllListeners("data").resume();
 }
 
-/** Returns the address at which this machine reaches the server. */
+/** Starts listening, and returns the server's origin as seen from this machine. */
 export async function bind(server: Server, host: string, port: number, portSetting: string): Promise<string> {
   try {
     await once(server.listen({ port, host, backlog: 4096 }), "listening");

@@ -16,9 +16,9 @@ function problemOf(code: string | undefined): Problem {
   }
 }
 
-/** Answers a request that the HTTP parser refused, which Node would do with a bare status line. */
+/** Answers a request that the HTTP parser refused, with a problem in place of Node's bare status line. */
 export function refuseUnreadable(error: NodeJS.ErrnoException, socket: Duplex): void {
-  // As Node does, write nothing into the middle of an earlier answer.
+  // Like Node, write nothing if an earlier answer on this connection has begun.
   const answering = (socket as { _httpMessage?: { headersSent: boolean } })._httpMessage?.headersSent;
   if (socket.writable && !answering) {
     const problem = problemOf(error.code);

@@ -1,5 +1,12 @@
-import { Counter, Gauge } from "prom-client";
+import { Counter, Gauge, Histogram } from "prom-client";
 import { withTimeout } from "./async/timeout.ts";
+
+export const requestDuration = new Histogram({
+  name: "reweb_http_request_duration_seconds",
+  help: "Time until an answer's headers were ready",
+  labelNames: ["service", "method", "route", "status"],
+  buckets: [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 10],
+});
 
 export const eventsProjected = new Counter({
   name: "reweb_events_projected_total",
@@ -17,9 +24,9 @@ export type Sample = [labels: Record<string, string>, value: number];
 
 type Reader = () => Sample[] | Promise<Sample[]>;
 
-const READER_PATIENCE_MS = 2000;
+const READER_TIMEOUT_MS = 2000;
 
-/** A metric whose values are read at each scrape. The function returned adds a reader, and returns its removal. */
+/** A metric that is read at each scrape. Call the result to add a reader; that returns a function to remove it. */
 function sampled(Kind: typeof Gauge | typeof Counter, name: string, help: string, labelNames: string[]) {
   const readers = new Set<Reader>();
   const metric: Gauge | Counter = new Kind({
@@ -27,10 +34,10 @@ function sampled(Kind: typeof Gauge | typeof Counter, name: string, help: string
     help,
     labelNames,
     async collect() {
-      // A reader fails or hangs while Postgres is in trouble, when the other metrics matter most.
+      // Skip a reader that fails or hangs, so that a Postgres outage does not hide the other metrics.
       const results = await Promise.allSettled(
         [...readers].map(async (read) =>
-          withTimeout(Promise.resolve(read()), READER_PATIENCE_MS, () => new Error("no answer")),
+          withTimeout(Promise.resolve(read()), READER_TIMEOUT_MS, () => new Error("no answer")),
         ),
       );
       metric.reset();

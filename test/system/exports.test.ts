@@ -106,7 +106,7 @@ async function beginExport({ key }: Member): Promise<Response> {
   const nothing = async () => {};
   const request = new Request(`${reweb.url}/api/export`, { headers: { authorization: `Bearer ${key}` } });
   const { answer } = exportRoute(reweb.sql, createAuth(reweb.sql, nothing, nothing));
-  return answer(request, { requestId: "test", client: "127.0.0.1" }, "");
+  return answer(request, { requestId: "test", client: "127.0.0.1" }, {});
 }
 
 test("a long export misses nothing, not even a page that moves to the top meanwhile", async () => {

@@ -4,6 +4,7 @@ import formats from "ajv-formats";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { API } from "../../shared/contracts/api.ts";
+import { LIMITS } from "../../shared/contracts/limits.ts";
 import type { Operation } from "../../shared/contracts/operation.ts";
 import type { Answer, Client } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
@@ -24,7 +25,11 @@ test("refusals are problem+json", async () => {
   expect(expectProblem(await reweb.get("/api/sites?limit=many"), 422, "parameter_invalid")).toContain("limit");
 });
 
-test("so are refusals of a request that is not readable HTTP", async () => {
+test("in one process, as behind the proxy, an oversized body is refused before its key is checked", async () => {
+  expectProblem(await reweb.post("/api/rewebs", { note: "a".repeat(LIMITS.bodyBytes) }), 413, "too_large");
+});
+
+test("a request that is not readable HTTP is refused with problem+json", async () => {
   const send = (path: string, headers = {}) => rawRequest(reweb.url, { method: "GET", path, headers });
   expect(expectProblem(await send("/api/site?site_url=é.example"), 400, "request_unreadable")).toContain("encode");
   expectProblem(await send("/api/sites", { host: "a b" }), 400, "request_unreadable");
@@ -58,7 +63,7 @@ test.each(["/api/sites", "/api/trending", "/api/openapi.json", "/feed/trending",
 );
 
 test.each(OPERATIONS.filter(([, { needsKey }]) => needsKey))("%s needs a key", async (_, { method, path }) => {
-  const send = (headers = {}) => reweb.send(method.toUpperCase(), path.replace("{id}", "1"), undefined, headers);
+  const send = (headers = {}) => reweb.send(method.toUpperCase(), path.replace(/\{\w+\}/g, "1"), undefined, headers);
   expectProblem(await send(), 401, "key_missing");
   expectProblem(await send({ authorization: "Bearer wrong" }), 401, "key_invalid");
 });
@@ -164,7 +169,7 @@ function oddRequests({ method, path, query, body, upload }: Operation, known: st
     method: fc.constant(method.toUpperCase()),
     path: fc.tuple(fc.oneof(oddSegment, fc.constant(known)), some(query?.shape, oddSegment)).map(([segment, given]) => {
       const parameters = Object.entries(given).map((pair) => pair.join("="));
-      return `${path.replace(/\{\w+\}/, () => segment)}?${parameters.join("&")}`.slice(0, 40_000);
+      return `${path.replace(/\{\w+\}/g, () => segment)}?${parameters.join("&")}`.slice(0, 40_000);
     }),
     headers: oddHeaders,
     chunks: body || upload ? fc.tuple(bytes) : fc.constant(undefined),

@@ -16,12 +16,13 @@ export class ExchangeFailure extends Error {
   }
 }
 
-const HOP_BY_HOP = new Set(["connection", "keep-alive", "transfer-encoding", "date", "x-request-id"]);
+/** Hop-by-hop headers, and those that the gateway sets itself. */
+const DROPPED_HEADERS = new Set(["connection", "keep-alive", "transfer-encoding", "date", "x-request-id"]);
 
-/** An answer of a known size up to this is gathered whole, so one that breaks off can be asked for again. */
-const GATHERED_BYTES = 256 * 1024;
+/** An answer with a Content-Length up to this is buffered, so the request can be retried if it breaks off. */
+const MAX_BUFFERED_BYTES = 256 * 1024;
 
-/** One request to one replica. It uses `dispatch`, which is many times cheaper than `fetch`. */
+/** Sends one request to one replica, with undici's `dispatch`, which costs far less than `fetch`. */
 export function exchange(pool: Dispatcher, options: Dispatcher.DispatchOptions): Promise<Answer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
@@ -40,9 +41,9 @@ export function exchange(pool: Dispatcher, options: Dispatcher.DispatchOptions):
         if (statusCode < 200) return;
         status = statusCode;
         closing = received.connection === "close" && options.method !== "HEAD";
-        for (const name in received) if (!HOP_BY_HOP.has(name)) headers[name] = String(received[name]);
+        for (const name in received) if (!DROPPED_HEADERS.has(name)) headers[name] = String(received[name]);
         const bodiless = status === 204 || status === 304 || options.method === "HEAD";
-        if (bodiless || Number(received["content-length"]) <= GATHERED_BYTES) return;
+        if (bodiless || Number(received["content-length"]) <= MAX_BUFFERED_BYTES) return;
         answer(
           new ReadableStream<Uint8Array>({
             start(started) {
@@ -54,16 +55,15 @@ export function exchange(pool: Dispatcher, options: Dispatcher.DispatchOptions):
         );
       },
       onResponseData(controller, chunk) {
-        // Resuming yields an empty chunk, and pausing for that one would never end.
+        // undici delivers an empty chunk on resume. Pausing again for that chunk would stall the stream for good.
         if (chunk.length === 0) return;
         if (!stream) return void chunks.push(chunk);
         stream.enqueue(chunk);
         if ((stream.desiredSize ?? 0) <= 0) controller.pause();
       },
       onResponseEnd() {
-        if (stream) stream.close();
-        else
-          answer(chunks.length > 1 ? Buffer.concat(chunks) : ((chunks[0] as Buffer<ArrayBuffer> | undefined) ?? null));
+        if (stream) return stream.close();
+        answer(chunks.length > 1 ? Buffer.concat(chunks) : ((chunks[0] as Buffer<ArrayBuffer> | undefined) ?? null));
       },
       onResponseError(_controller, error) {
         if (stream) stream.error(error);

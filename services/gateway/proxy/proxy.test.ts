@@ -91,8 +91,8 @@ describe("failing replicas", () => {
     ["hangs", hang],
   ])("reads from another when one %s", async (_case, fault) => {
     const [bad, good] = [await mockReplica(fault), await mockReplica(ok)];
-    const patienceMs = { read: fault === hang ? 2000 : 20_000, write: 20_000, bulk: 20_000 };
-    const proxy = await startProxy(urlsOf(bad, good), { patienceMs });
+    const timeoutsMs = { read: fault === hang ? 2000 : 20_000, write: 20_000, bulk: 20_000 };
+    const proxy = await startProxy(urlsOf(bad, good), { timeoutsMs });
     for (let count = 0; count < 10; count++) await read(proxy);
     expect(bad.requests.filter(({ path }) => path === "/feed/a")).toHaveLength(1);
   });
@@ -101,7 +101,7 @@ describe("failing replicas", () => {
     const held: ServerResponse[] = [];
     const replica = await mockReplica(hang);
     replica.serve("/api/imports/1", (_, response) => held.push(response));
-    const proxy = await startProxy([replica.url], { patienceMs: { read: 100, write: 100, bulk: 60_000 } });
+    const proxy = await startProxy([replica.url], { timeoutsMs: { read: 100, write: 100, bulk: 60_000 } });
     const undoing = proxy.send("DELETE", "/api/imports/1");
     await eventually(() => expect(held).toHaveLength(1));
     expectUnavailable(await proxy.send("DELETE", "/api/rewebs"), "outcome_unknown");
@@ -149,8 +149,8 @@ describe("failing replicas", () => {
     const [slow, quick] = [await mockReplica((_, response) => held.push(response)), await mockReplica(ok)];
     const settings = readSettings({ PORT: "0", REWEB_PUBLIC_URL: "https://reweb.example" });
     const log = pino({ level: "silent" });
-    const patienceMs = { read: 60_000, write: 60_000, bulk: 60_000 };
-    const to = ({ url }: Website) => proxyTo("ingest", [url], log, { patienceMs });
+    const timeoutsMs = { read: 60_000, write: 60_000, bulk: 60_000 };
+    const to = ({ url }: Website) => proxyTo("ingest", [url], log, { timeoutsMs });
     const behind = { identity: to(slow), ingest: to(slow), stats: to(slow), feed: to(quick) };
     const gateway = startGateway({ settings, log }, behind);
     const listener = await listen(settings);

@@ -1,73 +1,69 @@
 import type { Dispatcher } from "undici";
 import { overloaded, Problem, unavailable } from "../../../shared/contracts/problem.ts";
-import { headerOf, pathOf, type RequestMeta, targetOf } from "../../../shared/http/handler.ts";
-import { bodyBrokeOff, readBytes } from "../../../shared/http/input.ts";
+import { isRead, pathOf, type RequestMeta, targetOf } from "../../../shared/http/handler.ts";
+import { MAX_IN_FLIGHT } from "../../../shared/http/observe.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import type { DataService } from "../../../shared/service/names.ts";
 import type { Service } from "../../../shared/service/service.ts";
+import { type Forwarded, forwarding } from "../forwarding.ts";
 import { ExchangeFailure, exchange } from "./exchange.ts";
-import { type Discovery, type Replica, trackReplicas } from "./replicas.ts";
+import { avoid, type Discovery, type Replica, trackReplicas } from "./replicas.ts";
 
-const PASSED_ON = ["authorization", "content-type", "accept-encoding", "if-none-match", "if-modified-since"];
-
-const MOST_IN_FLIGHT = 512;
-const AVOID_MS = 1000;
-
-/** How long a replica has to begin its answer. Verifying waits for a website, and an import is large. */
-const PATIENCE_MS = { read: 5000, write: 20_000, bulk: 70_000 };
+/** How long a replica has to begin its answer. A write may wait for a website; bulk is an upload or an import. */
+const TIMEOUTS_MS = { read: 5000, write: 20_000, bulk: 70_000 };
 
 interface ProxyOptions {
   discovery?: Discovery;
-  patienceMs?: typeof PATIENCE_MS;
+  timeoutsMs?: typeof TIMEOUTS_MS;
 }
 
-/** A service in other processes, as the gateway sees it. */
-export function proxyTo(service: DataService, origins: string[], log: Log, given: ProxyOptions = {}): Service {
-  const { discovery, patienceMs = PATIENCE_MS } = given;
+/** A service whose replicas run in other processes. */
+export function proxyTo(service: DataService, origins: string[], log: Log, options: ProxyOptions = {}): Service {
+  const { discovery, timeoutsMs = TIMEOUTS_MS } = options;
   const replicas = trackReplicas(origins, log, discovery);
   let inFlight = 0;
 
-  function avoidAfter(failure: ExchangeFailure, replica: Replica, { requestId }: RequestMeta): void {
+  function noteFailure(failure: ExchangeFailure, replica: Replica, { requestId }: RequestMeta): void {
     if (replica.avoidUntil === undefined) {
       log.warn({ request_id: requestId, upstream: service, reason: failure.message }, "a replica failed");
     }
-    replica.avoidUntil = performance.now() + AVOID_MS;
-    replicas.lookAgain();
+    avoid(replica);
+    replicas.refreshSoon();
   }
 
-  /** A read may go to one replica after another. A write moves on only if none of it was sent. */
-  async function forward(request: Request, meta: RequestMeta): Promise<Response> {
-    const { method } = request;
-    const isRead = method === "GET" || method === "HEAD";
-    const isBulk = !isRead && pathOf(request).startsWith("/api/imports");
-    const isUpload = isBulk && method === "POST";
-    const headers = headersOf(request, meta, isUpload);
-    const small = isRead || isUpload ? null : await readBytes(request);
-    const path = targetOf(request);
-    const headersTimeout = patienceMs[isRead ? "read" : isBulk ? "bulk" : "write"];
+  /** A failed read is tried on the next replica. A write is retried only if none of it was sent. */
+  async function send(request: Request, meta: RequestMeta, { headers, body }: Forwarded): Promise<Response> {
+    if (inFlight >= MAX_IN_FLIGHT) throw overloaded(service);
+    const isWrite = !isRead(request);
+    const isUpload = typeof body === "function";
+    const kind = !isWrite ? "read" : isUpload || pathOf(request).startsWith("/api/imports") ? "bulk" : "write";
     const tried: Replica[] = [];
-    let refusal: Response | undefined;
-    // One address can stand for many replicas, and the connection that failed may have led to just one of them.
+    let lastRefusal: Response | undefined;
+    // One address may balance over many replicas, so an address that failed quickly gets one more try at the end.
     let secondChance: Replica | undefined;
 
-    if (inFlight >= MOST_IN_FLIGHT) throw overloaded(service);
     for (let replica = replicas.pick(tried); replica; replica = replicas.pick(tried) ?? secondChance) {
       const isLastTry = tried.includes(replica);
       tried.push(replica);
       inFlight++;
       replica.inFlight++;
       try {
-        const body = (isUpload ? lazily(request) : small) as Dispatcher.DispatchOptions["body"];
-        const options = { method, path, headers, body, headersTimeout, reset: false };
-        const { response, closing } = await exchange(replica.pool, options);
-        if (closing || response.status === 503) replica.avoidUntil = performance.now() + AVOID_MS;
-        if (!isRead || response.status !== 503) return response;
-        refusal = response;
+        const { response, closing } = await exchange(replica.pool, {
+          method: request.method,
+          path: targetOf(request),
+          headers,
+          body: (isUpload ? body() : body) as Dispatcher.DispatchOptions["body"],
+          headersTimeout: timeoutsMs[kind],
+          reset: false,
+        });
+        if (closing || response.status === 503) avoid(replica);
+        if (isWrite || response.status !== 503) return response;
+        lastRefusal = response;
       } catch (error) {
         if (!(error instanceof ExchangeFailure)) throw error;
         if (error.cause instanceof Problem) throw error.cause;
-        avoidAfter(error, replica, meta);
-        if (error.sent && !isRead) throw outcomeUnknown(service);
+        noteFailure(error, replica, meta);
+        if (error.sent && isWrite) throw outcomeUnknown(service);
         if (!isTimeout(error)) secondChance = replica;
       } finally {
         inFlight--;
@@ -75,31 +71,13 @@ export function proxyTo(service: DataService, origins: string[], log: Log, given
       }
       if (isLastTry) break;
     }
-    if (refusal) return refusal;
-    if (tried.length === 0) replicas.lookAgain();
+    if (lastRefusal) return lastRefusal;
+    if (tried.length === 0) replicas.refreshSoon();
     throw unavailable(`The ${service} service is out of reach.`);
   }
 
-  // The gateway can serve whatever the state of any one service.
-  return { handle: forward, ready: async () => true, stop: replicas.close };
-}
-
-function headersOf(request: Request, { requestId, client }: RequestMeta, withLength: boolean): string[] {
-  const headers = ["x-request-id", requestId, "x-forwarded-for", client];
-  for (const name of withLength ? [...PASSED_ON, "content-length"] : PASSED_ON) {
-    const value = headerOf(request, name);
-    if (value !== undefined) headers.push(name, value);
-  }
-  return headers;
-}
-
-/** Touches the body only once a connection is made, so that a failure to connect leaves it whole for the next. */
-async function* lazily(request: Request): AsyncGenerator<Uint8Array> {
-  try {
-    if (request.body) yield* request.body.values({ preventCancel: true });
-  } catch {
-    throw bodyBrokeOff();
-  }
+  // Always ready: while one service is down, the gateway still serves the others.
+  return { handle: forwarding(send), ready: async () => true, stop: replicas.close };
 }
 
 function isTimeout({ cause }: ExchangeFailure): boolean {

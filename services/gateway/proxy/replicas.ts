@@ -8,15 +8,15 @@ import { exchange } from "./exchange.ts";
 export interface Replica {
   pool: Pool;
   inFlight: number;
-  /** While this is set, it is picked only when no other is left. From then on it is asked whether it is ready. */
+  /** While set, the replica is picked only as a last resort. After this time, a passing /readyz clears it. */
   avoidUntil: number | undefined;
 }
 
 interface Replicas {
   /** The least busy replica not yet tried, taking turns among equals. */
   pick(tried: Replica[]): Replica | undefined;
-  /** For when a replica fails, as it may have moved. */
-  lookAgain(): void;
+  /** Looks the names up again early, since a replica that failed may have a new address. */
+  refreshSoon(): void;
   close(): Promise<void>;
 }
 
@@ -32,13 +32,16 @@ const SYSTEM_DISCOVERY: Discovery = {
 };
 
 const LOOKUP_REST_MS = 200;
+const AVOID_MS = 1000;
 const RECHECK_MS = 250;
 
 /**
- * New replicas must get traffic although connections are kept alive. Where a name has an address for each replica,
- * as in Compose, each address gets a pool. Where one address balances connections, as a Kubernetes Service does,
- * they are replaced every few seconds. Connections look no name up: the system's lookups share a few threads, which
- * requests for one missing service would fill.
+ * Keeps a connection pool for each replica of a service.
+ *
+ * Kept-alive connections would never reach a new replica. So where a name has one address per replica, as in Compose,
+ * each address gets a pool; and connections are replaced every few seconds, for an address that balances them, as a
+ * Kubernetes Service does. Names are resolved in the background, because a lookup per connection to a missing service
+ * would fill the few threads that all lookups share.
  */
 export function trackReplicas(origins: string[], log: Log, { addressesOf, refreshMs } = SYSTEM_DISCOVERY): Replicas {
   /** By origin, then by address. Until a name is first looked up, it has one replica with no address. */
@@ -54,7 +57,7 @@ export function trackReplicas(origins: string[], log: Log, { addressesOf, refres
       bodyTimeout: 30_000,
       keepAliveMaxTimeout: 30_000,
       maxHeaderSize: 64 * 1024,
-      connect: address ? { lookup: always(address) } : {},
+      connect: address ? { lookup: fixedLookup(address) } : {},
     });
     return { pool, inFlight: 0, avoidUntil: undefined };
   }
@@ -65,7 +68,7 @@ export function trackReplicas(origins: string[], log: Log, { addressesOf, refres
       if (error.code === "ENOTFOUND") return [];
       throw error;
     });
-    // A replica with an address of each family counts once.
+    // Prefer IPv4, so that a replica with both kinds of address counts once.
     const addresses = found.some(isIPv4) ? found.filter(isIPv4) : found;
     for (const [address, { pool }] of byAddress) {
       if (addresses.includes(address)) continue;
@@ -77,7 +80,7 @@ export function trackReplicas(origins: string[], log: Log, { addressesOf, refres
   }
 
   const lookups = [...known]
-    .filter(([origin]) => hasName(origin))
+    .filter(([origin]) => needsLookup(origin))
     .map(([origin, byAddress]) =>
       startLoop({ name: `Looking up ${origin}`, log, everyMs: refreshMs, restMs: LOOKUP_REST_MS }, () =>
         refresh(origin, byAddress),
@@ -91,11 +94,11 @@ export function trackReplicas(origins: string[], log: Log, { addressesOf, refres
       for (let step = 0; step < replicas.length; step++) {
         const replica = replicas[(turn + step) % replicas.length] as Replica;
         if (replica.avoidUntil !== undefined && replica.avoidUntil < performance.now()) void recheck(replica);
-        if (!tried.includes(replica) && (!best || burden(replica) < burden(best))) best = replica;
+        if (!tried.includes(replica) && (!best || load(replica) < load(best))) best = replica;
       }
       return best;
     },
-    lookAgain() {
+    refreshSoon() {
       for (const loop of lookups) loop.wake();
     },
     async close() {
@@ -105,11 +108,16 @@ export function trackReplicas(origins: string[], log: Log, { addressesOf, refres
   };
 }
 
-function burden({ inFlight, avoidUntil }: Replica): number {
+export function avoid(replica: Replica): void {
+  replica.avoidUntil = performance.now() + AVOID_MS;
+}
+
+/** An avoided replica counts as busier than any other. */
+function load({ inFlight, avoidUntil }: Replica): number {
   return avoidUntil === undefined ? inFlight : inFlight + 1e6;
 }
 
-/** No user's request is risked to find out whether a replica has finished draining, or still hangs. */
+/** Probes an avoided replica's /readyz, so that no user's request is spent on finding out whether it is back. */
 async function recheck(replica: Replica): Promise<void> {
   replica.avoidUntil = Number.POSITIVE_INFINITY;
   const ready = await exchange(replica.pool, { method: "GET", path: "/readyz", headersTimeout: 3000 }).then(
@@ -120,13 +128,13 @@ async function recheck(replica: Replica): Promise<void> {
   if (!failedMeanwhile) replica.avoidUntil = ready ? undefined : performance.now() + RECHECK_MS;
 }
 
-function hasName(origin: string): boolean {
+function needsLookup(origin: string): boolean {
   const { hostname } = new URL(origin);
   return hostname !== "localhost" && !hostname.startsWith("[") && !isIP(hostname);
 }
 
-/** Dials one address, while the Host header and the certificate's check keep the name. */
-function always(address: string): LookupFunction {
+/** Connects to one fixed address. The Host header and the certificate check still use the name. */
+function fixedLookup(address: string): LookupFunction {
   const family = isIP(address);
   return (_name, { all }, done) => setImmediate(done, null, all ? [{ address, family }] : address, family);
 }
