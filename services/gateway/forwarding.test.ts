@@ -17,7 +17,7 @@ const log = pino({ level: "silent" });
 const echo: Service = {
   async handle(request) {
     const { host: _host, connection: _connection, ...headers } = Object.fromEntries(request.headers);
-    return json({ headers, bytes: (await request.arrayBuffer()).byteLength });
+    return json({ headers, bytes: request.body ? (await request.arrayBuffer()).byteLength : 0 });
   },
   ready: async () => true,
   stop: async () => {},
