@@ -24,7 +24,3 @@ export function pathOf(request: Request): string {
 export function isRead({ method }: Request): boolean {
   return method === "GET" || method === "HEAD";
 }
-
-export function headerOf(request: Request, name: string): string | undefined {
-  return request.headers.get(name) ?? undefined;
-}
