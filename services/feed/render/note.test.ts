@@ -1,29 +1,64 @@
 import fc from "fast-check";
+import remarkBreaks from "remark-breaks";
+import remarkParse from "remark-parse";
+import remarkRehype from "remark-rehype";
+import { unified } from "unified";
 import { expect, it } from "vitest";
 import { parseHtml } from "../../../test/support/feed-readers.ts";
-import { fromMarkdown, htmlOf, noteHtml, textOrEscaped } from "./note.ts";
+import { htmlOf, noteHtml, textOrEscaped } from "./note.ts";
 
 const textOf = (...pieces: string[]) =>
   fc.string({ unit: fc.constantFrom(...pieces), minLength: 1, maxLength: 14, size: "max" });
 
-it("renders a plain note just as Markdown would", () => {
-  const rest = textOf(
-    ..."a1٣é.)(-+=#>!~|:\"'“@ \u00a0\u2028\ufeff😀",
-    "  ",
-    "https://a.example",
-    "\na",
-    "\n\nb",
-    "\n",
-    "a_b",
-    "_",
-    "&",
-    "&lt;",
-  );
-  const note = fc.tuple(fc.constantFrom("a", "1", "12", "“", "'", "٣"), rest).map((parts) => parts.join(""));
+it("renders ordinary Markdown byte for byte as remark does", () => {
+  const remark = unified().use(remarkParse).use(remarkBreaks).use(remarkRehype);
+  const words = textOf(
+    ...[
+      "tide ",
+      "it's ",
+      '"so" ',
+      "Q&A ",
+      "1 < 2 > 0 ",
+      "&copy; ",
+      "a_b ",
+      "é😀 ",
+      "\\* ",
+      "*a* ",
+      "**b** ",
+      "_c_ ",
+      "`<d>` ",
+    ],
+    ...["[e](https://a.example/é_(x)?a=1&b=%7E 'T') ", "<https://a.example/|> ", "<a@b.example> ", "[*f*][ref] "],
+  ).map((text) => text.trim());
+  const start = fc.constantFrom("", "", "> ", "> > ", "- ", "- ", "1. ", "# ", "---\n", "- a\n  - ", "```js\n<\n```\n");
+  const line = fc.tuple(start, words, fc.constantFrom("\n", "\n\n")).map((parts) => parts.join(""));
   fc.assert(
-    fc.property(note, (text) => void expect(noteHtml(text)).toBe(htmlOf(fromMarkdown(text)))),
-    { seed: 1, numRuns: 1000 },
+    fc.property(fc.array(line, { minLength: 1, maxLength: 5 }), (lines) => {
+      const note = `${lines.join("")}\n[ref]: https://b.example/`;
+      expect(noteHtml(note)).toBe(htmlOf(remark.runSync(remark.parse(note))));
+    }),
+    { seed: 1, numRuns: 60 },
   );
+});
+
+it.each([
+  ["See https://a.example/a_b_?x=1&y=2.", ["https://a.example/a_b_?x=1&y=2"]],
+  ["(https://a.example/A_(b)), *http://b.example*", ["https://a.example/A_(b)", "http://b.example"]],
+  ["At www.a.example/x, or 看 https://a.example/海。", ["https://www.a.example/x", "https://a.example/%E6%B5%B7"]],
+  ["[https://a.example](https://b.example)", ["https://b.example"]],
+  ["main.rs, `https://a.example`, ftp://www.a.example, //a.example, www. or a@b.example", []],
+])("finds the bare links in %j", (note, links) => {
+  const found = [...parseHtml(noteHtml(note)).querySelectorAll("a")];
+  expect(found.map((link) => link.getAttribute("href"))).toEqual(links);
+});
+
+it.each([
+  ["markers", `${"*a ".repeat(300)}b${" a*".repeat(300)}`],
+  ["bare links", "www.a.bc ".repeat(501).trim()],
+  ["looking ahead", `*a* ${"![".repeat(120)}${"é!".repeat(2000)}`],
+  ["nesting", `${">".repeat(60)} deep`],
+])("shows a note whole, as plain text, past the limit on %s", (_limit, note) => {
+  expect(noteHtml(note)).toBe(`<p>${note}</p>`);
 });
 
 it("lets no script, image or unsafe link through", () => {
