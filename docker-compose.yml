@@ -5,14 +5,17 @@ x-settings: &settings
   REWEB_PUBLIC_URL: ${REWEB_PUBLIC_URL:?run infra/make-secrets.sh compose}
   REWEB_METRICS_PORT: 9090
 
-x-command: &command
-  build: { context: ., dockerfile: infra/Dockerfile }
+x-container: &container
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   networks: [private]
   logging: &logging { driver: local }
+
+x-command: &command
+  <<: *container
+  build: { context: ., dockerfile: infra/Dockerfile }
 
 x-service: &service
   <<: *command
@@ -91,7 +94,10 @@ services:
 
   # For the operator: docker compose run --rm cli admin bans
   cli:
-    <<: *command
+    <<: *container
+    # `up --build` skips a service that has a profile, so an image of its own would stay at an old version.
+    image: ${COMPOSE_PROJECT_NAME}-migrate
+    pull_policy: never
     profiles: [cli]
     environment:
       <<: *settings

@@ -7,6 +7,7 @@ import { VERSION } from "../shared/service/version.ts";
 import { addAdminCommands } from "./admin/commands.ts";
 import { addClientCommands } from "./client/commands.ts";
 import { EXIT, Failure } from "./failure.ts";
+import { printable } from "./terminal.ts";
 
 const settings = () => readSettings(process.env);
 
@@ -70,6 +71,6 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : EXIT.usage);
   const failure = toFailure(error);
-  console.error(failure?.message ?? error);
+  console.error(failure ? printable(failure.message) : error);
   process.exit(failure?.exitCode ?? EXIT.failed);
 }

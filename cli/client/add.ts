@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { callApi, printable } from "./api.ts";
+import { printable } from "../terminal.ts";
+import { callApi } from "./api.ts";
 import { connectionWithKey } from "./connection.ts";
 
 interface AddOptions {

@@ -2,6 +2,7 @@ import { Readable } from "node:stream";
 import { type Dispatcher, request } from "undici";
 import type { z } from "zod";
 import { EXIT, Failure } from "../failure.ts";
+import { printable } from "../terminal.ts";
 
 export interface Connection {
   /** The server's base address, with no final slash. */
@@ -32,11 +33,6 @@ export class ApiError extends Failure {
 
 const TIMEOUT_MS = 120_000;
 const CHUNK_BYTES = 128 * 1024;
-
-/** Replaces control characters, since responses quote other people's pages and could hold terminal escapes. */
-export function printable(text: string): string {
-  return text.replace(/(?!\n)\p{Cc}/gu, " ");
-}
 
 function unreachable(server: string, error: unknown): Failure {
   const reason = error instanceof Error ? error.message || ("code" in error && error.code) : error;

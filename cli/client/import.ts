@@ -4,7 +4,8 @@ import { type Import, importRecord } from "../../shared/contracts/imports.ts";
 import { LIMITS } from "../../shared/contracts/limits.ts";
 import { cut } from "../../shared/contracts/text.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { type ApiRequest, type Connection, callApi, printable, send } from "./api.ts";
+import { printable } from "../terminal.ts";
+import { type ApiRequest, type Connection, callApi, send } from "./api.ts";
 import { connectionWithKey } from "./connection.ts";
 import { progressBar, showStatus } from "./progress.ts";
 

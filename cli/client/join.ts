@@ -2,7 +2,8 @@ import { isIP } from "node:net";
 import { createInterface } from "node:readline";
 import { z } from "zod";
 import { EXIT, Failure } from "../failure.ts";
-import { ApiError, callApi, printable } from "./api.ts";
+import { printable } from "../terminal.ts";
+import { ApiError, callApi } from "./api.ts";
 import { configPath, loadConfig, type PendingClaim, Registration, updateConfig } from "./config.ts";
 import { chooseServer } from "./connection.ts";
 

@@ -73,7 +73,8 @@ export async function startServerProcess(
   });
   async function stop() {
     askToStop();
-    child.kill("SIGCONT");
+    // A paused server cannot stop until it runs again. Windows has no such signal.
+    if (process.platform !== "win32") child.kill("SIGCONT");
     const force = setTimeout(() => child.kill("SIGKILL"), STOP_TIMEOUT_MS);
     await exited;
     clearTimeout(force);

@@ -1,4 +1,4 @@
-# The NATS that the production overlay points at, for version 1 of NATS's Helm chart. docs/deploying.md has the commands.
+# The NATS that the production overlay points at, for NATS's Helm chart. docs/deploying.md pins its version.
 config:
   cluster: { enabled: true, replicas: 3 }
   jetstream:

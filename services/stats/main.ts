@@ -1,7 +1,7 @@
 import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
-import { startCompaction, startSource } from "../../shared/events/source.ts";
+import { startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
@@ -9,7 +9,11 @@ import { createService } from "../../shared/service/service.ts";
 import { statsSchema } from "./migrations/schema.ts";
 import { statsFromIngest } from "./projections/counts.ts";
 import { statsRoutes } from "./routes.ts";
+import { dropSupersededLists } from "./superseded-lists.ts";
 import { tick } from "./trending.ts";
+
+/** Well within the streams' window for duplicates, so that a recent list is not stored twice. */
+const DROP_LISTS_MS = 15_000;
 
 export function startStats(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
@@ -19,8 +23,9 @@ export function startStats(options: ServiceOptions): Service {
   const leader = whileLeading(database, log, () => [
     createProjector(statsFromIngest, events).follow(),
     startLoop({ name: "Trending", log, everyMs: 200 }, () => tick(database.background, source.wake)),
-    // A busy network announces three long lists a second, so only the latest are kept.
-    startCompaction(events, 0),
+    startLoop({ name: "Dropping superseded lists", log, everyMs: DROP_LISTS_MS, retryMs: DROP_LISTS_MS }, () =>
+      dropSupersededLists(database.background, bus),
+    ),
   ]);
   return createService(options, database, apiHandler(statsRoutes(database.sql)), [source, leader]);
 }

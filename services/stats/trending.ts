@@ -1,6 +1,6 @@
 import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
-import { onlyRow, planByIndex, type Sql, transaction } from "../../shared/database/connect.ts";
+import { onlyRow, planByIndex, type Queryable, type Sql, transaction } from "../../shared/database/connect.ts";
 import { emit } from "../../shared/events/log.ts";
 import { trendingPages } from "./queries.ts";
 
@@ -9,34 +9,41 @@ const LIST_LENGTH = 200;
 /** A list of the longest links and titles would not fit a NATS message. */
 const LIST_BYTES = 500_000;
 
-/** Rolls the windows forward, and announces each list that has changed, at most once a second. */
+/** An announcement that is dated ahead was made before the clock stepped back, and delays nothing. */
+function mayAnnounce(sql: Queryable) {
+  return sql`announced_at not between now() - interval '1 second' and now() + interval '1 second'`;
+}
+
+/** Keeps the windows in step with the clock, and announces each list that has changed, at most once a second. */
 export async function tick(sql: Sql, onCommit: () => void): Promise<void> {
   const windows = await sql`
-    select period, stale and announced_at <= now() - interval '1 second' as due,
+    select period, stale and ${mayAnnounce(sql)} as due, horizon > now() - length + interval '1 second' as ahead,
            (select min(at) from stats.items where votes and at > horizon) <= now() - length as lapsed
     from stats.checkpoints, stats.windows where source = 'ingest' and not rebuilding`;
-  for (const { period, due, lapsed } of windows) {
-    if (lapsed) await expireVotes(sql, period);
+  for (const { period, due, ahead, lapsed } of windows) {
+    if (lapsed || ahead) await moveHorizon(sql, period);
     if (due && (await announce(sql, period))) onCommit();
   }
 }
 
-function expireVotes(sql: Sql, period: Period): Promise<void> {
+/** Takes away the votes that the horizon passes. If the clock has stepped back, it gives them back instead. */
+function moveHorizon(sql: Sql, period: Period): Promise<void> {
   return transaction(sql, async (tx) => {
     await planByIndex(tx);
     const { from, to } = onlyRow(
-      await tx`
-        select horizon as from, greatest(horizon, date_trunc('milliseconds', now() - length)) as to
+      await tx<{ from: Date; to: Date }[]>`
+        select horizon as from, date_trunc('milliseconds', now() - length) as to
         from stats.windows where period = ${period} for update`,
     );
+    const [earlier, later, sign] = from <= to ? [from, to, -1] : [to, from, 1];
     await tx`
-      update stats.pages set ${tx(period)} = ${tx(period)} - lapsed.domains
+      update stats.pages set ${tx(period)} = ${tx(period)} + ${sign}::int * passed.domains
       from (
         select page_id, count(distinct domain) as domains from stats.items vote
-        where votes and at > ${from} and at <= ${to} and not exists (
-          select from stats.items where page_id = vote.page_id and domain = vote.domain and votes and at > ${to} offset 0
+        where votes and at > ${earlier} and at <= ${later} and not exists (
+          select from stats.items where page_id = vote.page_id and domain = vote.domain and votes and at > ${later} offset 0
         ) group by page_id
-      ) lapsed where pages.page_id = lapsed.page_id`;
+      ) passed where pages.page_id = passed.page_id`;
     await tx`update stats.windows set horizon = ${to}, stale = true where period = ${period}`;
   });
 }
@@ -45,7 +52,7 @@ function announce(sql: Sql, period: Period): Promise<boolean> {
   return transaction(sql, async (tx) => {
     const [window] = await tx`
       update stats.windows set stale = false, announced_at = now()
-      where period = ${period} and announced_at <= now() - interval '1 second' returning announced_digest`;
+      where period = ${period} and ${mayAnnounce(tx)} returning announced_digest`;
     if (!window) return false;
     const list = withinMessageSize(await trendingPages(tx, period, LIST_LENGTH));
     const digest = sha256(JSON.stringify(list));

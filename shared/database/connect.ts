@@ -4,6 +4,11 @@ export type { Sql };
 export type Transaction = TransactionSql;
 export type Queryable = Sql | Transaction;
 
+/** Whether the address or the environment says how to use TLS. */
+function choosesTls(url: string): boolean {
+  return /[?&]ssl(mode|rootcert|cert|key)?=/.test(url) || Boolean(process.env.PGSSLMODE || process.env.PGSSL);
+}
+
 /** Sends no start-up parameter that a pooler would refuse, so every query names its schema. */
 export function connect(url: string, name: string, options: Options<Record<string, never>> = {}): Sql {
   return postgres(url, {
@@ -14,6 +19,7 @@ export function connect(url: string, name: string, options: Options<Record<strin
     backoff: () => 0.1,
     fetch_types: false,
     onnotice: () => {},
+    ...(!choosesTls(url) && { ssl: "prefer" }),
     ...options,
   });
 }

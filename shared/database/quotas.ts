@@ -1,7 +1,8 @@
 import { Problem } from "../contracts/problem.ts";
+import { batched } from "../service/async/batch.ts";
 import type { DataService } from "../service/names.ts";
 import type { Settings } from "../service/settings.ts";
-import { onlyRow, type Queryable } from "./connect.ts";
+import { asJson, type Queryable } from "./connect.ts";
 import { migrationsIn } from "./migrate.ts";
 
 export const QUOTA_MIGRATIONS = migrationsIn(new URL("migrations/", import.meta.url));
@@ -14,30 +15,95 @@ const QUOTAS = {
   newSites: { limit: 20, seconds: DAY, rule: "Up to 20 sites of one domain may join in a day" },
 };
 
+type Quota = keyof typeof QUOTAS;
+
 /** Counts `amount` against a quota that all replicas share, or refuses with a 429 and counts nothing. */
-export type Spend = (sql: Queryable, quota: keyof typeof QUOTAS, subject: string, amount?: number) => Promise<void>;
+export type Spend = (sql: Queryable, quota: Quota, subject: string, amount?: number) => Promise<void>;
+
+interface Refusal {
+  waitSeconds: number;
+  /** Whether a smaller amount would be refused too. */
+  usedUp: boolean;
+}
 
 export function quotaSpender(service: DataService, settings: Settings): Spend {
   if (settings.REWEB_RATE_LIMITS === "off") return async () => {};
+  const batches = new WeakMap<Queryable, (subject: string) => Promise<Refusal | undefined>>();
+
+  async function spendAlone(sql: Queryable, name: Quota, subject: string, amount: number) {
+    return (await charge(sql, service, name, new Map([[subject, amount]]))).get(subject);
+  }
+
+  /** Concurrent writes share one statement. A site whose writes do not all fit has them counted one by one. */
+  async function spendWrite(sql: Queryable, subject: string) {
+    const spendBatched =
+      batches.get(sql) ??
+      batched(500, async (subjects: string[]) => {
+        const amounts = new Map<string, number>();
+        for (const each of subjects) amounts.set(each, (amounts.get(each) ?? 0) + 1);
+        const refusals = await charge(sql, service, "writes", amounts);
+        return subjects.map((each) => refusals.get(each));
+      });
+    batches.set(sql, spendBatched);
+    const refusal = await spendBatched(subject);
+    return refusal && !refusal.usedUp ? spendAlone(sql, "writes", subject, 1) : refusal;
+  }
+
   return async (sql, name, subject, amount = 1) => {
-    const { limit, seconds, rule } = QUOTAS[name];
-    const spent = await sql`
-      insert into ${sql(service)}.quotas as quota
-      values (${name}, ${subject}, ${amount}, now() + make_interval(secs => ${seconds}))
-      on conflict (name, subject) do update
-      set used = excluded.used + case when quota.resets_at > now() then quota.used else 0 end,
-          resets_at = case when quota.resets_at > now() then quota.resets_at else excluded.resets_at end
-      where quota.resets_at <= now() or quota.used + excluded.used <= ${limit}`;
-    if (spent.count > 0) return;
-    const { wait } = onlyRow(
-      await sql`
-        select greatest(1, ceil(extract(epoch from max(resets_at) - now())))::int as wait
-        from ${sql(service)}.quotas where name = ${name} and subject = ${subject}`,
-    );
-    throw new Problem(429, "rate_limited", `${rule}. Try again in ${wait} seconds.`, wait);
+    const isOneWrite = name === "writes" && amount === 1;
+    const refusal = await (isOneWrite ? spendWrite(sql, subject) : spendAlone(sql, name, subject, amount));
+    if (!refusal) return;
+    const wait = refusal.waitSeconds;
+    throw new Problem(429, "rate_limited", `${QUOTAS[name].rule}. Try again in ${wait} seconds.`, wait);
   };
 }
 
+/** Counts each subject's whole amount or none of it. Rows are locked in order, so that replicas cannot deadlock. */
+async function charge(
+  sql: Queryable,
+  service: DataService,
+  name: Quota,
+  amounts: Map<string, number>,
+): Promise<Map<string, Refusal>> {
+  const { limit, seconds } = QUOTAS[name];
+  const wanted = [...amounts].map(([subject, amount]) => ({ subject, amount }));
+  // A window never ends later than a new one would, even if the clock has stepped back since it began.
+  const counted = await sql`
+    insert into ${sql(service)}.quotas as quota
+    select ${name}, subject, amount, now() + make_interval(secs => ${seconds})
+    from json_to_recordset(${asJson(sql, wanted)}) as wanted (subject text, amount int)
+    where amount <= ${limit} order by subject
+    on conflict (name, subject) do update
+    set used = excluded.used + case when quota.resets_at > now() then quota.used else 0 end,
+        resets_at = least(case when quota.resets_at > now() then quota.resets_at end, excluded.resets_at)
+    where quota.resets_at <= now() or quota.used + excluded.used <= ${limit}
+    returning subject`;
+  if (counted.length === amounts.size) return new Map();
+
+  const granted = new Set(counted.map(({ subject }) => subject));
+  const refused = [...amounts.keys()].filter((subject) => !granted.has(subject));
+  const theirs = sql`name = ${name} and subject = any (${refused}::text[])`;
+  const latestEnd = sql`now() + make_interval(secs => ${seconds})`;
+  const windows = await sql`
+    with shortened as (
+      update ${sql(service)}.quotas set resets_at = ${latestEnd} where name = ${name} and subject in (
+        select subject from ${sql(service)}.quotas where ${theirs} and resets_at > ${latestEnd} for update skip locked
+      )
+    )
+    select subject, used, ceil(extract(epoch from least(resets_at, ${latestEnd}) - now()))::int as wait
+    from ${sql(service)}.quotas where ${theirs} and resets_at > now()`;
+  const bySubject = new Map(windows.map((window) => [window.subject, window]));
+  return new Map(
+    refused.map((subject) => {
+      const { used = 0, wait = 1 } = bySubject.get(subject) ?? {};
+      return [subject, { waitSeconds: wait, usedUp: used >= limit }];
+    }),
+  );
+}
+
 export async function forgetLapsedQuotas(sql: Queryable, service: DataService): Promise<void> {
-  await sql`delete from ${sql(service)}.quotas where resets_at <= now()`;
+  await sql`
+    delete from ${sql(service)}.quotas where (name, subject) in (
+      select name, subject from ${sql(service)}.quotas where resets_at <= now() for update skip locked
+    )`;
 }

@@ -17,6 +17,8 @@ export interface Bus {
   /** Answers requests on `subject`, sharing them with the other replicas. */
   serve(subject: string, answer: (request: string) => Promise<string>): Stoppable;
   request(subject: string, body: string): Promise<string>;
+  /** Drops the stored events of a public type that the `current` ones supersede. Those may be delivered again. */
+  dropSuperseded(type: EventType, current: Message[]): Promise<void>;
   /** Empties the streams. */
   purge(): Promise<void>;
   /** Resolves once the first try to connect has ended, either way. */

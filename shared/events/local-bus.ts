@@ -24,6 +24,7 @@ export function createLocalBus(): Bus {
       if (!responder) throw new Error(`Nothing answers ${subject}`);
       return responder.answer(body);
     },
+    dropSuperseded: async () => {},
     purge: async () => {},
     started: Promise.resolve(),
     close: async () => {},

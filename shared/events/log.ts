@@ -117,12 +117,17 @@ export async function resetLog(sql: Sql, source: Source): Promise<Message> {
   return onlyRow((await readLog(sql, source, { position: -1 })).messages);
 }
 
-/** Drops each event that was superseded more than `ageSeconds` ago. Returns true while there is more to do. */
+/**
+ * Drops each event that was superseded more than `ageSeconds` ago. Returns true while there is more to do. An event
+ * dated ahead by a wrong clock counts as old, or it would hold up all that follow it.
+ */
 export async function compactLog(sql: Sql, source: Source, ageSeconds: number): Promise<boolean> {
   const log = sql(source);
   const advanced = await sql`
     with next as (
-      select position, entity, bool_and(time <= now() - make_interval(secs => ${ageSeconds})) over (order by position) as old
+      select position, entity, bool_and(
+        time <= now() - make_interval(secs => ${ageSeconds}) or time > now() + interval '1 minute'
+      ) over (order by position) as old
       from ${log}.events where position > (select compacted from ${log}.log) order by position limit ${BATCH_EVENTS}
     ), dropped as (
       delete from ${log}.events where position = any (array(

@@ -33,7 +33,8 @@ export const statsFromIngest: Projection = {
     };
   },
   async clear(tx) {
-    await tx`update stats.windows set horizon = now() - length, stale = true`;
+    // No list has the empty digest, so each is announced again, even an empty one.
+    await tx`update stats.windows set horizon = now() - length, stale = true, announced_digest = ''`;
     await tx`truncate stats.items, stats.pages, stats.labels`;
   },
 };

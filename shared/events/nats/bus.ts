@@ -7,6 +7,7 @@ import { type Bus, INTERNAL_STREAM, PUBLIC_STREAM } from "../bus.ts";
 import { inboxPrefixOf, keepConnected, SERVICE_INBOX } from "./connection.ts";
 import { publishAll } from "./publish.ts";
 import { ensureConsumer, ensureStreams, JETSTREAM, manager } from "./streams.ts";
+import { dropSuperseded } from "./superseded.ts";
 
 interface NatsOptions {
   servers: URL[];
@@ -19,11 +20,14 @@ interface NatsOptions {
 const REQUEST_TIMEOUT_MS = 2000;
 
 export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bus {
-  const nats = keepConnected(servers, name, log);
+  // When JetStream hangs, the server stops reading any connection that has sent it something. Catch-up, and with it
+  // every revocation, must go on, so requests have a connection that never touches JetStream.
+  const forRequests = keepConnected(servers, name, "requests", log);
+  const forStreams = keepConnected(servers, name, "streams", log);
   let streamsCheckedOn: NatsConnection | undefined;
 
   async function withStreams(): Promise<NatsConnection> {
-    const connection = nats.current();
+    const connection = forStreams.current();
     if (streamsCheckedOn !== connection) await ensureStreams(connection, replicas);
     streamsCheckedOn = connection;
     return connection;
@@ -65,21 +69,24 @@ export function createNatsBus({ servers, name, replicas, log }: NatsOptions): Bu
       }
     },
     consume: (consumer, source, onEvent) =>
-      nats.onEach((connection) => consumeOn(connection, `${consumer}_from_${source}`, source, onEvent)),
-    serve: (subject, answer) => nats.onEach((connection) => respond(connection, subject, answer)),
+      forStreams.onEach((connection) => consumeOn(connection, `${consumer}_from_${source}`, source, onEvent)),
+    serve: (subject, answer) => forRequests.onEach((connection) => respond(connection, subject, answer)),
     async request(subject, body) {
       try {
-        return (await nats.current().request(subject, body, { timeout: REQUEST_TIMEOUT_MS })).string();
+        return (await forRequests.current().request(subject, body, { timeout: REQUEST_TIMEOUT_MS })).string();
       } catch (error) {
         throw (error as { code?: string }).code === "503" ? new Error(`Nothing answers ${subject}`) : error;
       }
     },
+    dropSuperseded: async (type, current) => dropSuperseded(await withStreams(), inboxPrefixOf(name), type, current),
     async purge() {
       const { streams } = await manager(await withStreams());
       for (const stream of [PUBLIC_STREAM, INTERNAL_STREAM]) await streams.purge(stream);
     },
-    started: nats.started,
-    close: nats.close,
+    started: Promise.all([forRequests.started, forStreams.started]).then(() => {}),
+    async close() {
+      await Promise.all([forRequests.close(), forStreams.close()]);
+    },
   };
 }
 

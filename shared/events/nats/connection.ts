@@ -1,6 +1,7 @@
 import { connect, type NatsConnection } from "nats";
 import { startLoop } from "../../service/async/loop.ts";
 import type { Stoppable } from "../../service/async/stoppable.ts";
+import { withTimeout } from "../../service/async/timeout.ts";
 import type { Log } from "../../service/log.ts";
 
 /** The hyphen keeps this apart from subscribers' inboxes, which start with `_INBOX_<user>`. */
@@ -40,7 +41,7 @@ interface LastingConnection {
  * Opens a new connection after every loss, rather than let the client reconnect: the server may be back with an empty
  * store, so streams, consumers and subscriptions are all made again.
  */
-export function keepConnected(servers: URL[], name: string, log: Log): LastingConnection {
+export function keepConnected(servers: URL[], name: string, purpose: string, log: Log): LastingConnection {
   const subscriptions = new Map<(connection: NatsConnection) => Stoppable, Stoppable | undefined>();
   let connection: NatsConnection | undefined;
   let markStarted = () => {};
@@ -48,10 +49,10 @@ export function keepConnected(servers: URL[], name: string, log: Log): LastingCo
     markStarted = resolve;
   });
 
-  const dialling = startLoop({ name: "Connecting to NATS", log, everyMs: 60_000 }, async () => {
+  const dialling = startLoop({ name: `Connecting to NATS for ${purpose}`, log, everyMs: 60_000 }, async () => {
     if (connection) return;
     try {
-      const opened = await dial(servers, name, inboxPrefixOf(name));
+      const opened = await dial(servers, `${name} ${purpose}`, inboxPrefixOf(name));
       connection = opened;
       void opened.closed().then(() => {
         connection = undefined;
@@ -83,7 +84,8 @@ export function keepConnected(servers: URL[], name: string, log: Log): LastingCo
     started,
     async close() {
       await dialling.stop();
-      await connection?.close();
+      // Closing waits for unsent bytes, which a hung server never takes.
+      if (connection) await withTimeout(connection.close(), 1000, () => new Error("late")).catch(() => {});
     },
   };
 }

@@ -4,12 +4,22 @@ import { withTimeout } from "../../service/async/timeout.ts";
 import type { Message } from "../bus.ts";
 import { internalSubject, JETSTREAM } from "./streams.ts";
 
+/** Where JetStream stored a message. */
+interface Place {
+  stream: string;
+  seq: number;
+}
+
 /**
  * Resolves once JetStream has stored every message. All the acknowledgements come to one inbox, since the client's own
  * publish spends a request, a timer and a stack trace on each.
  */
-export async function publishAll(connection: NatsConnection, inboxPrefix: string, messages: Message[]): Promise<void> {
-  if (messages.length === 0) return;
+export async function publishAll(
+  connection: NatsConnection,
+  inboxPrefix: string,
+  messages: Message[],
+): Promise<Place[]> {
+  if (messages.length === 0) return [];
   const reply = createInbox(inboxPrefix);
   const inbox = connection.subscribe(reply);
   try {
@@ -24,19 +34,19 @@ export async function publishAll(connection: NatsConnection, inboxPrefix: string
         sent++;
       }
     }
-    await withTimeout(acknowledged(inbox, sent), JETSTREAM.timeout, () => new Error("JetStream did not answer"));
+    return await withTimeout(acknowledged(inbox, sent), JETSTREAM.timeout, () => new Error("JetStream did not answer"));
   } finally {
     inbox.unsubscribe();
   }
 }
 
-async function acknowledged(inbox: AsyncIterable<Msg>, sent: number): Promise<void> {
-  let stored = 0;
+async function acknowledged(inbox: AsyncIterable<Msg>, sent: number): Promise<Place[]> {
+  const places: Place[] = [];
   for await (const answer of inbox) {
     if (answer.headers?.code === 503) throw new Error("No stream takes reweb's events");
-    const { error } = answer.json<{ error?: { description: string } }>();
+    const { error, stream, seq } = answer.json<Place & { error?: { description: string } }>();
     if (error) throw new Error(`JetStream refused an event: ${error.description}`);
-    if (++stored === sent) return;
+    if (places.push({ stream, seq }) === sent) return places;
   }
   throw new Error("The connection to NATS closed");
 }

@@ -1,5 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { AckPolicy, DeliverPolicy, type JetStreamManager, type NatsConnection, nanos } from "nats";
+import {
+  AckPolicy,
+  DeliverPolicy,
+  type JetStreamManager,
+  type NatsConnection,
+  type NatsError,
+  nanos,
+  type StreamAPI,
+  type StreamConfig,
+} from "nats";
 import type { Source } from "../../contracts/events.ts";
 import { INTERNAL_STREAM, PUBLIC_STREAM } from "../bus.ts";
 
@@ -7,6 +16,12 @@ import { INTERNAL_STREAM, PUBLIC_STREAM } from "../bus.ts";
 export const JETSTREAM = { timeout: 1000 };
 
 const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
+
+/** A full stream drops its oldest messages. */
+const STREAM_BYTES = { most: 2 ** 30, least: 2 ** 22 };
+
+/** JetStream's codes for too little storage: on a server or in an account, and for a stream over an account's limit. */
+const NO_ROOM = [10047, 10122];
 
 const SUBJECTS = { [PUBLIC_STREAM]: "reweb.>", [INTERNAL_STREAM]: "reweb_internal.>" };
 
@@ -39,7 +54,7 @@ export async function ensureStreams(connection: NatsConnection, replicas: number
   for (const [name, subject] of Object.entries(SUBJECTS)) {
     if (await exists(streams.info(name))) continue;
     if (sawStreams.has(connection)) await sleep(DELETION_MS);
-    await streams.add({
+    await addStream(streams, {
       name,
       subjects: [subject],
       max_age: nanos(WEEK_MS),
@@ -48,6 +63,17 @@ export async function ensureStreams(connection: NatsConnection, replicas: number
     });
   }
   sawStreams.add(connection);
+}
+
+/** The server reserves a stream's whole size limit, so one with little room gets a smaller stream. */
+async function addStream(streams: StreamAPI, config: Partial<StreamConfig>, bytes = STREAM_BYTES.most): Promise<void> {
+  try {
+    await streams.add({ ...config, max_bytes: bytes });
+  } catch (error) {
+    const lacksRoom = NO_ROOM.includes((error as NatsError).api_error?.err_code ?? 0);
+    if (!lacksRoom || bytes <= STREAM_BYTES.least) throw error;
+    await addStream(streams, config, bytes / 4);
+  }
 }
 
 export async function ensureConsumer(connection: NatsConnection, name: string, source: Source): Promise<void> {

@@ -13,12 +13,15 @@ interface LoopOptions {
   everyMs: number;
   /** A pause after each step, so that work gathers into batches under load. */
   restMs?: number;
+  /** The wait after a failure. */
+  retryMs?: number;
 }
 
 const RETRY_MS = 250;
 
 /** Repeats `step` until stopped, at once while it returns true. A run of failures is logged once. */
-export function startLoop({ name, log, everyMs, restMs }: LoopOptions, step: () => Promise<unknown>): Loop {
+export function startLoop(options: LoopOptions, step: () => Promise<unknown>): Loop {
+  const { name, log, everyMs, restMs, retryMs } = options;
   let stopped = false;
   let woken = false;
   let failing = false;
@@ -48,7 +51,7 @@ export function startLoop({ name, log, everyMs, restMs }: LoopOptions, step: () 
       } catch (err) {
         if (!failing && !stopped) log.warn({ err }, `${name} failed, and will keep trying`);
         failing = true;
-        if (!stopped) await sleep(RETRY_MS);
+        if (!stopped) await (retryMs ? pause(retryMs) : sleep(RETRY_MS));
       }
     }
   }
