@@ -4,7 +4,7 @@ import type { Settings } from "../../shared/service/settings.ts";
 import { dataFolderOf, runningInstance } from "../embedded/data-folder.ts";
 import { parseNatsUrls } from "../embedded/nats.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { printable } from "../terminal.ts";
+import { printableJson } from "../terminal.ts";
 
 export async function printEvents(settings: Settings, subject: string, options: { replay?: boolean; follow: boolean }) {
   const wanted = typesMatching(subject);
@@ -19,7 +19,7 @@ export async function printEvents(settings: Settings, subject: string, options: 
   const sources = [...new Set(wanted.map(sourceOf))];
   try {
     await subscribe(servers, { sources, ...options }, (event) => {
-      if (wanted.includes(event.type)) console.log(printable(JSON.stringify(event)));
+      if (wanted.includes(event.type)) console.log(printableJson(event));
     });
   } catch (error) {
     throw new Failure(
