@@ -5,7 +5,7 @@ import { type Handler, isRead, pathOf } from "../../shared/http/handler.ts";
 import { jsonText, preflight } from "../../shared/http/responses.ts";
 import { createRouter } from "../../shared/http/router.ts";
 import { DATA_SERVICES, type DataService } from "../../shared/service/names.ts";
-import { createJoinLimit } from "./join-limit.ts";
+import { createClientLimit } from "./client-limit.ts";
 import { openApiDocument } from "./openapi.ts";
 
 const JOINING_PATHS = new Set(["/api/register", "/api/verify"]);
@@ -24,7 +24,8 @@ export function apiRouter({ services, publicUrl, rateLimits, api = API }: Router
   );
   const findRoute = createRouter(routes);
   const labels = new Set(routes.map(({ operation }) => labelOf(operation.path)));
-  const countJoin = createJoinLimit();
+  const countJoin = createClientLimit("register or verify");
+  const countMatch = createClientLimit("match an OPML file");
   const documents = new Map([
     ["/api/openapi.json", jsonDocument(() => openApiDocument(publicUrl))],
     ["/api/asyncapi.json", jsonDocument(asyncApiDocument)],
@@ -56,6 +57,7 @@ export function apiRouter({ services, publicUrl, rateLimits, api = API }: Router
     if (labels.has(label)) meta.route = label;
     if (!match) throw noRoute(request);
     if (rateLimits && JOINING_PATHS.has(match.path)) countJoin(meta.client);
+    if (rateLimits && match.path === "/api/sites/match") countMatch(meta.client);
     if (!match.route) return otherMethod(request, match.allowedMethods);
     return services[match.route.service].handle(request, meta);
   };

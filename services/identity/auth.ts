@@ -9,9 +9,13 @@ export function authenticate({ sql }: Identity, request: Request): Promise<Site>
 }
 
 /** Not for revoking a key or leaving: a thief who used up the quota could otherwise stop the owner from doing so. */
-export async function spendWriteQuota(identity: Identity, request: Request): Promise<void> {
+export async function spendWriteQuota(
+  identity: Identity,
+  request: Request,
+  quota: "writes" | "follows" = "writes",
+): Promise<void> {
   const { site_id } = await authenticate(identity, request);
-  await identity.spend(identity.sql, "writes", site_id);
+  await identity.spend(identity.sql, quota, site_id);
 }
 
 /** Runs `work` in a transaction that locks the caller's site. Refuses a banned site. */
@@ -22,8 +26,10 @@ export async function writeAsCaller<T>(
 ): Promise<T> {
   const result = await transaction(sql, async (tx) => {
     const digest = keyDigestOf(request);
+    // "No key" lets others follow the site meanwhile, so two sites that follow each other cannot deadlock.
     await tx`
-      select from identity.sites where site_id = (select site_id from identity.keys where digest = ${digest}) for update`;
+      select from identity.sites where site_id = (select site_id from identity.keys where digest = ${digest})
+      for no key update`;
     // The key is checked after locking, since it may have been revoked while we waited.
     const site = await siteOfKey(tx, digest);
     if (site.banned) throw banned();

@@ -1,6 +1,7 @@
 import type { Sql } from "../../shared/database/connect.ts";
 import type { Spend } from "../../shared/database/quotas.ts";
 import type { Fetcher } from "../../shared/outbound/fetcher.ts";
+import type { Share } from "../../shared/service/async/share.ts";
 
 /** What identity's routes share. */
 export interface Identity {
@@ -8,6 +9,8 @@ export interface Identity {
   fetcher: Fetcher;
   spend: Spend;
   publicUrl: string;
+  /** For reads that need no key and may touch many rows. */
+  costlyReads: Share;
   /** Call after a commit, so that its events are published at once. */
   wakeRelay(): void;
 }

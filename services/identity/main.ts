@@ -5,13 +5,17 @@ import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
 import { createFetcher } from "../../shared/outbound/fetcher.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
+import { createShare } from "../../shared/service/async/share.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { createService } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
+import { followRoutes } from "./follows/routes.ts";
+import { startFollowUpkeep } from "./follows/upkeep.ts";
 import { deleteExpiredClaims } from "./joining/claims.ts";
 import { joiningRoutes } from "./joining/routes.ts";
 import { keyRoutes } from "./keys/routes.ts";
 import { identitySchema } from "./migrations/schema.ts";
+import { foldProfiles } from "./sites/directory.ts";
 import { siteRoutes } from "./sites/routes.ts";
 
 export function startIdentity(options: ServiceOptions): Service {
@@ -23,13 +27,21 @@ export function startIdentity(options: ServiceOptions): Service {
   const source = startSource(events);
   const leader = whileLeading(database, log, () => [
     startCompaction(events),
+    startFollowUpkeep(database.background, log),
+    startLoop({ name: "Folding profiles", log, everyMs: 500 }, () => foldProfiles(database.background)),
     startLoop({ name: "Upkeep", log, everyMs: 60_000 }, async () => {
       await deleteExpiredClaims(database.background);
       await forgetLapsedQuotas(database.background, "identity");
     }),
   ]);
   const spend = quotaSpender("identity", settings);
-  const identity = { sql: database.sql, fetcher, spend, publicUrl, wakeRelay: source.wake };
-  const handle = apiHandler([...joiningRoutes(identity), ...siteRoutes(identity), ...keyRoutes(identity)]);
+  const costlyReads = createShare(2, "Too many searches and long lists of members are being read.");
+  const identity = { sql: database.sql, fetcher, spend, publicUrl, costlyReads, wakeRelay: source.wake };
+  const handle = apiHandler([
+    ...joiningRoutes(identity),
+    ...siteRoutes(identity),
+    ...keyRoutes(identity),
+    ...followRoutes(identity),
+  ]);
   return createService(options, database, handle, [source, leader, { stop: fetcher.close }]);
 }

@@ -21,8 +21,7 @@ export const followApi = {
     method: "post",
     path: "/api/follows",
     summary: "Follow a site",
-    description:
-      "Follows are public. A site may follow up to 1,000, itself included. A site that is no member is a 404.",
+    description: "Follows are public. A site may follow up to 1,000 others. A site that is no member is a 404.",
     needsKey: true,
     body: z.object({ site_url: followed }),
     answers: {
@@ -76,7 +75,7 @@ export const followApi = {
     upload: { types: [OPML_TYPE, "application/xml"], description: "An OPML file of up to 2 MiB" },
     answers: {
       200: {
-        description: "The members whose site or feed the file names, in its order",
+        description: "The members whose site or feed the file names, in its order; at most 2,000",
         schema: z.object({ items: z.array(profile) }),
       },
     },

@@ -1,3 +1,4 @@
+import { LIMITS } from "../contracts/limits.ts";
 import { Problem } from "../contracts/problem.ts";
 import { normalizePathEscapes } from "./escapes.ts";
 import { isFullHost, parseTypedUrl, withoutFinalDot } from "./parse-url.ts";
@@ -55,6 +56,14 @@ export function parseSiteUrl(input: string): string {
 
 export function siteName(siteUrl: string): string {
   return siteUrl.replace(/^https?:\/\//, "");
+}
+
+/** The names of the sites in one look-up, in order, each once. */
+export function parseSiteNames(inputs: string[]): string[] {
+  const names = [...new Set(inputs.map((input) => siteName(parseSiteUrl(input))))];
+  if (names.length <= LIMITS.sitesPerLookup) return names;
+  const detail = `This asks about ${names.length} sites. Ask about ${LIMITS.sitesPerLookup} or fewer at a time.`;
+  throw new Problem(422, "too_many_sites", detail);
 }
 
 /** The site at the end of a path like /feed/…: a name or site_url, plain or percent-encoded. Else throws a 404. */

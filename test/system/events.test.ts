@@ -23,6 +23,8 @@ async function causeEveryEvent(reweb: events.TappedReweb): Promise<string[]> {
   const made = await site.reweb("https://pages.example/every", { title: "One", note: "Ünïcode 🎉", tags: ["a"] });
   await other.reweb(made.url, { title: "One" });
   await edit(site, made, { title: "Two" });
+  await site.post("/api/follows", { site_url: other.siteUrl });
+  await site.send("DELETE", withQuery("/api/follows", { site_url: other.siteUrl }));
   await drained(reweb);
   await ban(reweb.sql, site.siteUrl, null);
   await unban(reweb.sql, site.siteUrl, reweb.url);

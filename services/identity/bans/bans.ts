@@ -72,6 +72,6 @@ export function unban(sql: Sql, input: string, publicUrl: string): Promise<BanOu
 async function lockCoveredSites(tx: Transaction, target: string): Promise<Site[]> {
   const candidates = await tx<
     Site[]
-  >`select * from identity.sites where strpos(name, ${target}) > 0 order by site_id for update`;
+  >`select * from identity.sites where strpos(name, ${target}) > 0 order by site_id for no key update`;
   return candidates.filter((site) => targetsCovering(site.site_url).includes(target));
 }

@@ -1,18 +1,19 @@
 import { differences } from "../../../shared/contracts/fields.ts";
 import { identityApi as api } from "../../../shared/contracts/identity.ts";
-import { Problem } from "../../../shared/contracts/problem.ts";
-import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts";
 import { type Route, route } from "../../../shared/http/api.ts";
+import { clientNetwork } from "../../../shared/http/client-address.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
+import { queryWords } from "../../../shared/search/words.ts";
 import { authenticate, spendWriteQuota, writeAsCaller } from "../auth.ts";
 import type { Identity } from "../context.ts";
 import { emitKeysChanged } from "../keys/store.ts";
+import { listMembers } from "./directory.ts";
 import { cleanProfile } from "./profile.ts";
-import { deleteSite, emitProfile, findSite, listSites, toProfile, updateSite } from "./store.ts";
+import { deleteSite, emitProfile, requireMember, toProfile, updateSite } from "./store.ts";
 
 export function siteRoutes(identity: Identity): Route[] {
-  const { sql, publicUrl } = identity;
+  const { sql, publicUrl, costlyReads } = identity;
   return [
     route(api.getMe, async ({ request }) => json(toProfile(await authenticate(identity, request), publicUrl))),
 
@@ -36,18 +37,16 @@ export function siteRoutes(identity: Identity): Route[] {
       }),
     ),
 
-    route(api.getSite, async ({ query }) => {
-      const siteUrl = parseSiteUrl(query().site_url);
-      const site = await findSite(sql, siteUrl);
-      if (!site || site.banned)
-        throw new Problem(404, "site_unknown", `${siteUrl} is not a member. Check the address.`);
-      return json(toProfile(site, publicUrl));
-    }),
+    route(api.getSite, async ({ query }) =>
+      json(toProfile(await requireMember(sql, parseSiteUrl(query().site_url)), publicUrl)),
+    ),
 
-    route(api.listSites, async ({ query }) => {
-      const { limit, cursor } = query();
-      const sites = await listSites(sql, positionOf(cursor), limit + 1);
-      const { items, next_cursor } = paged(sites, limit, (site) => cursorAt(site.joined_at, site.site_id));
+    route(api.listSites, async ({ query, meta }) => {
+      const { q = "", ...options } = query();
+      // People paste a whole address, while a site's name has neither a scheme nor a final slash.
+      const words = queryWords(q).map((word) => word.replace(/^https?:\/\/(?:www\.)?(.+?)\/?$/, "$1"));
+      const list = () => listMembers(sql, { words, ...options });
+      const { items, next_cursor } = await (words.length > 0 ? costlyReads(clientNetwork(meta.client), list) : list());
       return json({ items: items.map((site) => toProfile(site, publicUrl)), next_cursor });
     }),
   ];

@@ -1,8 +1,8 @@
 import { v7 as uuid } from "uuid";
 import { sha256 } from "../../../shared/contracts/digest.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../shared/contracts/records.ts";
 import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
-import type { Position } from "../../../shared/database/paging.ts";
 import { emit } from "../../../shared/events/log.ts";
 import { feedUrl, siteName } from "../../../shared/links/site.ts";
 
@@ -36,10 +36,11 @@ export async function findSite(sql: Queryable, siteUrl: string): Promise<Site | 
   return (await sql<Site[]>`select * from identity.sites where name = ${siteName(siteUrl)}`)[0];
 }
 
-export function listSites(sql: Queryable, { at, id }: Position, limit: number): Promise<Site[]> {
-  return sql<Site[]>`
-    select * from identity.sites where not banned and (joined_at, site_id) < (${at}::text::timestamptz, ${id})
-    order by joined_at desc, site_id desc limit ${limit}`;
+/** The site, if it is a member and not banned. Else throws a 404. */
+export async function requireMember(sql: Queryable, siteUrl: string): Promise<Site> {
+  const site = await findSite(sql, siteUrl);
+  if (!site || site.banned) throw new Problem(404, "site_unknown", `${siteUrl} is not a member. Check the address.`);
+  return site;
 }
 
 /** Locks the site of this name, making it if there is none. */
