@@ -3,6 +3,7 @@ import { EXPORT_FORMATS } from "../../shared/contracts/imports.ts";
 import { addReweb } from "./add.ts";
 import { DEFAULT_SERVER } from "./connection.ts";
 import { exportRewebs } from "./export.ts";
+import { followSites, unfollowSites } from "./follow.ts";
 import { importFile } from "./import.ts";
 import { joinSite } from "./join.ts";
 
@@ -30,6 +31,19 @@ export function addClientCommands(program: Command): void {
     .option("--via <site>", "the website of the person through whom you found it")
     .addOption(serverOption())
     .action(addReweb);
+
+  for (const [name, description, action] of [
+    ["follow", "follow members, in public, so that what they share is in your home feed", followSites],
+    ["unfollow", "stop following members", unfollowSites],
+  ] as const) {
+    program
+      .command(name)
+      .description(description)
+      .argument("[sites...]", "members' addresses, or files that end in .opml or .xml")
+      .option("--opml <file>", "the members among a feed reader's subscriptions")
+      .addOption(serverOption())
+      .action(action);
+  }
 
   program
     .command("import")

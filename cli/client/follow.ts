@@ -21,7 +21,11 @@ const ABOUT_ONE_SITE = new Set(["site_unknown", "site_url_invalid", "own_site"])
 export async function followSites(sites: string[], options: FollowOptions): Promise<void> {
   const connection = await connectionWithKey(options.server);
   await forEachSite(connection, sites, options, async (site_url) => {
-    const { status, body } = await callApi(connection, { method: "POST", path: "/api/follows", json: { site_url } }, Site);
+    const { status, body } = await callApi(
+      connection,
+      { method: "POST", path: "/api/follows", json: { site_url } },
+      Site,
+    );
     return `${status === 201 ? "Now following" : "Already following"} ${body.site_url}`;
   });
   const home = `${connection.server}/feed/home/${siteName(await ownSite(connection))}`;
