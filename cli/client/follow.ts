@@ -4,7 +4,8 @@ import { LIMITS } from "../../shared/contracts/limits.ts";
 import { siteName } from "../../shared/links/site.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { plural } from "../plural.ts";
-import { ApiError, type Connection, callApi, printable, send } from "./api.ts";
+import { printable } from "../terminal.ts";
+import { ApiError, type Connection, callApi, send } from "./api.ts";
 import { connectionWithKey } from "./connection.ts";
 
 interface FollowOptions {
