@@ -8,6 +8,7 @@ import { createFeedCache } from "./cache/cache.ts";
 import { watchChanges } from "./cache/watcher.ts";
 import { feedSchema } from "./migrations/schema.ts";
 import { feedFromIngest } from "./projections/items.ts";
+import { startIndexing } from "./projections/latest.ts";
 import { startRerendering } from "./projections/rerender.ts";
 import { feedFromIdentity } from "./projections/sites.ts";
 import { feedFromStats } from "./projections/trending.ts";
@@ -23,6 +24,7 @@ export function startFeed(options: ServiceOptions): Service {
     identity.follow(),
     createProjector(feedFromIngest, events).follow(),
     createProjector(feedFromStats, events).follow(),
+    startIndexing(database.background, log),
     startRerendering(database.background, publicUrl, log),
   ]);
 

@@ -10,6 +10,7 @@ import { acceptsGzip, prepareResponse, respond } from "./cache/response.ts";
 import type { Watcher } from "./cache/watcher.ts";
 import { domainFeed } from "./feeds/domain.ts";
 import type { FeedOptions, FeedRequest, ReadContext } from "./feeds/feed.ts";
+import { latestFeed } from "./feeds/latest.ts";
 import { mergedFeed } from "./feeds/merged.ts";
 import { pageFeed } from "./feeds/page.ts";
 import { siteFeed } from "./feeds/site.ts";
@@ -24,6 +25,7 @@ const PREFIX = "/feed/";
 /** Every feed other than a site's. Their names have no dot, so they cannot clash with a site name. */
 const NETWORK_FEEDS = new Map([
   ["/feed/trending", trendingFeed],
+  ["/feed/latest", latestFeed],
   ["/feed/merged", mergedFeed],
   ["/feed/url", pageFeed],
   ["/feed/domain", domainFeed],

@@ -11,6 +11,7 @@ import { createService } from "../../shared/service/service.ts";
 import { createAuth } from "./auth.ts";
 import { createBulk } from "./bulk/bulk.ts";
 import { recordProgress } from "./bulk/progress.ts";
+import { createCostlyRead } from "./costly-reads.ts";
 import { exportRoute } from "./exports/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { deleteExpiredPreviews } from "./imports/store.ts";
@@ -22,6 +23,7 @@ import { commentRoute } from "./protocols/comment-api.ts";
 import { linkdingRoute } from "./protocols/linkding.ts";
 import { rewebRoutes } from "./rewebs/routes.ts";
 import { createWriter } from "./rewebs/writer.ts";
+import { tagRoutes } from "./tags/routes.ts";
 
 export function startIngest(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
@@ -52,8 +54,10 @@ export function startIngest(options: ServiceOptions): Service {
     source.wake();
     if (mayNeedFetch) fetchWorker?.wake();
   });
+  const costlyRead = createCostlyRead(database);
   const handle = apiHandler([
-    ...rewebRoutes(sql, auth, writer),
+    ...rewebRoutes(sql, auth, writer, costlyRead),
+    ...tagRoutes(auth, costlyRead, bulk),
     commentRoute(auth, writer),
     linkdingRoute(auth, writer),
     ...importRoutes(sql, auth, spend, bulk),

@@ -12,6 +12,13 @@ export const EVERYTHING = topicNamed("everything");
 /** Which sites are banned or deleted. Feeds that can show any site's items depend on it. */
 export const WITHDRAWN_SITES = topicNamed("withdrawn sites");
 
+/** Everyone's rewebs, imports aside. */
+export const LATEST = topicNamed("latest");
+
+export function tagTopic(tagKey: string): Topic {
+  return topicNamed(`tag ${tagKey}`);
+}
+
 export function pageTopic(pageId: string): Topic {
   return Number.parseInt(pageId.slice(0, 8), 16) | 0;
 }

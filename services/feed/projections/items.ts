@@ -10,6 +10,7 @@ import type { ItemContent } from "../render/model.ts";
 import { noteHtml } from "../render/note.ts";
 import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
+import { insertLatest, latestTopics, toLatestRows } from "./latest.ts";
 
 /** The fields that decide which feeds show a reweb. */
 interface ItemLocation {
@@ -17,6 +18,7 @@ interface ItemLocation {
   site_url: string;
   host: string;
   imported: boolean;
+  tag_keys: string[];
 }
 
 /** Renders a reweb's note and RSS fragments, once, for storing in feed.items. */
@@ -48,15 +50,21 @@ export const feedFromIngest: Projection = {
   async prepare(events) {
     const { touched, kept } = itemChanges(events);
     const rows = await mapInSlices(kept, toRow);
+    const latestRows = await toLatestRows(kept);
     return async (tx) => {
-      const [, removed] = await Promise.all([beginChanges(tx), removeItems(tx, touched), insertItems(tx, rows)]);
+      const [, removed] = await Promise.all([
+        beginChanges(tx),
+        removeItems(tx, touched),
+        insertLatest(tx, latestRows),
+        insertItems(tx, rows),
+      ]);
       const { emptied, soleSharers } = await recountPages(tx, removed, rows);
       const locations = [...removed, ...rows];
       const siteUrls = new Set([...locations.map(({ site_url }) => site_url), ...soleSharers]);
       const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
       const hosts = [...new Set(locations.filter(({ imported }) => !imported).map(({ host }) => host))].map(hostTopic);
       const pages = [...new Set(locations.map(({ page }) => pageTopic(page)))];
-      await recordChanges(tx, [...sites, ...hosts, ...emptied.map(pageTopic)], pages);
+      await recordChanges(tx, [...sites, ...hosts, ...latestTopics(locations), ...emptied.map(pageTopic)], pages);
     };
   },
   async clear(tx) {
@@ -75,7 +83,7 @@ async function removeItems(tx: Transaction, ids: string[]): Promise<ItemLocation
       delete from feed.item_tags
       where (site_id, tag_key, at, id) in (select site_id, unnest(tag_keys), at, id from removed)
     )
-    select encode(page_id, 'hex') as page, site_url, host, imported from removed`;
+    select encode(page_id, 'hex') as page, site_url, host, imported, to_json(tag_keys) as tag_keys from removed`;
 }
 
 async function insertItems(tx: Transaction, rows: object[]): Promise<void> {

@@ -5,11 +5,12 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json, jsonText, noContent } from "../../../shared/http/responses.ts";
 import type { Auth } from "../auth.ts";
+import type { CostlyRead } from "../costly-reads.ts";
 import { toChanges, toRewebInput } from "./input.ts";
-import { findRewebs } from "./search.ts";
+import { findRewebs, searchRewebs } from "./search.ts";
 import type { Writer } from "./writer.ts";
 
-export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer): Route[] {
+export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: CostlyRead): Route[] {
   return [
     route(api.createReweb, async ({ request, body }) => {
       const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
@@ -22,7 +23,11 @@ export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer): Route[] {
     route(api.listRewebs, async ({ request, query }) => {
       const site = await auth.forRead(keyDigestOf(request));
       const { limit, cursor, ...filter } = query();
-      const rewebs = await findRewebs(sql, site, filter, positionOf(cursor), limit + 1);
+      const position = positionOf(cursor);
+      if (filter.q || filter.tag !== undefined) {
+        return json(await costlyRead(site.site_id, (costly) => searchRewebs(costly, site, filter, position, limit)));
+      }
+      const rewebs = await findRewebs(sql, site, filter, position, limit + 1);
       return json(paged(rewebs, limit, ({ at, id }) => cursorAt(at, id)));
     }),
 

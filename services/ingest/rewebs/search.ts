@@ -1,9 +1,12 @@
+import { domainToUnicode } from "node:url";
 import { pageId } from "../../../shared/contracts/digest.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { tagKey } from "../../../shared/contracts/text.ts";
 import type { Queryable } from "../../../shared/database/connect.ts";
-import type { Position } from "../../../shared/database/paging.ts";
+import { cursorAt, type Position } from "../../../shared/database/paging.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
+import { containsWords, queryWords } from "../../../shared/search/words.ts";
+import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import type { Site } from "../auth.ts";
 
 interface Filter {
@@ -12,41 +15,87 @@ interface Filter {
   q?: string;
 }
 
-/** The site's rewebs before `position`, newest first. */
+interface RewebPage {
+  items: Reweb[];
+  next_cursor: string | null;
+}
+
+interface Candidate {
+  id: string;
+  at: Date;
+  url: string;
+  /** The title, note and tags. Null where the `tag` filter rules the reweb out. */
+  text: string | null;
+}
+
+const SEARCH_BATCH = 500;
+
+/** A search that has taken this long answers with what it has, and a cursor for the rest. */
+const SEARCH_MS = 1500;
+
+/** The site's rewebs before `position`, newest first: all of them, or its reweb of one page. */
 export async function findRewebs(
   sql: Queryable,
-  { site_id, site_url }: Site,
-  { url, tag, q }: Filter,
-  { at, id }: Position,
+  site: Site,
+  { url }: Pick<Filter, "url">,
+  position: Position,
   limit: number,
 ): Promise<Reweb[]> {
-  const conditions = sql`and`.join([
-    sql`site_id = ${site_id} and (at, id) < (${at}::text::timestamptz, ${id})`,
-    url !== undefined && sql`page_id = decode(${pageId(cleanLink(url))}, 'hex')`,
-    tag !== undefined && sql`${tagKey(tag)} = any (tag_keys)`,
-    q !== undefined && sql`concat_ws(' ', title, note, url) ~ all (${wordPatterns(q)}::text[])`,
-  ]);
   const rows = await sql`
-    select ingest.reweb_json(rewebs, ${site_url})::json as reweb from ingest.rewebs
-    where ${conditions} order by at desc, id desc limit ${limit}`;
+    select ingest.reweb_json(rewebs, ${site.site_url})::json as reweb
+    ${rewebsBefore(sql, site, url, position)} limit ${limit}`;
   return rows.map((row) => row.reweb);
 }
 
-/** A word matches as typed, in either Unicode form, or as a link spells it. */
-function wordPatterns(query: string): string[] {
-  return [...new Set(query.split(/\s+/))].filter(Boolean).map((word) => {
-    const inLinks = [word, word.toLowerCase()].map(encodeURIComponent);
-    const spellings = new Set([word, word.normalize("NFC"), word.normalize("NFD"), ...inLinks]);
-    return [...spellings].map(caseInsensitive).join("|");
-  });
+/**
+ * Reads the site's rewebs in batches, and keeps those that pass the filter. No index finds parts of words, and Postgres
+ * cannot fold text without an extension, so the words are matched here.
+ */
+export async function searchRewebs(
+  sql: Queryable,
+  site: Site,
+  { url, tag, q = "" }: Filter,
+  position: Position,
+  limit: number,
+  allowedMs = SEARCH_MS,
+): Promise<RewebPage> {
+  const deadline = performance.now() + allowedMs;
+  const words = queryWords(q);
+  const hasTag = tag === undefined ? sql`true` : sql`${tagKey(tag)} = any (tag_keys)`;
+  const matches: Candidate[] = [];
+  let before = position;
+  let lastRead: Candidate | undefined;
+  do {
+    const batch = await sql<Candidate[]>`
+      select id, at, url, case when ${hasTag} then concat_ws(' ', title, note, array_to_string(tags, ' ')) end as text
+      ${rewebsBefore(sql, site, url, before)} limit ${SEARCH_BATCH}`;
+    const verdicts = await mapInSlices(batch, (candidate) => isMatch(candidate, words));
+    matches.push(...batch.filter((_, n) => verdicts[n]));
+    lastRead = batch[SEARCH_BATCH - 1];
+    if (lastRead) before = { at: lastRead.at.toISOString(), id: lastRead.id };
+  } while (lastRead && matches.length <= limit && performance.now() < deadline);
+
+  const ids = matches.slice(0, limit).map(({ id }) => id);
+  const rows = await sql`
+    select ingest.reweb_json(rewebs, ${site.site_url})::json as reweb from ingest.rewebs
+    where id = any (${ids}::uuid[]) order by at desc, id desc`;
+  const end = matches.length > limit ? matches[limit - 1] : lastRead;
+  return { items: rows.map((row) => row.reweb), next_cursor: end ? cursorAt(end.at, end.id) : null };
 }
 
-/** A pattern that lists each letter's cases, since Postgres folds only ASCII in the C locale. */
-function caseInsensitive(word: string): string {
-  return Array.from(word, (character) => {
-    const cases = [character, character.toLowerCase(), character.toUpperCase(), character.toUpperCase().toLowerCase()];
-    if (cases.includes("Σ")) cases.push("ς");
-    const single = [...new Set(cases)].filter((spelling) => [...spelling].length === 1);
-    return `[${single.map((spelling) => `\\U${spelling.codePointAt(0)?.toString(16).padStart(8, "0")}`).join("")}]`;
-  }).join("");
+function rewebsBefore(sql: Queryable, { site_id }: Site, url: string | undefined, { at, id }: Position) {
+  const ofPage = url === undefined ? sql`` : sql`and page_id = decode(${pageId(cleanLink(url))}, 'hex')`;
+  return sql`
+    from ingest.rewebs where site_id = ${site_id} ${ofPage} and (at, id) < (${at}::text::timestamptz, ${id})
+    order by at desc, id desc`;
+}
+
+/** Links match both as they are stored and as a browser shows them. */
+function isMatch({ url, text }: Candidate, words: string[]): boolean {
+  if (text === null) return false;
+  if (words.length === 0) return true;
+  const stored = `${text} ${url}`;
+  const decoded = stored.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+  const unicodeHost = url.includes("xn--") ? domainToUnicode(new URL(url).hostname) : "";
+  return containsWords(`${stored} ${decoded === stored ? "" : decoded} ${unicodeHost}`, words);
 }

@@ -1,0 +1,69 @@
+// An item is found by its terms: its words, its tags, and the periods of time that it lies in.
+import { domainToUnicode } from "node:url";
+import type { Reweb } from "../../../shared/contracts/records.ts";
+import { tagKey } from "../../../shared/contracts/text.ts";
+import { foldText } from "../../../shared/search/words.ts";
+
+/** Bounds what one note costs the projector. Only a long Chinese or Japanese note of varied text has this many. */
+const MAX_ITEM_TERMS = 2000;
+const MAX_QUERY_TERMS = 64;
+
+/** A letter of a script in which spaces do not separate words. Korean joins particles to its words. */
+const UNSPACED = String.raw`(?=[\p{L}\p{N}])[\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hang}\p{sc=Thai}\p{sc=Laoo}\p{sc=Khmr}\p{sc=Mymr}]\p{M}*`;
+const LETTERS = String.raw`(?:[a-z\d]|(?![\0-\x7F]|${UNSPACED})[\p{L}\p{N}\p{M}])+`;
+const TOKEN = new RegExp(
+  String.raw`(?<word>${LETTERS}(?:'${LETTERS})*)(?:\+\+|#)?|(?<run>(?:${UNSPACED})+)|\p{Extended_Pictographic}|\p{RI}{2}`,
+  "gu",
+);
+
+/** From 17 minutes to about a year, each 8 times the last. */
+const LONGEST_PERIOD_MS = 2 ** 35;
+const PERIODS_MS = [2 ** 20, 2 ** 23, 2 ** 26, 2 ** 29, 2 ** 32, LONGEST_PERIOD_MS];
+
+export type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at">;
+
+export function itemTerms({ url, title, note, tags, at }: Searchable): string[] {
+  const { hostname } = new URL(url);
+  const text = foldText([hostname, domainToUnicode(hostname), title, ...tags, note].join("\n"));
+  const periods = PERIODS_MS.map((length) => periodTerm(length, Math.floor(Date.parse(at) / length)));
+  const terms = new Set([...periods, ...tags.map(tagTerm)]);
+  for (const token of text.matchAll(TOKEN)) {
+    for (const term of [...requiredTerms(token), ...otherSpellings(token)]) terms.add(term);
+    if (terms.size >= MAX_ITEM_TERMS) break;
+  }
+  return [...terms].slice(0, MAX_ITEM_TERMS);
+}
+
+/** The terms that an item must have to match `queryWords`. Punctuation alone gives none. */
+export function queryTerms(words: string[]): string[] {
+  // A pasted address should find its host, whichever way the reweb's link spells it.
+  const text = words.map((word) => word.replace(/^(https?:\/\/)?(www\.)?/, "")).join(" ");
+  return [...new Set([...text.matchAll(TOKEN)].flatMap(requiredTerms))].slice(0, MAX_QUERY_TERMS);
+}
+
+export function tagTerm(tag: string): string {
+  return `tag ${tagKey(tag)}`;
+}
+
+/** A few periods that together cover the times `from` to `until`. */
+export function periodTerms(from: number, until: number): string[] {
+  const length = PERIODS_MS.find((candidate) => until - from <= 8 * candidate) ?? LONGEST_PERIOD_MS;
+  const first = Math.floor(from / length);
+  return Array.from({ length: Math.floor(until / length) - first + 1 }, (_, n) => periodTerm(length, first + n));
+}
+
+function periodTerm(length: number, ordinal: number): string {
+  return `period ${length} ${ordinal}`;
+}
+
+/** A word, split at its apostrophes, or each pair of neighbours in unspaced text, or an emoji. */
+function requiredTerms({ 0: token, groups }: RegExpExecArray): string[] {
+  if (!groups?.run) return token.split("'");
+  const characters = [...token];
+  return characters.length === 1 ? characters : characters.slice(1).map((second, n) => characters[n] + second);
+}
+
+/** Lets "dont" find "don't", "c" find "C++", and one character find unspaced text. */
+function otherSpellings({ groups }: RegExpExecArray): string[] {
+  return groups?.word ? [groups.word.replaceAll("'", "")] : [...(groups?.run ?? "")];
+}
