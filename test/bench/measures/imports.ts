@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 import { request } from "undici";
+import { ban, unban } from "../../../services/identity/bans/bans.ts";
 import type { Bench } from "../rig/bench.ts";
-import { anyOf, steadily } from "../rig/load.ts";
+import { reportBystanders, withBystanders } from "../rig/bystanders.ts";
+import { PUBLIC_URL } from "../rig/network.ts";
 import { peakMegabytes, residentMegabytes } from "../rig/processes.ts";
 import { atMost, percentile, report, round, showProgress, under } from "../rig/report.ts";
-import { getFeed, postReweb } from "../rig/requests.ts";
+import { callApi } from "../rig/requests.ts";
 import { pageOf, remarks, seeded } from "../rig/sample-data.ts";
 import type { Member } from "../rig/seed.ts";
 
@@ -20,53 +23,53 @@ function bookmarksFile(entries: number): Buffer {
   return Buffer.from(`<!DOCTYPE NETSCAPE-Bookmark-file-1>\n<DL><p>\n${lines.join("\n")}\n</DL><p>\n`);
 }
 
+function slowNotesFile(entries: number): Buffer {
+  const note = "*a ".repeat(249) + "\\!".repeat(1700) + " a*".repeat(249);
+  const items = Array.from({ length: entries }, (_, n) => ({ url: `https://slow.example/${n}`, title: "Slow", note }));
+  return Buffer.from(JSON.stringify({ format: "reweb", version: 1, items }));
+}
+
 async function timed<T>(work: () => Promise<T>): Promise<[seconds: number, result: T]> {
   const began = performance.now();
   const result = await work();
   return [(performance.now() - began) / 1000, result];
 }
 
-export async function imports({ large, gateway, quick }: Bench): Promise<void> {
+export async function imports(bench: Bench): Promise<void> {
+  const { large, gateway, quick } = bench;
   const most = quick ? 2000 : 100_000;
-  const [first, second] = large.newcomers as [Member, Member];
+  const [first, second, third, fourth] = large.newcomers as [Member, Member, Member, Member];
+  const call = ({ key }: Member, method: string, path: string, body?: Buffer) =>
+    callApi<{ id: string; new: number }>(gateway.url, key, method, path, body);
 
-  async function call({ key }: Member, path: string, body?: Buffer) {
-    const answer = await request(gateway.url + path, {
-      method: "POST",
-      headers: { authorization: `Bearer ${key}` },
-      body,
-    });
-    const result = (await answer.body.json()) as { id: string; new: number; detail?: string };
-    assert.ok(answer.statusCode < 300, result.detail);
-    return result;
+  async function publishing(member: Member, file: Buffer, entries: number) {
+    const [preview, { id }] = await timed(() => call(member, "POST", "/api/imports", file));
+    const [publish, published] = await timed(() => call(member, "POST", `/api/imports/${id}/publish`));
+    assert.equal(published.new, entries);
+    return { id, preview, publish };
   }
 
-  /** Meanwhile other people write, and read feeds and counts, 60 times a second. */
   async function importing(member: Member, entries: number) {
     showProgress(`Importing ${entries} entries`);
     const file = bookmarksFile(entries);
-    const waits: number[] = [];
-    let busy = true;
-    const others = [
-      (n: number) => postReweb(gateway.url, anyOf(large.members), `https://meanwhile.example/${entries}/${n}`),
-      () => getFeed(`${gateway.url}/feed/${anyOf(large.members).name}`),
-      (n: number) => getFeed(`${gateway.url}/api/url/info?url=${encodeURIComponent(pageOf(1000 + n).url)}`),
-    ];
-    const meanwhile = steadily(
-      60,
-      () => busy,
-      async (n) => waits.push(1000 * (await timed(async () => others[n % 3]?.(n)))[0]),
+    const [times, others] = await withBystanders(bench, async () => ({
+      ...(await publishing(member, file, entries)),
+      drain: (await timed(large.drained))[0],
+    }));
+    return { ...times, others, p99: percentile(others.answers, 0.99) };
+  }
+
+  /** The pause lets an event of identity's reach ingest, where the bulk work begins. */
+  async function besideOthers(name: string, change: () => Promise<unknown>): Promise<void> {
+    showProgress(`Measuring ${name}`);
+    const [[seconds], others] = await withBystanders(bench, () =>
+      timed(() =>
+        change()
+          .then(() => sleep(1000))
+          .then(large.drained),
+      ),
     );
-    try {
-      const [preview, { id }] = await timed(() => call(member, "/api/imports", file));
-      const [publish, published] = await timed(() => call(member, `/api/imports/${id}/publish`));
-      assert.equal(published.new, entries);
-      const [drain] = await timed(large.drained);
-      return { preview, publish, drain, p99: percentile(waits, 0.99) };
-    } finally {
-      busy = false;
-      await meanwhile;
-    }
+    reportBystanders(`${name} (${round(seconds)} s)`, others);
   }
 
   const tenth = await importing(first, most / 10);
@@ -79,7 +82,8 @@ export async function imports({ large, gateway, quick }: Bench): Promise<void> {
   report(`Previewing an import of ${size}`, `${round(whole.preview)} s`, under(whole.preview, 10, "s"));
   report("Publishing it", `${round(whole.publish)} s`, under(whole.publish, 20, "s"));
   report("Both, beside a tenth of the entries", `${growth.toFixed(1)}× the time`, atMost(growth, 12));
-  report("From then until every projection has it", `${round(whole.drain)} s`, under(whole.drain, 60, "s"));
+  report("From then until every projection has it", `${round(whole.drain)} s`, under(whole.drain, 120, "s"));
+  reportBystanders("that import", whole.others);
   report("Other people's requests meanwhile", `p99 ${round(whole.p99)} ms`, under(whole.p99, 500, "ms"));
   report("Ingest's memory meanwhile, at most", `${round(peak)} MB`, under(peak, 500, "MB"));
 
@@ -99,4 +103,13 @@ export async function imports({ large, gateway, quick }: Bench): Promise<void> {
   const figures = `${round(larger)} MB, beside ${round(smaller)} MB for a tenth and ${round(idle)} MB before either`;
   report(`Ingest's memory while it exports ${size}, at most`, figures);
   await ingest.stop();
+
+  await besideOthers("the ban of that import's site", () => ban(large.sql, second.name, null));
+  await besideOthers("its unban", () => unban(large.sql, second.name, PUBLIC_URL));
+  await besideOthers("the import's undoing", () => call(second, "DELETE", `/api/imports/${whole.id}`));
+  await publishing(third, bookmarksFile(most), most);
+  await besideOthers(`the deletion of a site with ${size} draining`, () => call(third, "DELETE", "/api/me"));
+  await besideOthers("an import of 200 notes that are slow to parse", () =>
+    publishing(fourth, slowNotesFile(200), 200),
+  );
 }

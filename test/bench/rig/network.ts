@@ -69,7 +69,8 @@ export async function startServices(name: string, databaseUrl: string): Promise<
     progress: async () => Math.max(0, await applied()) / (await logEnd(sql, "ingest")).last,
     async drained() {
       const bulkWork = () => sql`
-        select where exists (select from ingest.pending_events) or exists (select from ingest.jobs where kind = 'site-change')`;
+        select where (select lane from ingest.pending_events order by lane limit 1) is not null
+          or exists (select from ingest.jobs where kind = 'site-change')`;
       await until("bulk work", async () => (await bulkWork()).length === 0 || sleep(200, false), 3_600_000);
       const { last } = await logEnd(sql, "ingest");
       await until("the projections", async () => (await applied()) >= last, 3_600_000);

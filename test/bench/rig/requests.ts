@@ -29,6 +29,20 @@ export async function postReweb(url: string, { key }: Member, link: string): Pro
   return reweb as Reweb;
 }
 
+/** Any request with a key, which must succeed. */
+export async function callApi<Answer>(
+  url: string,
+  key: string,
+  method: string,
+  path: string,
+  body?: Buffer,
+): Promise<Answer> {
+  const answer = await request(url + path, { method, headers: { authorization: `Bearer ${key}` }, body });
+  const text = await answer.body.text();
+  assert.ok(answer.statusCode < 300, `${method} ${path} gave ${answer.statusCode}: ${text}`);
+  return JSON.parse(text || "{}");
+}
+
 export function feedLines(members: Member[]): Line[] {
   return members.map(({ name }) => ({ path: `/feed/${name}` }));
 }
