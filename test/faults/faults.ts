@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ServiceName, ServiceProcess } from "../support/cluster.ts";
 import { spawnReweb } from "../support/command.ts";
+import { bulkWork } from "./bulk-work.ts";
 import type { Fault, FaultKind } from "./schedule.ts";
 import type { Stage } from "./stage.ts";
 
@@ -28,6 +29,7 @@ const FAULTS: Record<FaultKind, (stage: Stage, fault: Fault) => Promise<unknown>
   "jumble messages": (stage, fault) => jumble(stage, fault),
   "rebuild feed": (stage) => rebuild(stage, "feed"),
   "rebuild stats": (stage) => rebuild(stage, "stats"),
+  "bulk work": bulkWork,
 };
 
 /** Plays a round's faults side by side, and waits until every process is ready. Returns how many takeovers it saw. */

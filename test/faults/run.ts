@@ -34,7 +34,9 @@ export async function runFaults(seed: number, rounds: Fault[][], defer: Defer): 
     gateway: viewOf("gateway", cluster.url, model, tallies),
     feeds: [0, 1].map((replica) => viewOf(`feed ${replica}`, cluster.process("feed", replica).url, model, tallies)),
   };
-  const subscriber = startSubscriber(cluster.natsUrl, (violation) => model.violations.push(violation));
+  const subscriber = startSubscriber(cluster.natsUrl, stage.bulkSiteIds, (violation) =>
+    model.violations.push(violation),
+  );
   defer(subscriber.stop);
   const actors = readers(views, model, seededRandom(seed, "readers"));
   for (const host of WEBSITE_HOSTS) {

@@ -20,6 +20,7 @@ const PARTS = {
   "jumble messages": "messages",
   "rebuild feed": "feed's data",
   "rebuild stats": "stats' data",
+  "bulk work": "a large site",
 };
 
 export type FaultKind = keyof typeof PARTS;

@@ -16,6 +16,8 @@ export interface Stage {
   postgresLink: TcpProxy;
   nats: Crashable;
   natsLink: NatsProxy;
+  /** The sites that did bulk work, which the model leaves out. */
+  bulkSiteIds: Set<string>;
   /** Only while NATS is down. */
   emptyNatsStore(): Promise<void>;
 }
@@ -40,5 +42,5 @@ export async function setStage(seed: number, defer: Defer): Promise<Stage> {
   });
   defer(cluster.stop);
   const emptyNatsStore = () => rm(join(folder.path, "nats", "jetstream"), { recursive: true });
-  return { cluster, postgres, postgresLink, nats, natsLink, emptyNatsStore };
+  return { cluster, postgres, postgresLink, nats, natsLink, bulkSiteIds: new Set(), emptyNatsStore };
 }
