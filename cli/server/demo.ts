@@ -1,8 +1,12 @@
 import { joinWithoutProof } from "../../services/identity/joining/join.ts";
-import { connect } from "../../shared/database/connect.ts";
+import { queueEvents } from "../../services/ingest/bulk/pending.ts";
+import { toRewebInput } from "../../services/ingest/rewebs/input.ts";
+import { insertRewebs } from "../../services/ingest/rewebs/store.ts";
+import type { Profile, Reweb } from "../../shared/contracts/records.ts";
+import { connect, type Sql, transaction } from "../../shared/database/connect.ts";
 import type { Handler } from "../../shared/http/handler.ts";
 import { Failure } from "../failure.ts";
-import { SAMPLE_PAGES, SAMPLE_SITES } from "./samples.ts";
+import { EARLIER_SAMPLE_PAGES, SAMPLE_FOLLOWS, SAMPLE_PAGES, SAMPLE_SITES } from "./samples.ts";
 
 export interface Sample {
   site_url: string;
@@ -10,28 +14,55 @@ export interface Sample {
   feed_url: string;
 }
 
-/** Adds the samples through the API, and returns the first site. A second run duplicates nothing, and replaces the keys. */
+const HOUR_MS = 60 * 60 * 1000;
+const BETWEEN_SHARERS_MS = 25 * 60 * 1000;
+
+/** Adds the samples, and returns the first site. A second run duplicates nothing, and replaces the keys. */
 export async function addSamples(databaseUrl: string, publicUrl: string, api: Handler): Promise<Sample | undefined> {
-  async function send({ api_key }: Sample, method: string, path: string, body: object): Promise<void> {
+  async function send<Answer>({ api_key }: Sample, method: string, path: string, body?: object): Promise<Answer> {
     const headers = { authorization: `Bearer ${api_key}` };
     const request = new Request(`http://localhost${path}`, { method, headers, body: JSON.stringify(body) });
     const response = await api(request, { requestId: "demo", client: "127.0.0.1" });
     if (!response.ok) throw new Failure(`Could not add the samples: ${(await response.json()).detail}`);
+    return response.json();
   }
 
   const sql = connect(databaseUrl, "demo", { max: 1 });
-  const sites = new Map<string, Sample>();
   try {
+    const sites = new Map<string, Sample>();
     for (const { name } of SAMPLE_SITES)
       sites.set(name, await joinWithoutProof(sql, name, { publicUrl, revoke: true }));
+    for (const { name, ...profile } of SAMPLE_SITES) {
+      const site = sites.get(name) as Sample;
+      const { site_id } = await send<Profile>(site, "PATCH", "/api/me", profile);
+      for (const site_url of SAMPLE_FOLLOWS[name] ?? []) await send(site, "POST", "/api/follows", { site_url });
+      // Once ingest has accepted the key, it knows of the site.
+      await send(site, "GET", "/api/rewebs?limit=1");
+      await addHistory(sql, name, site_id);
+    }
+    return sites.values().next().value;
   } finally {
     await sql.end();
   }
-  for (const { name, ...profile } of SAMPLE_SITES) await send(sites.get(name) as Sample, "PATCH", "/api/me", profile);
-  for (const { sharers, ...page } of SAMPLE_PAGES) {
-    for (const { site, ...fields } of sharers) {
-      await send(sites.get(site) as Sample, "POST", "/api/rewebs", { ...page, ...fields, if_absent: true });
+}
+
+/** Stores a site's rewebs directly, since the API would date them now, and go out to the web for their pages. */
+async function addHistory(sql: Sql, name: string, siteId: string): Promise<void> {
+  const shares = [...EARLIER_SAMPLE_PAGES, ...SAMPLE_PAGES].flatMap(({ sharers, hoursAgo, ...page }) =>
+    sharers.flatMap(({ site, ...fields }, place) => {
+      const at = new Date(Date.now() - hoursAgo * HOUR_MS + place * BETWEEN_SHARERS_MS);
+      return site === name ? [{ siteId, input: toRewebInput({ ...page, ...fields }), at }] : [];
+    }),
+  );
+  await transaction(sql, async (tx) => {
+    const inserted = await insertRewebs(tx, shares);
+    for (const [index, { at }] of shares.entries()) {
+      const json = inserted[index];
+      if (json === undefined) continue;
+      const { id }: Reweb = JSON.parse(json);
+      await tx`update ingest.rewebs set at = ${at} where id = ${id}`;
+      await queueEvents(tx, siteId, "updated", tx`select id, site_id, page_id from ingest.rewebs where id = ${id}`);
     }
-  }
-  return sites.values().next().value;
+    if (inserted.some(Boolean)) await tx`delete from ingest.jobs where site_id = ${siteId}`;
+  });
 }

@@ -14,30 +14,87 @@ export const SAMPLE_SITES = [
   { name: OVEN, title: "A baker's notebook (sample)", description: "A sample site about bread." },
 ];
 
+/** The first site, whose key is printed, has members left to find. */
+export const SAMPLE_FOLLOWS: Record<string, string[]> = {
+  [TIDES]: [MOSS, RAILS],
+  [MOSS]: [TIDES, PRESS, OVEN],
+  [PRESS]: [MOSS, RAILS],
+  [RAILS]: [PRESS, TIDES],
+  [OVEN]: [PRESS, MOSS],
+};
+
 interface SamplePage {
   url: string;
   title: string;
   tags: string[];
+  /** When it was first shared. The other sharers follow in order, within two hours. */
+  hoursAgo: number;
   sharers: { site: string; note?: string; via?: string }[];
 }
 
+/** More than a week old, so that a finished week has a digest whichever day it is. */
+export const EARLIER_SAMPLE_PAGES: SamplePage[] = [
+  {
+    url: "https://example.com/sample/lichen-clock",
+    title: "Dating a wall by the lichen on it",
+    tags: ["science", "craft"],
+    hoursAgo: 230,
+    sharers: [
+      { site: MOSS, note: "Bring a ruler and some patience." },
+      { site: TIDES, via: MOSS, note: "I tried it on the old quay, and was only a decade out." },
+    ],
+  },
+  {
+    url: "https://example.net/sample/blogroll",
+    title: "In praise of the blogroll",
+    tags: ["web"],
+    hoursAgo: 200,
+    sharers: [
+      { site: PRESS, note: "A list of people beats a list of topics." },
+      { site: OVEN, via: PRESS },
+      { site: RAILS, via: OVEN, note: "Dusted mine off because of this." },
+    ],
+  },
+];
+
+/** The last seven days. */
 export const SAMPLE_PAGES: SamplePage[] = [
+  {
+    url: "https://example.org/sample/timetable-type",
+    title: "The typefaces of railway timetables",
+    tags: ["type", "travel"],
+    hoursAgo: 122,
+    sharers: [
+      { site: PRESS, note: "Tiny figures that stay legible on bad paper." },
+      { site: RAILS, via: PRESS, note: "I own three of these, and never noticed." },
+    ],
+  },
+  {
+    url: "https://example.com/sample/ships-biscuit",
+    title: "Ship's biscuit, baked four times",
+    tags: ["baking", "coast"],
+    hoursAgo: 99,
+    sharers: [{ site: OVEN, note: "Not recommended, but instructive." }],
+  },
   {
     url: "https://example.org/sample/knots",
     title: "Six knots that cover nearly everything",
     tags: ["craft"],
+    hoursAgo: 76,
     sharers: [{ site: TIDES, note: "The bowline diagrams alone are worth it." }],
   },
   {
     url: "https://example.net/sample/rye",
     title: "Why rye dough never stretches",
     tags: ["baking", "science"],
+    hoursAgo: 73,
     sharers: [{ site: OVEN, note: "It comes down to the *pentosans*, not the gluten." }, { site: MOSS }],
   },
   {
     url: "https://example.com/sample/sleepers",
     title: "A map of every sleeper train still running",
     tags: ["travel", "maps"],
+    hoursAgo: 51,
     sharers: [
       { site: RAILS, note: "Kept up to date, which is the hard part." },
       { site: TIDES, via: RAILS },
@@ -47,6 +104,7 @@ export const SAMPLE_PAGES: SamplePage[] = [
     url: "https://example.org/sample/dry-stone",
     title: "How a dry stone wall stays up for three centuries",
     tags: ["craft", "long read"],
+    hoursAgo: 28,
     sharers: [
       { site: MOSS, note: "> One on two, and two on one.\n\nThe whole trade in seven words." },
       { site: PRESS, via: MOSS },
@@ -57,12 +115,14 @@ export const SAMPLE_PAGES: SamplePage[] = [
     url: "https://example.com/sample/tide-tables",
     title: "Reading a tide table, and the rule of twelfths",
     tags: ["coast", "how-to"],
+    hoursAgo: 26,
     sharers: [{ site: TIDES, note: "The clearest account that I know." }, { site: MOSS, via: TIDES }, { site: OVEN }],
   },
   {
     url: "https://example.net/sample/own-website",
     title: "Your website will outlive every platform you post on",
     tags: ["web"],
+    hoursAgo: 3,
     sharers: [
       { site: PRESS, note: "Short, and **right**." },
       { site: RAILS, via: PRESS, note: "Mine has survived four of them so far." },

@@ -9,7 +9,7 @@ export const siteActivity = z.object({
   last_shared_at: time.nullable().describe("Null if it has no rewebs"),
   tags: z
     .array(z.object({ tag: z.string(), count: z.int() }))
-    .describe("The 10 most used in its latest 100 rewebs, most used first"),
+    .describe("The 10 most used in its latest 50 rewebs, most used first"),
 });
 
 export type SiteActivity = z.output<typeof siteActivity>;
