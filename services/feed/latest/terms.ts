@@ -1,7 +1,8 @@
-// An item is found by its terms: its words, its tags, and the periods of time that it lies in.
+// An item is found by its terms: its words, its tags, the site that it credits, and the periods of time that it lies in.
 import { domainToUnicode } from "node:url";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { tagKey } from "../../../shared/contracts/text.ts";
+import { siteName } from "../../../shared/links/site.ts";
 import { foldText } from "../../../shared/search/words.ts";
 
 /** Bounds what one note costs the projector. Only a long Chinese or Japanese note of varied text has this many. */
@@ -20,13 +21,14 @@ const TOKEN = new RegExp(
 const LONGEST_PERIOD_MS = 2 ** 35;
 const PERIODS_MS = [2 ** 20, 2 ** 23, 2 ** 26, 2 ** 29, 2 ** 32, LONGEST_PERIOD_MS];
 
-export type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at">;
+export type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at"> & Partial<Pick<Reweb, "via">>;
 
-export function itemTerms({ url, title, note, tags, at }: Searchable): string[] {
+export function itemTerms({ url, title, note, tags, via, at }: Searchable): string[] {
   const { hostname } = new URL(url);
   const text = foldText([hostname, domainToUnicode(hostname), title, ...tags, note].join("\n"));
   const periods = PERIODS_MS.map((length) => periodTerm(length, Math.floor(Date.parse(at) / length)));
   const terms = new Set([...periods, ...tags.map(tagTerm)]);
+  if (via) terms.add(viaTerm(via));
   for (const token of text.matchAll(TOKEN)) {
     for (const term of [...requiredTerms(token), ...otherSpellings(token)]) terms.add(term);
     if (terms.size >= MAX_ITEM_TERMS) break;
@@ -43,6 +45,10 @@ export function queryTerms(words: string[]): string[] {
 
 export function tagTerm(tag: string): string {
   return `tag ${tagKey(tag)}`;
+}
+
+export function viaTerm(siteUrl: string): string {
+  return `via ${siteName(siteUrl)}`;
 }
 
 /** A few periods that together cover the times `from` to `until`. */
