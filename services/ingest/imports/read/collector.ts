@@ -2,7 +2,7 @@ import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { oneLine } from "../../../../shared/contracts/text.ts";
 import { type DayMonthReadings, readDate } from "./dates.ts";
-import { type Entry, MAX_TAGS, MAX_TEXT_LENGTH, type RawEntry } from "./entry.ts";
+import { type Entry, MAX_FOLDER_LENGTH, MAX_TAGS, MAX_TEXT_LENGTH, type RawEntry } from "./entry.ts";
 import { tooManyEntries } from "./refusals.ts";
 
 type AmbiguousDate = { entry: Entry; reading: DayMonthReadings; source: string };
@@ -28,6 +28,10 @@ export function createCollector() {
     if (!raw.url || !WEB_LINK.test(raw.url)) return void skipped.unsupported++;
 
     const entry = toEntry(raw.url, raw);
+    if (raw.folder?.trim()) entry.folder = oneLine(raw.folder.slice(0, MAX_FOLDER_LENGTH));
+    if (raw.entry_id?.trim()) entry.entry_id = raw.entry_id.trim();
+    const post = raw.post_url?.trim();
+    if (post && post !== entry.url && WEB_LINK.test(post)) entry.post_url = post;
     entries.push(entry);
     if (reading === null) return;
     if (typeof reading === "number") entry.at = new Date(reading).toISOString();

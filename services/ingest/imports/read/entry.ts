@@ -6,7 +6,16 @@ export type Entry = {
   tags: string[];
   via: string | null;
   at: string | null;
+  /** The path of its folder, joined with "/". */
+  folder?: string;
+  /** In a feed, the entry's guid. */
+  entry_id?: string;
+  /** In a feed, the entry's own page, where `url` is another. */
+  post_url?: string;
 };
+
+/** Which link a feed's entry is about: the one that it points to, or the first outside link in its text. */
+export type LinkChoice = "entry" | "body";
 
 /** An entry as a format's reader finds it: unchecked, and possibly private. */
 export type RawEntry = {
@@ -21,6 +30,9 @@ export type RawEntry = {
   tags?: string[];
   via?: string;
   date?: string;
+  folder?: string;
+  entry_id?: string;
+  post_url?: string;
 };
 
 /** Takes a file's text piece by piece, with LF as the only line end. */
@@ -32,6 +44,12 @@ export type ImportFormat = { name: string; open(emit: (raw: RawEntry) => void): 
 export const MAX_TEXT_LENGTH = 100_000;
 
 export const MAX_TAGS = 1000;
+
+export const MAX_FOLDER_LENGTH = 500;
+
+export function folderPath(parent: string | undefined, name: string): string {
+  return [parent, name.slice(0, MAX_FOLDER_LENGTH).trim()].filter(Boolean).join("/").slice(0, MAX_FOLDER_LENGTH);
+}
 
 export function appendCapped(text: string, more: string): string {
   return text.length < MAX_TEXT_LENGTH ? text + more.slice(0, MAX_TEXT_LENGTH) : text;

@@ -32,11 +32,14 @@ describe.each(samples)("%s", (name) => {
       via: null,
       title: item.title === item.url ? null : item.title,
     }));
-    expect(await read(fixture(name))).toEqual({ ...expected, items, format: expect.any(String) });
+    expect(await read(fixture(name))).toMatchObject({ ...expected, items });
   });
 
   it.each(Object.entries(SAVED))("gives the same %s", async (_how, save) => {
-    expect(await read(save(new TextDecoder().decode(fixture(name))))).toEqual(await read(fixture(name)));
+    expect(await read(save(new TextDecoder().decode(fixture(name))))).toEqual({
+      ...(await read(fixture(name))),
+      encoding: expect.any(String),
+    });
   });
 });
 

@@ -2,12 +2,18 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { fileEncoding } from "../../../../shared/html/decode.ts";
 import { createCollector } from "./collector.ts";
 import { detect, HEAD_LENGTH } from "./detect.ts";
-import type { Entry, ImportFormat } from "./entry.ts";
+import type { Entry, ImportFormat, LinkChoice } from "./entry.ts";
 import { formatUnknown } from "./refusals.ts";
-import { textChunks } from "./text-chunks.ts";
+import { encodingNamed, textChunks } from "./text-chunks.ts";
 import { type UnpackedFile, unpack } from "./unpack.ts";
 
-type ImportSummary = { format: string; private: number; unsupported: number };
+export type ReadOptions = {
+  /** Overrules the detected encoding. */
+  encoding?: string;
+  link?: LinkChoice;
+};
+
+type ImportSummary = { format: string; encoding: string; warnings: string[]; private: number; unsupported: number };
 
 type RecognisedFile = UnpackedFile & { encoding: string; format: ImportFormat };
 
@@ -21,9 +27,11 @@ const SLICE_MS = 10;
 export async function readImport(
   bytes: Uint8Array,
   onEntries: (entries: Entry[]) => Promise<void>,
+  options: ReadOptions = {},
 ): Promise<ImportSummary> {
+  const chosenEncoding = options.encoding === undefined ? undefined : encodingNamed(options.encoding);
   const pause = createPause();
-  const parts = await recognise(await unpack(bytes), pause);
+  const parts = await recognise(await unpack(bytes), chosenEncoding, pause);
   if (!parts[0]) throw formatUnknown();
   const { skipped, add, settleDates, take } = createCollector();
 
@@ -45,13 +53,17 @@ export async function readImport(
   }
   settleDates();
   await deliver(1);
-  return { format: parts[0].format.name, ...skipped };
+  return { format: parts[0].format.name, encoding: parts[0].encoding, warnings: [], ...skipped };
 }
 
-async function recognise(files: UnpackedFile[], pause: () => Promise<void>): Promise<RecognisedFile[]> {
+async function recognise(
+  files: UnpackedFile[],
+  chosenEncoding: string | undefined,
+  pause: () => Promise<void>,
+): Promise<RecognisedFile[]> {
   const parts: RecognisedFile[] = [];
   for (const file of files) {
-    const encoding = fileEncoding(file.bytes);
+    const encoding = chosenEncoding ?? fileEncoding(file.bytes);
     const format = detect(headOf(file.bytes, encoding));
     if (format) parts.push({ ...file, encoding, format });
     await pause();

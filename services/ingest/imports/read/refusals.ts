@@ -13,6 +13,11 @@ export function formatUnknown(): Problem {
   return new Problem(422, "format_unknown", `This file is in no format that reweb reads. Send ${known}.`);
 }
 
+export function encodingUnknown(): Problem {
+  const advice = "Name one such as utf-8, windows-1252, iso-8859-2 or shift_jis, or leave it out to have it detected.";
+  return new Problem(422, "encoding_unknown", `reweb knows no encoding of that name. ${advice}`);
+}
+
 export function tooManyBytes(): Problem {
   return tooLarge(`is over ${LIMITS.importBytes / 1024 / 1024} MiB unpacked`);
 }

@@ -1,7 +1,17 @@
 import { TextDecoder } from "@exodus/bytes/encoding.js";
+import { encodingUnknown } from "./refusals.ts";
 
 /** Small enough that the costliest text, such as rows of one comma, does not hold up other requests. */
 const CHUNK_BYTES = 4 * 1024;
+
+/** The standard name for an encoding's label, such as windows-1252 for latin1. */
+export function encodingNamed(label: string): string {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw encodingUnknown();
+  }
+}
 
 /** The text in small pieces, without a byte order mark and with LF for every line end. */
 export function* textChunks(bytes: Uint8Array, encoding: string): Generator<string> {

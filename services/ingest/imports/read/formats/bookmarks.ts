@@ -1,12 +1,16 @@
 import { decodeHTML, decodeHTMLStrict, decodeXML } from "entities";
-import { appendCapped, type ImportFormat, MAX_TAGS, type RawEntry, type Reader } from "../entry.ts";
+import { appendCapped, folderPath, type ImportFormat, MAX_TAGS, type RawEntry, type Reader } from "../entry.ts";
 import { isHtmlElement } from "../html-text.ts";
 import { type Attributes, markupScanner } from "../markup-scanner.ts";
 import { isMarkedPrivate, isPublicPinboardTag } from "../privacy.ts";
 import { cutOff, MAX_DEPTH, tooDeep } from "../refusals.ts";
 import { parseTagList } from "../tags.ts";
 
-type Bookmark = { attributes: Attributes; title: string; note: string; isInPrivateFolder: boolean };
+type Folder = { path: string; isPrivate: boolean };
+
+type Bookmark = { attributes: Attributes; title: string; note: string; folder: Folder };
+
+const TOP: Folder = { path: "", isPrivate: false };
 
 const NETSCAPE = /<!DOCTYPE\s+NETSCAPE-Bookmark|<dt>\s*<(h3|a\s[^<>]{0,2000}add_date)|<title>Bookmarks<\/title>/i;
 const POCKET = /<title>\s*(Pocket Export|Instapaper: Export)|\stime_added=/i;
@@ -25,9 +29,10 @@ export function detectBookmarks(head: string): ImportFormat | undefined {
 
 function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) => void): Reader {
   const [lists, itemTag] = isNetscape ? [["dl"], "dt"] : [LISTS, "li"];
-  /** Whether each open folder is private. */
-  const folders: boolean[] = [];
-  let isNextFolderPrivate = false;
+  const folderTag = isNetscape ? "h3" : "h1";
+  const folders: Folder[] = [];
+  /** The heading of the list that opens next. */
+  let heading: { name: string; isPrivate: boolean; isOpen: boolean } | undefined;
   let bookmark: Bookmark | undefined;
   let reading: "title" | "note" | undefined;
   let hasBody = false;
@@ -39,26 +44,30 @@ function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) =>
     reading = undefined;
   }
   function append(text: string) {
+    if (heading?.isOpen) heading.name = appendCapped(heading.name, text);
     if (bookmark && reading) bookmark[reading] = appendCapped(bookmark[reading], text);
   }
 
   const scanner = markupScanner("html", {
     open(name, attributes, _isSelfClosing, words) {
       hasBody ||= name === "body";
-      const isInPrivateFolder = folders.at(-1) ?? false;
+      const folder = folders.at(-1) ?? TOP;
       if (name === "a" && (reading !== "note" || attributes.has("add_date"))) {
         finishBookmark();
         if (!attributes.has("href")) return;
-        bookmark = { attributes, title: "", note: "", isInPrivateFolder };
+        bookmark = { attributes, title: "", note: "", folder };
         reading = "title";
       } else if (lists.includes(name)) {
         finishBookmark();
-        if (folders.push(isInPrivateFolder || isNextFolderPrivate) > MAX_DEPTH) throw tooDeep("folders");
-        isNextFolderPrivate = false;
+        const path = folderPath(folder.path, decodeHTML(heading?.name ?? ""));
+        const isPrivate = folder.isPrivate || heading?.isPrivate === true;
+        if (folders.push({ path, isPrivate }) > MAX_DEPTH) throw tooDeep("folders");
+        heading = undefined;
         isFinished = false;
-      } else if (name === itemTag || (name === "h3" && reading !== "note")) {
+      } else if (name === itemTag || (name === folderTag && reading !== "note")) {
         finishBookmark();
-        isNextFolderPrivate = name === "h3" && hasPrivateAttribute(attributes);
+        heading =
+          name === folderTag ? { name: "", isPrivate: hasPrivateAttribute(attributes), isOpen: true } : undefined;
       } else if (name === "dd") {
         reading = bookmark && "note";
         append("\n");
@@ -68,6 +77,7 @@ function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) =>
     },
     close(name) {
       if (name === "a" && reading === "title") reading = undefined;
+      else if (name === folderTag && heading) heading.isOpen = false;
       else if (lists.includes(name)) {
         finishBookmark();
         folders.pop();
@@ -93,12 +103,12 @@ function hasPrivateAttribute(attributes: Attributes): boolean {
   return attributes.get("private") === "" || isMarkedPrivate(attributes);
 }
 
-function toRawEntry({ attributes, title, note, isInPrivateFolder }: Bookmark, isPinboard: boolean): RawEntry {
+function toRawEntry({ attributes, title, note, folder }: Bookmark, isPinboard: boolean): RawEntry {
   const text = (name: string) => decodeHTMLStrict(attributes.get(name) ?? "");
   const tags = parseTagList(text("data-tags")) ?? text("tags").split(",", MAX_TAGS);
   return {
     // An unescaped quote can end the tag early, and leave its other attributes in the title.
-    private: isInPrivateFolder || hasPrivateAttribute(attributes) || /\sPRIVATE="1"[^<>]{0,500}>/i.test(title),
+    private: folder.isPrivate || hasPrivateAttribute(attributes) || /\sPRIVATE="1"[^<>]{0,500}>/i.test(title),
     // Browsers leave & unescaped in links, where "&copy" and "&reg_id" are not entities.
     url: decodeXML(attributes.get("href") ?? ""),
     title: decodeHTML(title),
@@ -107,6 +117,7 @@ function toRawEntry({ attributes, title, note, isInPrivateFolder }: Bookmark, is
       .replace(/\[\/linkding-notes\]/, ""),
     tags: tags.filter((tag) => !PLACEHOLDER_TAG.test(tag.trim()) && (!isPinboard || isPublicPinboardTag(tag))),
     via: text("via"),
+    folder: folder.path,
     date: text("add_date") || text("time_added"),
   };
 }

@@ -22,6 +22,8 @@ function readItem({ fields, attributes }: XmlRecord, subjectSeparator: string | 
   const description = first(fields, "description", "content:encoded");
   return {
     url: first(fields, "link")?.text ?? linkOf(fields, "alternate") ?? permalink ?? attributes.get("rdf:about"),
+    entry_id: guid?.text ?? attributes.get("rdf:about"),
+    post_url: permalink,
     title: plainText(first(fields, "title", "dc:title")),
     tags: [
       ...all(fields, "category").map(({ text }) => text),
@@ -38,6 +40,7 @@ function readEntry(entry: XmlRecord, feed: Attributes): RawEntry {
   const base = resolved(entry.attributes.get("xml:base") ?? "", feed.get("xml:base"));
   return {
     url: link && resolved(link, base),
+    entry_id: first(fields, "id")?.text,
     title: plainText(first(fields, "title")),
     tags: all(fields, "category").map(({ attributes, text }) => attributes.get("term") ?? text),
     date: first(fields, "published", "issued", "updated", "modified")?.text,

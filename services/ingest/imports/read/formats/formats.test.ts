@@ -105,7 +105,14 @@ describe("reweb's own", () => {
     });
     const readsBack = fc.asyncProperty(fc.array(entry), async (items) => {
       const file = JSON.stringify({ format: "reweb", version: 1, site_url: via, exported_at: at, items });
-      expect(await read(file)).toEqual({ format: "reweb", private: 0, unsupported: 0, items });
+      expect(await read(file)).toEqual({
+        format: "reweb",
+        encoding: "utf-8",
+        warnings: [],
+        private: 0,
+        unsupported: 0,
+        items,
+      });
     });
     await fc.assert(readsBack, { seed: 5, numRuns: 100 });
   });
