@@ -79,6 +79,20 @@ tests:
 
   - interval: 1m
     input_series:
+      - { series: 'reweb_projection_stalled_seconds{service="ingest",source="identity"}', values: 0x9 60+60x20 }
+      - { series: 'reweb_projection_stalled_seconds{service="feed",source="ingest"}', values: 1x30 }
+    alert_rule_test:
+      - { alertname: RewebProjectorStuck, eval_time: 9m }
+      - alertname: RewebProjectorStuck
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: { severity: critical, service: ingest, source: identity }
+            exp_annotations:
+              summary: ingest has stopped applying identity's events
+              runbook: docs/operating.md#rewebprojectorstuck
+
+  - interval: 1m
+    input_series:
       - { series: 'reweb_projection_lag_seconds{service="ingest",source="identity"}', values: 1x30 }
       - { series: 'reweb_projection_lag_seconds{service="feed",source="ingest"}', values: 1x30 }
       - { series: 'reweb_projection_lag_seconds{service="stats",source="ingest"}', values: 1x9 stale }

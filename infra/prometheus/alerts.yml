@@ -45,6 +45,14 @@ groups:
           summary: "{{ $labels.service }} is over a minute behind {{ $labels.source }}"
           runbook: docs/operating.md#rewebprojectionbehind
 
+      - alert: RewebProjectorStuck
+        expr: max by (service, source) (reweb_projection_stalled_seconds) > 30
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.service }} has stopped applying {{ $labels.source }}'s events"
+          runbook: docs/operating.md#rewebprojectorstuck
+
       - alert: RewebProjectorMissing
         expr: |
           absent(reweb_projection_lag_seconds{service="ingest"})

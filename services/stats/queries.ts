@@ -1,5 +1,5 @@
 import type { Fragment } from "postgres";
-import { unavailable } from "../../shared/contracts/problem.ts";
+import { Problem, unavailable } from "../../shared/contracts/problem.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
 import { onlyRow, type Queryable } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
@@ -11,7 +11,7 @@ interface PageDetails {
   rewebs: { id: string; site_url: string; at: string }[];
 }
 
-/** Joins each of `pages` to the link and the title that limit of its voters used, or failing those its other sharers. */
+/** Joins each of `pages` to the link and the title that most of its voters used, or failing those its other sharers. */
 function joinLinkAndTitle(sql: Queryable) {
   return sql`
     left join lateral (
@@ -68,11 +68,21 @@ export async function trendingPages(sql: Queryable, period: Period, limit: numbe
   return { period, items };
 }
 
-export function countsByPrefix(sql: Queryable, prefix: string): Promise<Record<string, number>> {
-  return readUnlessRebuilding(
+/** Far more than share a prefix by chance, but a member can search for links whose ids do. */
+const MAX_PAGES_PER_PREFIX = 5000;
+
+export async function countsByPrefix(sql: Queryable, prefix: string): Promise<Record<string, number>> {
+  const counts = await readUnlessRebuilding<Record<string, number> | null>(
     sql,
     sql`
-      select coalesce(json_object_agg(encode(page_id, 'hex'), count), '{}') from stats.pages
-      where page_id between decode(${prefix.padEnd(64, "0")}, 'hex') and decode(${prefix.padEnd(64, "f")}, 'hex')`,
+      select case when count(*) <= ${MAX_PAGES_PER_PREFIX}
+                  then coalesce(json_object_agg(encode(page_id, 'hex'), count), '{}') end
+      from (
+        select page_id, count from stats.pages
+        where page_id between decode(${prefix.padEnd(64, "0")}, 'hex') and decode(${prefix.padEnd(64, "f")}, 'hex')
+        order by page_id limit ${MAX_PAGES_PER_PREFIX + 1}
+      ) pages`,
   );
+  if (!counts) throw new Problem(422, "prefix_crowded", "Too many pages have this prefix. Send a longer one.");
+  return counts;
 }

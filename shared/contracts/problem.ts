@@ -18,6 +18,14 @@ export function unavailable(detail: string): Problem {
   return new Problem(503, "unavailable", `${detail} Try again in a moment.`, 1);
 }
 
+/** A 503 that asks for at least this long a wait is deliberate, and the gateway does not try another replica. */
+export const BUSY_SECONDS = 2;
+
+/** Refuses costly work that is past its share. */
+export function busy(detail: string): Problem {
+  return new Problem(503, "unavailable", `${detail} Try again in a moment.`, BUSY_SECONDS);
+}
+
 export function overloaded(service: string): Problem {
   return unavailable(`The ${service} service has too many requests under way.`);
 }

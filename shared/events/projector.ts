@@ -13,6 +13,7 @@ import { createCatchUp } from "./catch-up.ts";
 import { advance, type Checkpoint, type Prepared, type Projection, prepared, readCheckpoint } from "./checkpoints.ts";
 import { BATCH_BYTES, BATCH_EVENTS } from "./log.ts";
 import { startReporting } from "./progress.ts";
+import { watchForStall } from "./stall.ts";
 
 interface Projector {
   /** Applies everything that the source had committed before this call, or throws a 503. Any replica may call it. */
@@ -119,14 +120,17 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
     const name = `Projecting ${source}'s events`;
     // Only ingest has bulk work to pace.
     const reporter = source === "ingest" ? startReporting(projection, bus, log, () => latest) : undefined;
+    const stall = watchForStall(projection, log);
     const loop = startLoop({ name, log, everyMs: IDLE_CATCH_UP_MS / 2, restMs: 15 }, async () => {
       const more = await step();
+      stall.noteProgress();
       reporter?.wake();
       return more;
     });
     const tasks = [
       bus.consume(service, source, onEvent),
       loop,
+      stall,
       { stop: () => reporter?.stop() },
       { stop: trackLag(() => [[{ service, source }, Math.max(0, Date.now() - currentAsOf) / 1000]]) },
     ];

@@ -3,6 +3,7 @@ import { replayRequest, type Source, toSequence } from "../contracts/events.ts";
 import { onlyRow, type Sql } from "../database/connect.ts";
 import { batched } from "../service/async/batch.ts";
 import { type Loop, startLoop } from "../service/async/loop.ts";
+import { createShare } from "../service/async/share.ts";
 import { type Stoppable, stopAll } from "../service/async/stoppable.ts";
 import type { Log } from "../service/log.ts";
 import { trackBacklog } from "../service/metrics.ts";
@@ -20,6 +21,8 @@ interface SourceOptions {
 
 /** Deleted text must be gone within 7 days. The spare day allows for an outage. */
 const KEEP_SUPERSEDED_SECONDS = 6 * 24 * 60 * 60;
+
+const REPLAY_WAIT_MS = 3000;
 
 /** Relays a service's event log to the bus, and answers catch-up and replay from it. Wake it after a commit. */
 export function startSource(options: SourceOptions): Loop {
@@ -50,10 +53,15 @@ export function startSource(options: SourceOptions): Loop {
     return "{}";
   }
 
+  // Replays are read one at a time, which leaves the other connections to the relay and to catch-up.
+  const replayShare = createShare(1, "Too many replays are under way.", REPLAY_WAIT_MS);
+  const answerSubscriber = (request: string) =>
+    replayShare("subscribers", () => answer(request, true)).catch(({ message }) => failure("unavailable", message));
+
   const tasks = [
     relay,
     bus.serve(catchUpSubject(source), answerProjector),
-    bus.serve(replaySubject(source), (request) => answer(request, true)),
+    bus.serve(replaySubject(source), answerSubscriber),
     { stop: trackBacklog(async () => [[{ service: source }, await backlog(sql, source)]]) },
   ];
   return { wake: relay.wake, stop: () => stopAll(tasks) };

@@ -27,6 +27,11 @@ export interface NextRun {
   data: unknown;
 }
 
+/** A lease that ends further ahead than a lease lasts was taken before the clock stepped back, and has lapsed too. */
+function isUnleased(tx: Transaction) {
+  return tx`leased_until not between now() and clock_timestamp() + make_interval(secs => ${2 * LEASE_SECONDS})`;
+}
+
 export async function markDueJobs(tx: Transaction, { service, name }: JobKind): Promise<void> {
   await tx`
     update ${tx(service)}.jobs set is_due = true
@@ -46,7 +51,7 @@ export async function findCandidates(
   afterSite: string | undefined,
 ): Promise<{ candidates: Candidate[]; lastSite?: string }> {
   const available = tx`
-    select key, site_id, host, due_at from ${tx(service)}.jobs where kind = ${name} and is_due and leased_until < now()`;
+    select key, site_id, host, due_at from ${tx(service)}.jobs where kind = ${name} and is_due and ${isUnleased(tx)}`;
   const rows = await tx<(Candidate & { due_at: Date; paused: boolean })[]>`
     with recursive oldest as (
       (
@@ -81,7 +86,7 @@ export function leaseJobs<Data>(tx: Transaction, { service, name }: JobKind, key
         select key, is_due, leased_until from ${tx(service)}.jobs where kind = ${name} and key = wanted
         for update skip locked
       ) job
-      where is_due and leased_until < now()
+      where is_due and ${isUnleased(tx)}
     ))
     returning key, site_id, host, data, failures, lease`;
 }

@@ -94,6 +94,14 @@ test("a lapsed lease passes to another worker, and the first can no longer finis
   expect(await jobsOf(kind)).toMatchObject([{ lease: current.lease }]);
 });
 
+test("a lease from before the clock stepped back has lapsed", async () => {
+  const kind = newKind();
+  await enqueue(sql, kind, { key: "a", siteId: NO_SITE });
+  await sql`update ingest.jobs set leased_until = now() + interval '1 hour' where kind = ${kind.name}`;
+  work(kind, async () => DONE);
+  await emptied(kind);
+});
+
 test("a worker renews the lease of a slow job", async () => {
   const kind = newKind(1);
   await enqueue(sql, kind, { key: "a", siteId: NO_SITE });

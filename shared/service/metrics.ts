@@ -63,6 +63,13 @@ export const trackLag = sampled(
   ["service", "source"],
 );
 
+export const trackStall = sampled(
+  Gauge,
+  "reweb_projection_stalled_seconds",
+  "Time since this projector last applied events or found that there were none",
+  ["service", "source"],
+);
+
 export const trackPool = sampled(Gauge, "reweb_database_pool", "Connections by state, and queries waiting for one", [
   "service",
   "pool",

@@ -9,6 +9,7 @@ import { counts } from "./measures/counts.ts";
 import { freshness } from "./measures/freshness.ts";
 import { imports } from "./measures/imports.ts";
 import { mix } from "./measures/mix.ts";
+import { quotas } from "./measures/quotas.ts";
 import { scaling } from "./measures/scaling.ts";
 import { shaarli } from "./measures/shaarli.ts";
 import { uncached } from "./measures/uncached.ts";
@@ -33,6 +34,7 @@ const MEASURES = {
   freshness,
   popular,
   writes,
+  quotas,
   imports,
   memory,
 };

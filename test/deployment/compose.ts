@@ -4,6 +4,8 @@ import { type Env, runTool } from "./tools.ts";
 
 interface ComposeService {
   command?: string[];
+  build?: object;
+  image?: string;
   environment: Env;
   healthcheck?: { test: string[] };
   depends_on?: Record<string, { condition: string }>;

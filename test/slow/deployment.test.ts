@@ -88,6 +88,12 @@ describeWith(toolsNeed("docker-compose", "nats-server", "psql"), "the image and 
     expect(statSync(envFile).mode & 0o777).toBe(0o600);
   });
 
+  it("run admin commands from the image that an upgrade builds", async () => {
+    const { cli, migrate } = (await renderCompose(envFile)).services;
+    expect([cli?.build, cli?.image]).toEqual([undefined, "reweb-migrate"]);
+    expect([migrate?.build, migrate?.image]).toEqual([expect.anything(), undefined]);
+  });
+
   it("publish the gateway alone, and start the services after the migration", async () => {
     const { services, networks } = await renderCompose(envFile);
     const those = (test: (service: (typeof services)[string]) => unknown) =>

@@ -1,9 +1,10 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { AckPolicy, connect, consumerOpts, createInbox, type NatsConnection } from "nats";
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { type NatsServers, startNatsServers } from "../deployment/nats-servers.ts";
-import { ROOT } from "../deployment/tools.ts";
+import { ROOT, tool } from "../deployment/tools.ts";
 import { type Cluster, startCluster } from "../support/cluster.ts";
 import { runReweb, spawnReweb } from "../support/command.ts";
 import { localNatsNeed } from "../support/events.ts";
@@ -23,7 +24,13 @@ const passwordOf = (user: string) => `test-${user}-password`;
 /** The shipped file, with a second subscriber added as the manual says. */
 function configuration(): string {
   const [, entry] = /```conf\n(.+?)```/s.exec(read("docs/deploying.md")) ?? [];
-  return read("infra/nats/accounts.conf").replace(/# One entry per subscriber.\n/, (line) => line + entry);
+  const accounts = read("infra/nats/accounts.conf").replace(/# One entry per subscriber.\n/, (line) => line + entry);
+  return accounts + (hasNewAckSubjects() ? "feature_flags { js_ack_fc_v2: true }" : "");
+}
+
+function hasNewAckSubjects(): boolean {
+  const [, minor] = /v2\.(\d+)/.exec(execFileSync(tool("nats-server"), ["--version"], { encoding: "utf8" })) ?? [];
+  return Number(minor) >= 14;
 }
 
 describeWith(localNatsNeed, "the shipped NATS accounts", () => {
@@ -82,6 +89,22 @@ describeWith(localNatsNeed, "the shipped NATS accounts", () => {
     );
     await eventually(() => reweb("After the restore"));
     await expectEventsToUseTheStreams();
+  });
+
+  it("let stats drop superseded lists, and the operator change the streams' size limits", async () => {
+    const inboxPrefix = "_INBOX-reweb.admin";
+    const admin = await connect({ servers: nats.address, user: "admin", pass: passwordOf("admin"), inboxPrefix });
+    onTestFinished(() => admin.close());
+    const { streams } = await admin.jetstreamManager({ checkAPI: false });
+    for (const stream of ["REWEB", "REWEB_INTERNAL"]) {
+      expect((await streams.info(stream)).config.max_bytes).toBeGreaterThan(0);
+      expect((await streams.update(stream, { max_bytes: 2 ** 26 })).config.max_bytes).toBe(2 ** 26);
+      const subjects_filter = "*.stats.trending.updated";
+      const lists = async () => Object.values((await streams.info(stream, { subjects_filter })).state.subjects ?? {});
+      await eventually(async () => expect(await lists()).toEqual([3]), 60_000);
+    }
+    expect(await cluster.sql`select from stats.events where type like '%trending%'`).toHaveLength(3);
+    expect(nats.log()).not.toContain("Violation");
   });
 
   it("serve the manual's subscriber and reweb events, replayed and live", async () => {
@@ -146,7 +169,7 @@ describeWith(localNatsNeed, "the shipped NATS accounts", () => {
       const refusals = nats
         .log()
         .split("\n")
-        .filter((line) => line.includes(`${action} Violation - User "${user}"`));
+        .filter((line) => line.includes(`${action} Violation`) && new RegExp(`(User "|user:)${user}"`).test(line));
       expect(refusals).toContainEqual(expect.stringContaining(`Subject "${subject}"`));
     });
   });

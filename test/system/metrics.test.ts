@@ -88,6 +88,9 @@ it("shows a backlog and a growing lag while the bus is down, and neither once it
   const lag = async () => (await values("reweb_projection_lag_seconds", { service: "feed", source: "ingest" }))[0];
   await eventually(async () => expect(await values("reweb_event_backlog", { service: "ingest" })).toEqual([3]));
   await eventually(async () => expect(await lag()).toBeGreaterThan(2));
+  await eventually(async () =>
+    expect(Math.min(...(await values("reweb_projection_stalled_seconds")))).toBeGreaterThan(1),
+  );
 
   Object.assign(reweb, { tamper: undefined, intercept: undefined });
   await eventually(async () => expect(await values("reweb_event_backlog")).toEqual([0, 0, 0]));

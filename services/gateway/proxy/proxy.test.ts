@@ -3,6 +3,7 @@ import { get, type RequestListener, type ServerResponse } from "node:http";
 import { text } from "node:stream/consumers";
 import { pino } from "pino";
 import { describe, expect, it, onTestFinished } from "vitest";
+import { BUSY_SECONDS } from "../../../shared/contracts/problem.ts";
 import { listen } from "../../../shared/http/server.ts";
 import { readSettings } from "../../../shared/service/settings.ts";
 import { startBalancer } from "../../../test/support/balancer.ts";
@@ -88,13 +89,36 @@ describe("failing replicas", () => {
     ["breaks off", breakOff],
     ["breaks off mid-answer", (_, to) => to.writeHead(200, { "content-length": 9 }).write("o", () => to.destroy())],
     ["answers 503", answer(503, {})],
-    ["hangs", hang],
   ])("reads from another when one %s", async (_case, fault) => {
     const [bad, good] = [await mockReplica(fault), await mockReplica(ok)];
-    const timeoutsMs = { read: fault === hang ? 2000 : 20_000, write: 20_000, bulk: 20_000 };
+    const timeoutsMs = { read: 20_000, write: 20_000, bulk: 20_000 };
     const proxy = await startProxy(urlsOf(bad, good), { timeoutsMs });
     for (let count = 0; count < 10; count++) await read(proxy);
     expect(bad.requests.filter(({ path }) => path === "/feed/a")).toHaveLength(1);
+  });
+
+  it.each<[string, RequestListener]>([
+    ["gets no answer in time", hang],
+    ["ends in a late 503", (request, response) => void setTimeout(answer(503, {}), 600, request, response)],
+    ["is refused for its cost", answer(503, { "retry-after": String(BUSY_SECONDS) })],
+  ])("neither repeats a read that %s, nor shuns the replica for it", async (_case, fault) => {
+    const replicas = [await mockReplica(ok), await mockReplica(ok)];
+    for (const replica of replicas) replica.serve("/feed/costly", fault);
+    const asked = (wanted: string) =>
+      replicas.map(({ requests }) => requests.filter(({ path }) => path === wanted).length);
+    const proxy = await startProxy(urlsOf(...replicas), { timeoutsMs: { read: 1000, write: 1000, bulk: 1000 } });
+    expect((await proxy.get("/feed/costly")).status).toBe(503);
+    expect(asked("/feed/costly").sort()).toEqual([0, 1]);
+    for (let count = 0; count < 10; count++) await read(proxy);
+    expect(Math.min(...asked("/feed/a"))).toBeGreaterThanOrEqual(3);
+  });
+
+  it("loses one read to a replica that hangs altogether, and sends it no more", async () => {
+    const [hung, good] = [await mockReplica(hang), await mockReplica(ok)];
+    const proxy = await startProxy(urlsOf(hung, good), { timeoutsMs: { read: 1000, write: 1000, bulk: 1000 } });
+    const statuses: number[] = [];
+    for (let count = 0; count < 10; count++) statuses.push((await proxy.get("/feed/a")).status);
+    expect(statuses.sort()).toEqual([...Array(9).fill(200), 503]);
   });
 
   it("waits longer for the undo of an import than for another write", async () => {

@@ -1,5 +1,5 @@
 import type { Dispatcher } from "undici";
-import { overloaded, Problem, unavailable } from "../../../shared/contracts/problem.ts";
+import { BUSY_SECONDS, overloaded, Problem, unavailable } from "../../../shared/contracts/problem.ts";
 import { isRead, pathOf, type RequestMeta, targetOf } from "../../../shared/http/handler.ts";
 import { MAX_IN_FLIGHT } from "../../../shared/http/observe.ts";
 import type { Log } from "../../../shared/service/log.ts";
@@ -7,7 +7,7 @@ import type { DataService } from "../../../shared/service/names.ts";
 import type { Service } from "../../../shared/service/service.ts";
 import { type Forwarded, forwarding } from "../forwarding.ts";
 import { ExchangeFailure, exchange } from "./exchange.ts";
-import { avoid, type Discovery, type Replica, trackReplicas } from "./replicas.ts";
+import { avoid, type Discovery, type Replica, recheck, trackReplicas } from "./replicas.ts";
 
 /** How long a replica has to begin its answer. A write may wait for a website; bulk is an upload or an import. */
 const TIMEOUTS_MS = { read: 5000, write: 20_000, bulk: 70_000 };
@@ -27,11 +27,16 @@ export function proxyTo(service: DataService, origins: string[], log: Log, optio
     if (replica.avoidUntil === undefined) {
       log.warn({ request_id: requestId, upstream: service, reason: failure.message }, "a replica failed");
     }
-    avoid(replica);
+    // A time-out may be the request's own fault, so /readyz decides at once whether the replica hangs.
+    if (failure.sent && isTimeout(failure)) void recheck(replica);
+    else avoid(replica);
     replicas.refreshSoon();
   }
 
-  /** A failed read is tried on the next replica. A write is retried only if none of it was sent. */
+  /**
+   * A read that failed quickly is tried on the next replica. One that was slow, or was refused for its cost, would only
+   * burden that replica too. A write is retried only if none of it was sent.
+   */
   async function send(request: Request, meta: RequestMeta, { headers, body }: Forwarded): Promise<Response> {
     if (inFlight >= MAX_IN_FLIGHT) throw overloaded(service);
     const isWrite = !isRead(request);
@@ -45,6 +50,8 @@ export function proxyTo(service: DataService, origins: string[], log: Log, optio
     for (let replica = replicas.pick(tried); replica; replica = replicas.pick(tried) ?? secondChance) {
       const isLastTry = tried.includes(replica);
       tried.push(replica);
+      const sentAt = performance.now();
+      const wasSlow = () => performance.now() - sentAt > timeoutsMs.read / 2;
       inFlight++;
       replica.inFlight++;
       try {
@@ -56,14 +63,16 @@ export function proxyTo(service: DataService, origins: string[], log: Log, optio
           headersTimeout: timeoutsMs[kind],
           reset: false,
         });
-        if (closing || response.status === 503) avoid(replica);
-        if (isWrite || response.status !== 503) return response;
+        const isReplicaAtFault = response.status === 503 && !wasSlow() && !isRefusalOfCost(response);
+        if (closing || isReplicaAtFault) avoid(replica);
+        if (isWrite || !isReplicaAtFault) return response;
         lastRefusal = response;
       } catch (error) {
         if (!(error instanceof ExchangeFailure)) throw error;
         if (error.cause instanceof Problem) throw error.cause;
         noteFailure(error, replica, meta);
         if (error.sent && isWrite) throw outcomeUnknown(service);
+        if (error.sent && wasSlow()) throw unavailable(`The ${service} service took too long to answer.`);
         if (!isTimeout(error)) secondChance = replica;
       } finally {
         inFlight--;
@@ -78,6 +87,10 @@ export function proxyTo(service: DataService, origins: string[], log: Log, optio
 
   // Always ready: while one service is down, the gateway still serves the others.
   return { handle: forwarding(send), ready: async () => true, stop: replicas.close };
+}
+
+function isRefusalOfCost({ headers }: Response): boolean {
+  return Number(headers.get("retry-after")) >= BUSY_SECONDS;
 }
 
 function isTimeout({ cause }: ExchangeFailure): boolean {

@@ -118,7 +118,7 @@ function load({ inFlight, avoidUntil }: Replica): number {
 }
 
 /** Probes an avoided replica's /readyz, so that no user's request is spent on finding out whether it is back. */
-async function recheck(replica: Replica): Promise<void> {
+export async function recheck(replica: Replica): Promise<void> {
   replica.avoidUntil = Number.POSITIVE_INFINITY;
   const ready = await exchange(replica.pool, { method: "GET", path: "/readyz", headersTimeout: 3000 }).then(
     ({ response }) => response.status < 500,

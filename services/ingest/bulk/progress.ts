@@ -26,7 +26,7 @@ export async function projectorsReached(sql: Sql, sequence: number): Promise<boo
   const { reached } = onlyRow(
     await sql`
       select coalesce(bool_and(rebuilding or sequence >= ${sequence}), false) as reached from ingest.projector_progress
-      where reported_at > now() - make_interval(secs => ${SILENT_SECONDS})`,
+      where abs(extract(epoch from now() - reported_at)) < ${SILENT_SECONDS}`,
   );
   return reached;
 }

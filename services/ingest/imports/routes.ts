@@ -7,6 +7,7 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
+import { createShare } from "../../../shared/service/async/share.ts";
 import type { Auth } from "../auth.ts";
 import type { Bulk } from "../bulk/bulk.ts";
 import { createTurns } from "../bulk/turns.ts";
@@ -27,6 +28,8 @@ const PREVIEWS_AT_ONCE = 3;
 
 export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Route[] {
   const previewTurn = createTurns(PREVIEWS_AT_ONCE);
+  // Describing one import can mean megabytes of notes.
+  const readShare = createShare(2, "Too many imports are being read.", 3000);
   const publishing = new Map<string, Promise<void>>();
 
   async function importResponse(siteId: string, id: string, status = 200): Promise<Response> {
@@ -53,12 +56,13 @@ export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Ro
     route(api.listImports, async ({ request, query }) => {
       const { site_id } = await auth.forRead(keyDigestOf(request));
       const { cursor, limit } = query();
-      return json(await listImports(sql, site_id, positionOf(cursor), limit));
+      return readShare(site_id, async () => json(await listImports(sql, site_id, positionOf(cursor), limit)));
     }),
 
-    route(api.getImport, async ({ request, id }) =>
-      importResponse((await auth.forRead(keyDigestOf(request))).site_id, id),
-    ),
+    route(api.getImport, async ({ request, id }) => {
+      const { site_id } = await auth.forRead(keyDigestOf(request));
+      return readShare(site_id, () => importResponse(site_id, id));
+    }),
 
     route(api.publishImport, async ({ request, id }) => {
       const { site_id } = await auth.forWrite(keyDigestOf(request));

@@ -1,17 +1,16 @@
-import { unavailable } from "../../contracts/problem.ts";
+import { busy } from "../../contracts/problem.ts";
 
 /** Runs a client's work when its turn comes, or rejects with a 503. */
 export type Share = <Result>(client: string, work: () => Promise<Result>) => Promise<Result>;
 
 const MAX_WAITING_PER_CLIENT = 16;
 const MAX_WAITING_CLIENTS = 100;
-const MAX_WAIT_MS = 1000;
 
 /**
  * A bounded share of a process for costly work. At most `slots` clients are served at once, each with one piece of
  * work, and the others take turns. So one client, however much it asks for, leaves the other slots free.
  */
-export function createShare(slots: number, refusal: string): Share {
+export function createShare(slots: number, refusal: string, maxWaitMs = 1000): Share {
   const served = new Set<string>();
   // A Map keeps its insertion order, which is the order of turns.
   const waiting = new Map<string, Set<() => void>>();
@@ -26,12 +25,12 @@ export function createShare(slots: number, refusal: string): Share {
   function waitForTurn(client: string): Promise<void> {
     const queue = waiting.get(client) ?? new Set();
     const isFull = queue.size === 0 ? waiting.size >= MAX_WAITING_CLIENTS : queue.size >= MAX_WAITING_PER_CLIENT;
-    if (isFull) return Promise.reject(unavailable(refusal));
+    if (isFull) return Promise.reject(busy(refusal));
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => {
         leaveQueue();
-        reject(unavailable(refusal));
-      }, MAX_WAIT_MS);
+        reject(busy(refusal));
+      }, maxWaitMs);
       function leaveQueue() {
         clearTimeout(timer);
         queue.delete(start);

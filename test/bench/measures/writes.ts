@@ -20,10 +20,10 @@ async function drainedRate(network: Network, write: () => Promise<number>): Prom
   return acknowledged / seconds;
 }
 
-function writing(network: Network): Contender {
+export function writing(network: Network, ingest = network.ingest): Contender {
   const load = {
     name: `writes to the ${network.size.name} network`,
-    url: network.ingest.url,
+    url: ingest.url,
     lines: writeLines(network.members),
   };
   return (seconds) => drainedRate(network, async () => (await wrk(load, seconds)).requests);

@@ -1,0 +1,107 @@
+import { once } from "node:events";
+import { get, type ServerResponse } from "node:http";
+import { expect, it, onTestFinished } from "vitest";
+import { pageId } from "../../shared/contracts/digest.ts";
+import { replaySubject } from "../../shared/events/bus.ts";
+import { type Answer, withQuery } from "../support/client.ts";
+import { drained, times, useTappedReweb } from "../support/events.ts";
+import { eventually } from "../support/eventually.ts";
+import { expectProblem } from "../support/problems.ts";
+import { startWebsite } from "../support/website.ts";
+
+const reweb = useTappedReweb(() => ({ REWEB_TRUSTED_PROXIES: "127.0.0.1" }));
+const from = (address: string) => ({ "x-forwarded-for": address });
+
+/** Stands in for costly queries: whatever reads the table waits until the function returned is called. */
+async function block(table: string): Promise<() => Promise<void>> {
+  const session = await reweb.sql.reserve();
+  await session`begin`;
+  await session`lock table ${session(table)}`;
+  return () => session`commit`.then(() => session.release());
+}
+
+/** Sends many requests while `table` is blocked. Some must be refused meanwhile, and `other` must still be served. */
+async function expectBounded(table: string, count: number, send: () => Promise<Answer>, other: () => Promise<unknown>) {
+  const unblock = await block(table);
+  const answers: Answer[] = [];
+  const flood = times(count, async () => answers.push(await send()));
+  try {
+    await eventually(() => expect(answers).not.toEqual([]));
+    expect([answers[0]?.status, answers[0]?.headers.get("retry-after")]).toEqual([503, "2"]);
+    await other();
+  } finally {
+    await unblock();
+  }
+  await flood;
+  expect((await send()).status).toBe(200);
+}
+
+it("keeps one site's listings of imports from taking the connections that writes need", async () => {
+  const [site, other] = [await reweb.addSite(), await reweb.addSite()];
+  const read = async () => expect((await other.get("/api/rewebs")).status).toBe(200);
+  await expectBounded("ingest.imports", 20, () => site.get("/api/imports"), read);
+});
+
+it("does the same for exports", async () => {
+  const [site, other] = [await reweb.addSite(), await reweb.addSite()];
+  const read = async () => expect((await other.get("/api/imports")).status).toBe(200);
+  await expectBounded("ingest.rewebs", 6, () => site.get("/api/export"), read);
+});
+
+it("gives back the place of an export that ends, is abandoned, or is only asked about", async () => {
+  const site = await reweb.addSite();
+  const headers = { authorization: `Bearer ${site.key}` };
+  for (let n = 0; n < 5; n++) {
+    for (const method of ["GET", "HEAD"]) expect((await site.send(method, "/api/export")).status).toBe(200);
+    const [response] = await once(get(`${reweb.url}/api/export`, { headers, agent: false }), "response");
+    expect(response.destroy().statusCode).toBe(200);
+  }
+});
+
+it("limits one address's verifications that wait for a website", async () => {
+  const website = await startWebsite("127.0.0.1");
+  onTestFinished(website.close);
+  const { body } = await reweb.post("/api/register", { site_url: `${website.url}/~slow` });
+  const held: ServerResponse[] = [];
+  website.serve("/~slow", (_, response) => void held.push(response));
+  const verify = (address: string, claim: string) => reweb.post("/api/verify", { claim }, from(address));
+  const waiting = times(30, () => verify("192.0.2.1", body.claim));
+  await eventually(() => expect(held).toHaveLength(30));
+  expectProblem(await verify("192.0.2.1", body.claim), 503, "unavailable");
+  expectProblem(await verify("192.0.2.2", "unknown"), 422, "claim_invalid");
+  website.serve("/~slow", "No proof");
+  for (const response of held) response.end("No proof");
+  await waiting;
+  expectProblem(await verify("192.0.2.1", "unknown"), 422, "claim_invalid");
+});
+
+it("refuses the excess of a flood of replays, and answers catch-up meanwhile", async () => {
+  const ask = async (subject: string) => JSON.parse(await reweb.bus.request(subject, "{}"));
+  const [replies, catchUp] = await Promise.all([
+    times(40, () => ask(replaySubject("identity"))),
+    ask("reweb_catchup.identity"),
+  ]);
+  expect(new Set(replies.map(({ error }) => error?.code))).toEqual(new Set([undefined, "unavailable"]));
+  expect(catchUp.events).not.toEqual([]);
+});
+
+it("gives a long list of sharers whole", async () => {
+  const url = "https://pages.example/popular";
+  await (await reweb.addSite()).reweb(url, { title: "Popular" });
+  await drained(reweb);
+  await reweb.sql`
+    insert into stats.items (id, at, link_label, votes, page_id, site_url, domain)
+    select gen_random_uuid(), at, link_label, false, page_id, site_url || n, domain
+    from stats.items, generate_series(1, 150) n where page_id = decode(${pageId(url)}, 'hex')`;
+  const { body } = await reweb.get(withQuery("/api/url/info", { url }));
+  expect([body.rewebbed_by.length, body.next_cursor]).toEqual([151, null]);
+});
+
+it("refuses a prefix that somebody has crowded with pages, and answers a longer one", async () => {
+  await reweb.sql`
+    insert into stats.pages (page_id, host, hidden, count, day, week, month)
+    select '\\xabcd'::bytea || substr(sha256(int4send(n)), 3), 'crowd.example', false, 1, 0, 0, 0
+    from generate_series(1, 5001) n`;
+  expect(expectProblem(await reweb.get("/api/url/counts?prefix=abcd"), 422, "prefix_crowded")).toContain("longer");
+  expect(Object.keys((await reweb.get("/api/url/counts?prefix=abcd0")).body.counts).length).toBeGreaterThan(200);
+});
