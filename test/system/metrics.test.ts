@@ -67,7 +67,7 @@ it("counts requests by route, fetches by outcome, and cache hits", async () => {
 });
 
 it("reports each pool and each projection", async () => {
-  expect(await values("reweb_database_pool", { state: "waiting" })).toHaveLength(9);
+  expect(await values("reweb_database_pool", { state: "waiting" })).toHaveLength(17);
   const open = await values("reweb_database_pool", { state: "connections" });
   expect([Math.min(...open) >= 0, Math.max(...open) > 0, Math.max(...open) <= 5]).toEqual([true, true, true]);
   expect(await values("reweb_events_projected_total", { service: "feed", source: "ingest" })).not.toEqual([]);
