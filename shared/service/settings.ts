@@ -84,6 +84,7 @@ const schema = z.object({
   REWEB_RATE_LIMITS: oneOf("on", "off").default("on"),
   REWEB_TRUSTED_PROXIES: listOf("IP addresses and CIDR ranges", addressRange).default([]),
   REWEB_FEED_CACHE_MB: whole(0, 1_000_000).default(128),
+  REWEB_FEED_MAX_AGE: whole(0, 86_400).default(0),
   REWEB_DATABASE_POOL: whole(1, 1000).default(5),
   REWEB_STREAM_REPLICAS: whole(1, 5).default(1),
   REWEB_DRAIN_DELAY_MS: whole(0, 600_000).default(1000),

@@ -155,20 +155,19 @@ async function duringRebuild(projection: Projection, work: () => Promise<void>):
   }
 }
 
-it("gives a 503 during a rebuild, never a partial feed, and the same bytes after it", async () => {
-  const { path } = await siteWith("https://a.example/rebuilt");
-  const { text } = await dated(path);
+it("serves a site's earlier copy during a rebuild, a 503 for any other feed, and the same bytes after it", async () => {
+  const url = "https://a.example/rebuilt";
+  const { site, id, path } = await siteWith(url);
+  await site.send("PATCH", `/api/rewebs/${id}`, { title: "Edited" });
+  await feedShows(reweb, path, [{ title: "Edited" }]);
+  const pagePath = `/feed/url?url=${url}`;
+  const [{ text }] = await Promise.all([dated(path), dated(pagePath)]);
   await duringRebuild(feedFromIngest, async () => {
     expect(await reweb.sql`select from feed.items`).toHaveLength(0);
     expect((await reweb.get(`${path}?limit=7`)).status).toBe(503);
-    // The cached feed is served until the replica is notified of the rebuild.
-    const seen = new Set([text]);
-    await eventually(async () => {
-      const answer = await reweb.get(path);
-      if (answer.status !== 503) seen.add(answer.text);
-      expect(answer.status).toBe(503);
-    });
-    expect([...seen]).toEqual([text]);
+    // A cached feed is served as current until the replica is notified of the rebuild.
+    await eventually(async () => expect((await reweb.get(pagePath)).status).toBe(503));
+    expect(await reweb.get(path)).toMatchObject({ status: 200, text });
   });
   expect(await reweb.get(path)).toMatchObject({ status: 200, text });
 });

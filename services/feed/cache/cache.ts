@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Log } from "../../../shared/service/log.ts";
-import type { FeedResponse } from "./response.ts";
+import type { FeedResponse, Validator } from "./response.ts";
 import type { Topic } from "./topics.ts";
 import type { Watcher } from "./watcher.ts";
 
@@ -12,51 +12,74 @@ export interface RenderedFeed {
 
 type Render = () => Promise<RenderedFeed>;
 
+/** Feeds by their address, which is a path and a query. */
 export interface FeedCache {
   /** The cached response, if it is known to be current. */
-  get(key: string): FeedResponse | undefined;
-  /** Renders a feed and caches it. Concurrent calls for one key share a render. */
-  refresh(key: string, render: Render): Promise<FeedResponse>;
+  get(address: string, gzip: boolean): FeedResponse | undefined;
+  /** The feed's validator, if it is known to be current and `matches`. Validators are kept long after bodies. */
+  validate(address: string, matches: (validator: Validator) => boolean): Validator | undefined;
+  /** The cached response, however outdated. */
+  earlier(address: string, gzip: boolean): FeedResponse | undefined;
+  /** Renders a feed and caches it. Concurrent calls for one feed share a render. */
+  refresh(address: string, gzip: boolean, render: Render): Promise<FeedResponse>;
   stats(): { hits: number; misses: number; bytes: number };
 }
 
-interface Entry {
-  response: FeedResponse;
+interface Dependencies {
   topics: Int32Array;
   /** The watcher's version from before the read, so that a change during the render also outdates the entry. */
   version: number;
+}
+
+interface Entry extends Dependencies {
+  response: FeedResponse;
   /** A response without Last-Modified expires at the next second, when a new render can have one. */
   expiresAt?: number;
 }
 
 /** An entry's memory apart from its body, topics and key. */
-const OVERHEAD_BYTES = 2000;
+const ENTRY_OVERHEAD_BYTES = 2000;
+const VALIDATOR_OVERHEAD_BYTES = 500;
 const WARNING_INTERVAL_MS = 1000;
 
+/** Lower than any version of the watcher's. */
+const OUTDATED = -1;
+
+const keyOf = (address: string, gzip: boolean) => (gzip ? `gzip${address}` : address);
+
+/** `megabytes` is for bodies. Validators get up to a quarter as much again, and at least 16 MB. */
 export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): FeedCache {
   const entries = new LRUCache<string, Entry>({
     maxSize: Math.max(1, megabytes * 2 ** 20),
     sizeCalculation: ({ response, topics }, key) =>
-      response.body.length + topics.byteLength + key.length + OVERHEAD_BYTES,
+      response.body.length + topics.byteLength + key.length + ENTRY_OVERHEAD_BYTES,
+  });
+  const validators = new LRUCache<string, Validator & Dependencies>({
+    maxSize: Math.max(16, megabytes / 4) * 2 ** 20,
+    sizeCalculation: ({ topics }, address) => topics.byteLength + address.length + VALIDATOR_OVERHEAD_BYTES,
   });
   const pending = new Map<string, { version: number; entry: Promise<Entry> }>();
   let hits = 0;
   let misses = 0;
   let warnedAt = 0;
 
-  const isOutdated = ({ version, topics }: Entry) => watcher.mayHaveChanged(version, topics);
-  const isCurrent = (entry: Entry) => watcher.isListening() && !isOutdated(entry);
+  const isOutdated = ({ version, topics }: Dependencies) => watcher.mayHaveChanged(version, topics);
+  const isCurrent = (entry: Dependencies) => watcher.isListening() && !isOutdated(entry);
 
-  /**
-   * While Postgres fails, the cached entry stands in, unless it is outdated. A rebuild outdates every entry: a replay
-   * reaches new bans and deletions last, so nothing could tell which entries show them.
-   */
+  /** Counts a hit if the entry is current, and saves the next request from checking the same changes. */
+  function confirm(entry: Dependencies): boolean {
+    if (!isCurrent(entry)) return false;
+    entry.version = watcher.version();
+    hits++;
+    return true;
+  }
+
+  /** While Postgres fails, the cached entry stands in, unless it is outdated. */
   function fallBack(key: string, err: unknown): Entry {
     const cached = entries.get(key);
-    if (!cached || err instanceof Problem || isOutdated(cached)) {
-      entries.delete(key);
-      throw err;
-    }
+    // A refusal, such as a 410 or a rebuild's 503, may be the only sign of a change that the watcher missed.
+    if (cached && err instanceof Problem) cached.version = OUTDATED;
+    if (!cached || cached.version === OUTDATED || isOutdated(cached)) throw err;
     if (Date.now() - warnedAt >= WARNING_INTERVAL_MS) {
       warnedAt = Date.now();
       log.warn({ err }, "reading a feed failed, so its cached copy was served");
@@ -64,12 +87,16 @@ export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): 
     return cached;
   }
 
-  async function renderEntry(key: string, render: Render, version: number): Promise<Entry> {
+  async function renderEntry(address: string, key: string, render: Render, version: number): Promise<Entry> {
     try {
-      const { response, topics } = await render();
-      const expiresAt = response.lastModified === undefined ? Math.floor(Date.now() / 1000 + 1) * 1000 : undefined;
-      const entry = { response, topics: Int32Array.from(topics), version, expiresAt };
+      const rendered = await render();
+      const { response } = rendered;
+      const { tag, lastModified } = response;
+      const topics = Int32Array.from(rendered.topics);
+      const expiresAt = lastModified === undefined ? Math.floor(Date.now() / 1000 + 1) * 1000 : undefined;
+      const entry = { response, topics, version, expiresAt };
       entries.set(key, entry);
+      validators.set(address, { tag, lastModified, topics, version });
       return entry;
     } catch (error) {
       return fallBack(key, error);
@@ -78,34 +105,39 @@ export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): 
     }
   }
 
-  async function startOrJoin(key: string, render: Render): Promise<FeedResponse> {
+  async function startOrJoin(address: string, key: string, render: Render): Promise<FeedResponse> {
     const version = watcher.version();
-    const rendering = pending.get(key) ?? { version, entry: renderEntry(key, render, version) };
+    const rendering = pending.get(key) ?? { version, entry: renderEntry(address, key, render, version) };
     pending.set(key, rendering);
     return (await rendering.entry).response;
   }
 
   return {
-    get(key) {
-      const entry = entries.get(key);
-      if (!entry || !isCurrent(entry) || (entry.expiresAt && Date.now() >= entry.expiresAt)) return;
-      entry.version = watcher.version();
-      hits++;
-      return entry.response;
+    get(address, gzip) {
+      const entry = entries.get(keyOf(address, gzip));
+      if (!entry || (entry.expiresAt && Date.now() >= entry.expiresAt)) return;
+      return confirm(entry) ? entry.response : undefined;
     },
-    refresh(key, render) {
+    validate(address, matches) {
+      const validator = validators.get(address);
+      return validator && matches(validator) && confirm(validator) ? validator : undefined;
+    },
+    earlier: (address, gzip) => entries.get(keyOf(address, gzip))?.response,
+    refresh(address, gzip, render) {
       misses++;
       if (megabytes === 0) return render().then(({ response }) => response);
-      const earlier = pending.get(key);
-      if (!earlier) return startOrJoin(key, render);
+      const key = keyOf(address, gzip);
+      const renderAnew = () => startOrJoin(address, key, render);
+      const begun = pending.get(key);
+      if (!begun) return renderAnew();
       // That render began before this request, so it may miss a change, give a 404 for a site that has just joined,
       // or be refused because of the client that asked for it.
-      const nothingChanged = earlier.version === watcher.version();
-      return earlier.entry.then(
-        (entry) => (nothingChanged || isCurrent(entry) ? entry.response : startOrJoin(key, render)),
-        (error) => (error instanceof Problem ? startOrJoin(key, render) : Promise.reject(error)),
+      const nothingChanged = begun.version === watcher.version();
+      return begun.entry.then(
+        (entry) => (nothingChanged || isCurrent(entry) ? entry.response : renderAnew()),
+        (error) => (error instanceof Problem ? renderAnew() : Promise.reject(error)),
       );
     },
-    stats: () => ({ hits, misses, bytes: entries.calculatedSize }),
+    stats: () => ({ hits, misses, bytes: entries.calculatedSize + validators.calculatedSize }),
   };
 }

@@ -1,48 +1,67 @@
 import { hash } from "node:crypto";
-import { gzipSync } from "node:zlib";
+import { promisify } from "node:util";
+import { gzip, gzipSync } from "node:zlib";
 import { FEED_TYPES, type FeedFormat } from "../../../shared/contracts/feed.ts";
 import { CORS } from "../../../shared/http/responses.ts";
 
-/** A feed that is ready to send, in one content encoding. */
-export interface FeedResponse {
-  body: Uint8Array<ArrayBuffer>;
+/** What decides whether a reader's copy of a feed is current. It is the same in every content encoding. */
+export interface Validator {
   /** The ETag without its `W/` prefix. */
   tag: string;
   /** In seconds. Absent while another change could still be stamped with the same second. */
   lastModified: number | undefined;
-  headers: Record<string, string>;
-  notModifiedHeaders: Record<string, string>;
 }
 
+/** A feed that is ready to send, in one content encoding. */
+export interface FeedResponse extends Validator {
+  body: Uint8Array<ArrayBuffer>;
+  headers: Record<string, string>;
+}
+
+interface Delivery {
+  format: FeedFormat;
+  gzip: boolean;
+  cacheControl: string;
+  lastModified: number | undefined;
+}
+
+/** Shared caches may keep a feed for `maxAge` seconds. A reader's own cache must always ask. */
+export function cacheControlFor(maxAge: number): string {
+  return maxAge > 0 ? `s-maxage=${maxAge}, max-age=0` : "no-cache";
+}
+
+function cachingHeaders(tag: string, cacheControl: string): Record<string, string> {
+  return { etag: `W/${tag}`, "cache-control": cacheControl, vary: "Accept-Encoding", ...CORS };
+}
+
+const MAX_BYTES_ON_MAIN_THREAD = 256 * 1024;
+
 /** Uses the fastest gzip level, since compression is the largest cost of a cache miss. */
-export function prepareResponse(
-  bytes: Uint8Array,
-  format: FeedFormat,
-  gzip: boolean,
-  lastModified: number | undefined,
-): FeedResponse {
+function compress(bytes: Uint8Array): Buffer | Promise<Buffer> {
+  return (bytes.length > MAX_BYTES_ON_MAIN_THREAD ? promisify(gzip) : gzipSync)(bytes, { level: 1 });
+}
+
+export async function prepareResponse(bytes: Uint8Array, delivery: Delivery): Promise<FeedResponse> {
+  const { format, cacheControl, lastModified } = delivery;
   const tag = `"${hash("sha256", bytes, "base64url").slice(0, 22)}"`;
   // The bytes are copied because a cached Buffer can keep a much larger block of memory alive.
-  const body = new Uint8Array(gzip ? gzipSync(bytes, { level: 1 }) : bytes);
-  const notModifiedHeaders = { etag: `W/${tag}`, "cache-control": "no-cache", vary: "Accept-Encoding", ...CORS };
+  const body = new Uint8Array(delivery.gzip ? await compress(bytes) : bytes);
   const headers: Record<string, string> = {
     "content-type": `${FEED_TYPES[format]}; charset=utf-8`,
     "content-length": String(body.length),
-    ...notModifiedHeaders,
+    ...cachingHeaders(tag, cacheControl),
   };
-  if (gzip) headers["content-encoding"] = "gzip";
+  if (delivery.gzip) headers["content-encoding"] = "gzip";
   if (lastModified !== undefined) headers["last-modified"] = new Date(lastModified * 1000).toUTCString();
-  return { body, tag, lastModified, headers, notModifiedHeaders };
+  return { body, tag, lastModified, headers };
 }
 
-export function respond(request: Request, response: FeedResponse): Response {
-  return isNotModified(request, response)
-    ? new Response(null, { status: 304, headers: response.notModifiedHeaders })
-    : new Response(response.body, { headers: response.headers });
+export function notModified({ tag }: Validator, cacheControl: string): Response {
+  return new Response(null, { status: 304, headers: cachingHeaders(tag, cacheControl) });
 }
 
 /** An If-Modified-Since in the future is ignored, since it would hide every change until then. */
-function isNotModified(request: Request, { tag, lastModified }: FeedResponse): boolean {
+export function isNotModified(request: Request, { tag, lastModified }: Validator): boolean {
   const tags = request.headers.get("if-none-match");
   if (tags !== null) return tags.includes(tag) || tags === "*";
   const date = request.headers.get("if-modified-since");

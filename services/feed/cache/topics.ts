@@ -32,6 +32,14 @@ export function siteTopic(nameDigest: string): Topic {
   return topicNamed(`site ${nameDigest}`);
 }
 
+/** A site's edits and deletions, which rule out its earlier copies during a rebuild. */
+export function retractionTopic(siteId: string): Topic {
+  return topicNamed(`retraction ${siteId}`);
+}
+
+/** Stamped when retractions may have been missed, which rules out every earlier copy. */
+export const UNKNOWN_RETRACTIONS = topicNamed("unknown retractions");
+
 export function hostTopic(host: string): Topic {
   return topicNamed(`host ${host}`);
 }

@@ -37,6 +37,8 @@ export interface FeedRequest {
   /** A costly feed is read on connections of its own, within a bounded share of the replica. Past that it is a 503. */
   costly?: boolean;
   read(context: ReadContext): Promise<FeedPage>;
+  /** Whether a rebuild is under way, and a copy with this Last-Modified can stand in without showing what is withdrawn. */
+  mayServeCopy?(context: ReadContext, lastModified: number | undefined): Promise<boolean>;
 }
 
 /** Ends a `where` clause on rows with `at` and `id`. It selects one extra row, to learn whether a next page exists. */
@@ -61,4 +63,14 @@ export function toFeedPage(channel: Channel, rows: PagedRows, { limit }: FeedOpt
 export function pageContent({ page_id, url, title, enclosure, at }: ItemContent): ItemContent {
   const added = { note: null, note_html: null, tags: [], via: null };
   return { guid: `reweb:page:${page_id}`, page_id, url, title, enclosure, at, ...added };
+}
+
+/** A feed's path and query, with parameters in a fixed order and defaults left out. */
+export function canonicalAddress({ path, parameters }: FeedRequest, options: Partial<FeedOptions> = {}): string {
+  const { format = "rss", limit = 50, cursor } = options;
+  const pairs = parameters.map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
+  if (format !== "rss") pairs.push(`format=${format}`);
+  if (limit !== 50) pairs.push(`limit=${limit}`);
+  if (cursor !== undefined) pairs.push(`cursor=${encodeURIComponent(cursor)}`);
+  return pairs.length > 0 ? `${path}?${pairs.join("&")}` : path;
 }

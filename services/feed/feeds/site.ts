@@ -4,7 +4,7 @@ import type { Profile } from "../../../shared/contracts/records.ts";
 import { oneLine, tagKey } from "../../../shared/contracts/text.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { siteInPath, siteName } from "../../../shared/links/site.ts";
-import { nameDigestOf, siteTopic } from "../cache/topics.ts";
+import { nameDigestOf, retractionTopic, siteTopic, UNKNOWN_RETRACTIONS } from "../cache/topics.ts";
 import type { SiteRow } from "../projections/sites.ts";
 import { readItems } from "../queries.ts";
 import type { Channel } from "../render/model.ts";
@@ -45,6 +45,19 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
       if (!site.profile)
         throw new Problem(410, "site_gone", `${name} is no longer a member. Stop following this feed.`);
       return toFeedPage(channelOf(site.profile, tag), result, options);
+    },
+    async mayServeCopy({ sql }, lastModified = 0) {
+      // The name may have belonged to a deleted site before, whose copy this could be.
+      const sites = await sql`
+        select site_id, profile is not null as is_member
+        from (select from feed.checkpoints having array_agg(source) filter (where rebuilding and source <> 'stats') = '{ingest}') projection,
+          feed.sites
+        where name_digest = ${digest}`;
+      if (!sites.some(({ is_member }) => is_member)) return false;
+      const topics = [UNKNOWN_RETRACTIONS, ...sites.map(({ site_id }) => retractionTopic(site_id))];
+      const retractions = await sql`
+        select from feed.stamps where topic = any (${topics}::int[]) and changed_at > ${lastModified}`;
+      return retractions.length === 0;
     },
   };
 }

@@ -4,13 +4,14 @@ import { asBytea, asJson, type Transaction } from "../../../shared/database/conn
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { itemChanges } from "../../../shared/events/items.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
-import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import { mapUpTo } from "../../../shared/service/async/slices.ts";
 import { hostTopic, nameDigestOf, pageTopic, siteTopic } from "../cache/topics.ts";
 import type { ItemContent } from "../render/model.ts";
 import { noteHtml } from "../render/note.ts";
 import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 import { insertLatest, latestTopics, toLatestRows } from "./latest.ts";
+import { newRetractions } from "./retractions.ts";
 
 /** The fields that decide which feeds show a reweb. */
 interface ItemLocation {
@@ -30,18 +31,31 @@ export function renderColumns(reweb: Omit<ItemContent, "note_html"> & Pick<Reweb
   return { id, content: JSON.stringify(content), renderer: RENDERER_VERSION, rss_head, rss_tail, link_query };
 }
 
-function toRow(reweb: Reweb) {
+function toLocation(reweb: Reweb): ItemLocation {
   return {
-    site_id: reweb.site_id,
     site_url: reweb.site_url,
-    at: reweb.at,
     page: reweb.page_id,
-    page_id: asBytea(reweb.page_id),
     host: bareHost(reweb.url).slice(-255),
     imported: reweb.import_id !== null,
     tag_keys: [...new Set(reweb.tags.map(tagKey))],
-    ...renderColumns(reweb),
   };
+}
+
+function toRow(reweb: Reweb) {
+  const { site_id, at, page_id } = reweb;
+  return { site_id, at, page_id: asBytea(page_id), ...toLocation(reweb), ...renderColumns(reweb) };
+}
+
+/** An ordinary batch is one chunk. But escaping can make a note's row thirty times the size of its event. */
+const CHUNK_CHARACTERS = 2_000_000;
+
+function renderChunk(rewebs: Reweb[]) {
+  return mapUpTo(
+    rewebs,
+    toRow,
+    (row) => row.content.length + row.rss_head.length + row.rss_tail.length,
+    CHUNK_CHARACTERS,
+  );
 }
 
 export const feedFromIngest: Projection = {
@@ -49,22 +63,33 @@ export const feedFromIngest: Projection = {
   source: "ingest",
   async prepare(events) {
     const { touched, kept } = itemChanges(events);
-    const rows = await mapInSlices(kept, toRow);
+    const firstChunk = await renderChunk(kept);
+    const added = kept.map(toLocation);
     const latestRows = await toLatestRows(kept);
     return async (tx) => {
-      const [, removed] = await Promise.all([
+      const [, retractions, removed] = await Promise.all([
         beginChanges(tx),
+        newRetractions(tx, events),
         removeItems(tx, touched),
         insertLatest(tx, latestRows),
-        insertItems(tx, rows),
+        insertItems(tx, firstChunk),
       ]);
-      const { emptied, soleSharers } = await recountPages(tx, removed, rows);
-      const locations = [...removed, ...rows];
+      for (let stored = firstChunk.length; stored < kept.length; ) {
+        const chunk = await renderChunk(kept.slice(stored));
+        await insertItems(tx, chunk);
+        stored += chunk.length;
+      }
+      const { emptied, soleSharers } = await recountPages(tx, removed, added);
+      const locations = [...removed, ...added];
       const siteUrls = new Set([...locations.map(({ site_url }) => site_url), ...soleSharers]);
       const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
       const hosts = [...new Set(locations.filter(({ imported }) => !imported).map(({ host }) => host))].map(hostTopic);
       const pages = [...new Set(locations.map(({ page }) => pageTopic(page)))];
-      await recordChanges(tx, [...sites, ...hosts, ...latestTopics(locations), ...emptied.map(pageTopic)], pages);
+      await recordChanges(
+        tx,
+        [...sites, ...retractions, ...hosts, ...latestTopics(locations), ...emptied.map(pageTopic)],
+        pages,
+      );
     };
   },
   async clear(tx) {

@@ -2,7 +2,7 @@ import type { RewebEvent } from "../../../shared/contracts/events.ts";
 import type { Profile } from "../../../shared/contracts/records.ts";
 import { asJson } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
-import { nameDigestOf, siteTopic, WITHDRAWN_SITES } from "../cache/topics.ts";
+import { nameDigestOf, retractionTopic, siteTopic, WITHDRAWN_SITES } from "../cache/topics.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 
 export interface SiteRow {
@@ -40,8 +40,9 @@ export const feedFromIdentity: Projection = {
       on conflict (site_id) do update
       set name_digest = excluded.name_digest, deleted = excluded.deleted, profile = excluded.profile`;
     const topics = rows.map(({ name_digest }) => siteTopic(name_digest));
-    if (withdrawnBefore.length > 0 || rows.some(({ profile }) => !profile)) topics.push(WITHDRAWN_SITES);
-    await recordChanges(tx, topics);
+    const withdrawn = rows.filter(({ profile }) => !profile).map(({ site_id }) => retractionTopic(site_id));
+    if (withdrawnBefore.length > 0 || withdrawn.length > 0) topics.push(WITHDRAWN_SITES);
+    await recordChanges(tx, [...topics, ...withdrawn]);
   },
   async clear(tx) {
     await tx`truncate feed.sites`;

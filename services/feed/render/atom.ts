@@ -2,33 +2,38 @@ import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
 import { linkQuery, pageAddresses } from "./addresses.ts";
+import { toIri } from "./iri.ts";
 import type { Feed, Item } from "./model.ts";
-import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE } from "./xml.ts";
+import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE, withoutEndTag } from "./xml.ts";
 
 const NAMESPACES = { xmlns: "http://www.w3.org/2005/Atom", "xmlns:reweb": REWEB_NAMESPACE, "xmlns:wfw": WFW_NAMESPACE };
 
-export function renderAtom(feed: Feed): string {
+export function atomEntry(publicUrl: string): (item: Item) => string {
+  return (item) => serialise(entry(item, publicUrl));
+}
+
+export function renderAtom(feed: Feed, entries = feed.items.map(atomEntry(feed.publicUrl))): string {
   const { items, publicUrl, nextUrl, author } = feed;
+  const image = feed.image_url && toIri(feed.image_url);
   const tree = x("feed", { ...NAMESPACES, "xml:lang": feed.language }, [
-    x("id", feed.id),
+    x("id", toIri(feed.id)),
     x("title", feed.title),
     x("subtitle", feed.description),
-    x("link", { rel: "alternate", href: feed.link }),
-    x("link", { rel: "self", type: FEED_TYPES.atom, href: feed.selfUrl }),
-    nextUrl ? x("link", { rel: "next", type: FEED_TYPES.atom, href: nextUrl }) : undefined,
+    x("link", { rel: "alternate", href: toIri(feed.link) }),
+    x("link", { rel: "self", type: FEED_TYPES.atom, href: toIri(feed.selfUrl) }),
+    nextUrl ? x("link", { rel: "next", type: FEED_TYPES.atom, href: toIri(nextUrl) }) : undefined,
     x("updated", new Date(items.length > 0 ? Math.max(...items.map(({ at }) => at)) : 0).toISOString()),
     author ? person(siteName(author), author) : person("reweb", publicUrl),
     x("generator", { uri: publicUrl }, "reweb"),
     optional("rights", feed.copyright),
-    optional("icon", feed.image_url),
-    optional("logo", feed.image_url),
-    ...items.map((item) => entry(item, publicUrl)),
+    optional("icon", image),
+    optional("logo", image),
   ]);
-  return `${DECLARATION}${serialise(tree)}\n`;
+  return `${DECLARATION}${withoutEndTag(tree)}${entries.join("")}</feed>\n`;
 }
 
 function person(name: string, uri: string) {
-  return x("author", [x("name", name), x("uri", uri)]);
+  return x("author", [x("name", name), x("uri", toIri(uri))]);
 }
 
 function entry({ content, count, sharers }: Item, publicUrl: string) {
@@ -36,12 +41,13 @@ function entry({ content, count, sharers }: Item, publicUrl: string) {
   const addresses = pageAddresses(publicUrl, linkQuery(url));
   const users = sharers.map((siteUrl) => siteElement("reweb:user", siteUrl));
   return x("entry", [
-    x("id", guid),
+    x("id", toIri(guid)),
     x("title", title ?? url),
-    x("link", { rel: "alternate", href: url }),
-    x("link", { rel: "replies", type: "text/html", href: addresses.page }),
-    via ? x("link", { rel: "via", href: via }) : undefined,
-    enclosure && x("link", { rel: "enclosure", href: enclosure.url, type: enclosure.type, length: enclosure.length }),
+    x("link", { rel: "alternate", href: toIri(url) }),
+    x("link", { rel: "replies", type: "text/html", href: toIri(addresses.page) }),
+    via ? x("link", { rel: "via", href: toIri(via) }) : undefined,
+    enclosure &&
+      x("link", { rel: "enclosure", href: toIri(enclosure.url), type: enclosure.type, length: enclosure.length }),
     x("published", at),
     x("updated", at),
     site_url ? person(siteName(site_url), site_url) : undefined,

@@ -3,8 +3,12 @@ import { siteName } from "../../../shared/links/site.ts";
 import { linkQuery, pageAddresses } from "./addresses.ts";
 import type { Feed, Item } from "./model.ts";
 
-export function renderJson(feed: Feed): string {
-  return JSON.stringify({
+export function jsonEntry(publicUrl: string): (item: Item) => string {
+  return (item) => JSON.stringify(jsonItem(item, publicUrl));
+}
+
+export function renderJson(feed: Feed, entries = feed.items.map(jsonEntry(feed.publicUrl))): string {
+  const empty = JSON.stringify({
     version: "https://jsonfeed.org/version/1.1",
     title: feed.title,
     home_page_url: feed.link,
@@ -15,8 +19,9 @@ export function renderJson(feed: Feed): string {
     icon: feed.image_url ?? undefined,
     authors: authors(feed.author),
     _reweb: { about: REWEB_NAMESPACE, copyright: feed.copyright ?? undefined },
-    items: feed.items.map((item) => jsonItem(item, feed.publicUrl)),
+    items: [],
   } satisfies JsonFeed);
+  return `${empty.slice(0, -"]}".length)}${entries.join(",")}]}`;
 }
 
 function authors(siteUrl: string | undefined) {

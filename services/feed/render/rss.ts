@@ -1,4 +1,3 @@
-import type { Element } from "xast";
 import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
@@ -6,10 +5,10 @@ import { linkQuery, pageAddresses } from "./addresses.ts";
 import type { Feed, Item, ItemContent, RssFragments } from "./model.ts";
 import { textOrEscaped } from "./note.ts";
 import { encode, toBytes, type Utf8 } from "./utf8.ts";
-import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE } from "./xml.ts";
+import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE, withoutEndTag } from "./xml.ts";
 
 /** Raise this with any change to a feed's bytes, in any format. That renews stored fragments and Last-Modified. */
-export const RENDERER_VERSION = 1;
+export const RENDERER_VERSION = 2;
 
 const NAMESPACES = {
   "xmlns:atom": "http://www.w3.org/2005/Atom",
@@ -20,10 +19,6 @@ const NAMESPACES = {
 };
 
 const START = DECLARATION + withoutEndTag(x("rss", { version: "2.0", ...NAMESPACES }, "\n"));
-
-function withoutEndTag(element: Element): string {
-  return serialise(element).slice(0, -`</${element.name}>`.length);
-}
 
 const NEEDS_NO_ESCAPES = /^[\w:/.~%-]+$/;
 
@@ -74,14 +69,20 @@ function rssItem({ fragments, content, count, sharers }: Item, escapedPublicUrl:
   );
 }
 
-export function renderRss(feed: Feed): Buffer {
-  const { title, link, image_url, items, publicUrl } = feed;
+export function rssEntry(publicUrl: string): (item: Item) => string {
+  const escapedPublicUrl = encode(serialise(x(null, publicUrl)));
+  return (item) => rssItem(item, escapedPublicUrl);
+}
+
+export function renderRss(feed: Feed, entries = feed.items.map(rssEntry(feed.publicUrl))): Buffer {
+  const { title, link, image_url, items, nextUrl } = feed;
   const newest = Math.max(...items.map(({ at }) => at));
   const channel = x("channel", [
     x("title", title),
     x("link", link),
     x("description", textOrEscaped(feed.description)),
     x("atom:link", { href: feed.selfUrl, rel: "self", type: FEED_TYPES.rss }),
+    nextUrl ? x("atom:link", { href: nextUrl, rel: "next", type: FEED_TYPES.rss }) : undefined,
     items.length > 0 ? x("lastBuildDate", new Date(newest).toUTCString()) : undefined,
     x("ttl", "15"),
     x("generator", "reweb"),
@@ -90,8 +91,7 @@ export function renderRss(feed: Feed): Buffer {
     optional("copyright", feed.copyright),
     image_url ? x("image", [x("url", image_url), x("title", title), x("link", link)]) : undefined,
   ]);
-  const escapedPublicUrl = encode(serialise(x(null, publicUrl)));
   let xml: string = encode(`${START}${withoutEndTag(channel)}\n`);
-  for (const item of items) xml += rssItem(item, escapedPublicUrl);
+  for (const entry of entries) xml += entry;
   return toBytes(`${xml}</channel></rss>\n` as Utf8);
 }

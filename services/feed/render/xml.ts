@@ -8,12 +8,20 @@ export const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
 export const WFW_NAMESPACE = "http://wellformedweb.org/CommentAPI/";
 
-const ESCAPES: Record<string, string> = { "&#x26;": "&amp;", "&#x3C;": "&lt;", "]]>": "]]&gt;" };
+/** Escapes text ahead of the serialiser, which takes five times as long over a note full of `&`. */
+function withEscapedText(node: Nodes): Nodes {
+  if ("children" in node) return { ...node, children: node.children.map(withEscapedText) } as Nodes;
+  return node.type === "text" ? { type: "raw", value: node.value.replace(/&/g, "&amp;").replace(/</g, "&lt;") } : node;
+}
 
 /** The serialiser lets `]]>`, U+FFFE and U+FFFF through, any of which makes a document ill-formed. */
-export function serialise(tree: Nodes | Nodes[]): string {
-  const xml = storable(toXml(tree, { closeEmptyElements: true, tightClose: true }));
-  return xml.replace(/&#x26;|&#x3C;|]]>/g, (found) => ESCAPES[found] ?? found);
+export function serialise(tree: Nodes): string {
+  const xml = toXml(withEscapedText(tree), { allowDangerousXml: true, closeEmptyElements: true, tightClose: true });
+  return storable(xml).replaceAll("&#x26;", "&amp;").replaceAll("&#x3C;", "&lt;").replaceAll("]]>", "]]&gt;");
+}
+
+export function withoutEndTag(element: Element): string {
+  return serialise(element).slice(0, -`</${element.name}>`.length);
 }
 
 export function optional(name: string, text: string | null | undefined): Element | undefined {

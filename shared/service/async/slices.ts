@@ -14,3 +14,24 @@ export async function mapInSlices<In, Out>(inputs: Iterable<In>, transform: (inp
   }
   return outputs;
 }
+
+/** `mapInSlices` that stops after the output which takes their total size past `maxSize`. */
+export function mapUpTo<In, Out>(
+  inputs: Iterable<In>,
+  transform: (input: In) => Out,
+  sizeOf: (output: Out) => number,
+  maxSize: number,
+): Promise<Out[]> {
+  let size = 0;
+  function* whileThereIsRoom() {
+    for (const input of inputs) {
+      if (size > maxSize) return;
+      yield input;
+    }
+  }
+  return mapInSlices(whileThereIsRoom(), (input) => {
+    const output = transform(input);
+    size += sizeOf(output);
+    return output;
+  });
+}

@@ -1,0 +1,86 @@
+import { LRUCache } from "lru-cache";
+import { Problem } from "../../shared/contracts/problem.ts";
+import type { Sql } from "../../shared/database/connect.ts";
+import { COSTLY_CONNECTIONS } from "../../shared/database/database.ts";
+import { clientNetwork } from "../../shared/http/client-address.ts";
+import { createShare } from "../../shared/service/async/share.ts";
+import type { FeedCache, RenderedFeed } from "./cache/cache.ts";
+import { acceptsGzip, type FeedResponse, isNotModified, notModified, prepareResponse } from "./cache/response.ts";
+import type { Watcher } from "./cache/watcher.ts";
+import { canonicalAddress, type FeedOptions, type FeedRequest, type ReadContext } from "./feeds/feed.ts";
+import { renderDocument } from "./render/document.ts";
+import { RENDERER_VERSION } from "./render/rss.ts";
+
+export interface ResponderContext extends ReadContext {
+  /** The connections of costly feeds. */
+  costly: Sql;
+  cacheControl: string;
+}
+
+export interface Responder {
+  /** Answers without rendering or Postgres, if the cache knows the feed at this canonical address to be current. */
+  fromCache(request: Request, address: string): Response | undefined;
+  /** Reads and renders the feed. */
+  afresh(request: Request, feed: FeedRequest, address: string, client: string): Promise<Response>;
+}
+
+/** Any kind of feed is costly once it has turned out this large, which takes many long notes. */
+const LARGE_FEED_BYTES = 2 ** 20;
+
+export function createResponder(context: ResponderContext, cache: FeedCache, watcher: Watcher): Responder {
+  const { publicUrl, cacheControl } = context;
+  const costlyShare = createShare(COSTLY_CONNECTIONS, "Too many large feeds are being asked for.");
+  const largeFeeds = new LRUCache<string, true>({ max: 1000, ttl: 60_000 });
+
+  /** Sets Last-Modified only if that second was settled before the read. If it has settled since, reads once more. */
+  async function render(feed: FeedRequest, gzip: boolean, using: ReadContext, mayRetry = true): Promise<RenderedFeed> {
+    const { format, limit } = feed.options;
+    const settled = watcher.settledSecond();
+    const renderer = format === "rss" ? RENDERER_VERSION : undefined;
+    const { channel, items, hasMore, cursorAfter, topics, changedAt } = await feed.read({ ...using, renderer });
+    if (mayRetry && changedAt >= settled && Date.now() >= (changedAt + 1) * 1000) {
+      await watcher.settle();
+      if (changedAt < watcher.settledSecond()) return render(feed, gzip, using, false);
+    }
+    const urlOf = (options?: Partial<FeedOptions>) => publicUrl + canonicalAddress(feed, options);
+    const addresses = { publicUrl, id: urlOf(), selfUrl: urlOf(feed.options) };
+    const bytes = await renderDocument(format, { ...channel, ...addresses, items }, (count) =>
+      hasMore || count < items.length ? urlOf({ format, limit, cursor: cursorAfter(count) }) : undefined,
+    );
+    if (bytes.length > LARGE_FEED_BYTES) largeFeeds.set(canonicalAddress(feed), true);
+    const lastModified = changedAt < settled ? changedAt : undefined;
+    return { response: await prepareResponse(bytes, { format, gzip, cacheControl, lastModified }), topics };
+  }
+
+  const costlyContext: ReadContext = { ...context, sql: context.costly, pipeline: (read) => read(context.costly) };
+
+  function renderInTurn(feed: FeedRequest, gzip: boolean, client: string): Promise<RenderedFeed> {
+    if (!feed.costly && !largeFeeds.has(canonicalAddress(feed))) return render(feed, gzip, context);
+    return costlyShare(clientNetwork(client), () => render(feed, gzip, costlyContext));
+  }
+
+  function respond(request: Request, response: FeedResponse): Response {
+    return isNotModified(request, response)
+      ? notModified(response, cacheControl)
+      : new Response(response.body, { headers: response.headers });
+  }
+
+  return {
+    fromCache(request, address) {
+      const validator = cache.validate(address, (known) => isNotModified(request, known));
+      if (validator) return notModified(validator, cacheControl);
+      const response = cache.get(address, acceptsGzip(request));
+      return response && respond(request, response);
+    },
+    async afresh(request, feed, address, client) {
+      const gzip = acceptsGzip(request);
+      try {
+        return respond(request, await cache.refresh(address, gzip, () => renderInTurn(feed, gzip, client)));
+      } catch (error) {
+        const earlier = error instanceof Problem && error.status === 503 && cache.earlier(address, gzip);
+        if (earlier && (await feed.mayServeCopy?.(context, earlier.lastModified))) return respond(request, earlier);
+        throw error;
+      }
+    },
+  };
+}
