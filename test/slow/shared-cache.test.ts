@@ -17,7 +17,9 @@ const program = findProgram("nginx");
 async function startCache(upstream: string): Promise<Client> {
   const [{ path, remove }, ports] = await Promise.all([temporaryFolder(), reservePorts()]);
   const address = `127.0.0.1:${ports.take()}`;
-  const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${path}/${kind};`);
+  const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+    (kind) => `${kind}_temp_path ${path}/${kind};`,
+  );
   await writeFile(
     join(path, "nginx.conf"),
     `daemon off; master_process off; pid ${path}/pid; events {}

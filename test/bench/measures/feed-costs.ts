@@ -9,7 +9,7 @@ import { reportBystanders, withBystanders } from "../rig/bystanders.ts";
 import { anyOf, shuffled, steadily } from "../rig/load.ts";
 import { peakMegabytes, residentMegabytes, until } from "../rig/processes.ts";
 import { percentile, report, round, showProgress, under } from "../rig/report.ts";
-import { callApi, getFeed, postReweb } from "../rig/requests.ts";
+import { callApi, getFeed } from "../rig/requests.ts";
 import type { Member } from "../rig/seed.ts";
 
 const AMPERSANDS = `a${"&".repeat(4999)}`;
@@ -36,7 +36,15 @@ const mergedPath = (sites: Member[]) => `/feed/merged?${sites.map(({ name }) => 
 async function noteCost(): Promise<void> {
   const url = "https://a.example/";
   const reweb = { id: "", site_url: url, guid: url, url, page_id: "", at: "2020-01-01", tags: [] };
-  const absent = { title: null, via: null, enclosure: null, summary: null, page_url: null, post_url: null, via_url: null };
+  const absent = {
+    title: null,
+    via: null,
+    enclosure: null,
+    summary: null,
+    page_url: null,
+    post_url: null,
+    via_url: null,
+  };
   const medians: number[] = [];
   for (const note of COSTLY_NOTES) {
     const times: number[] = [];
@@ -62,7 +70,11 @@ async function mergedFlood({ large, gateway, pace }: Bench): Promise<void> {
   const askSite = (n: number) => getFeed(`${gateway.url}/feed/${anyOf(large.members).name}?limit=${51 + (n % 50)}`);
   await Promise.all([
     steadily(40, (done) => done < 40 * seconds, askMerged),
-    steadily(40, (done) => done < 40 * seconds, async (n) => waits.site.push(await timeOf(() => askSite(n)))),
+    steadily(
+      40,
+      (done) => done < 40 * seconds,
+      async (n) => waits.site.push(await timeOf(() => askSite(n))),
+    ),
   ]);
   const p99 = percentile(waits.site, 0.99);
   report(
@@ -76,7 +88,11 @@ async function importOfAmpersands(bench: Bench, { key }: Member): Promise<void> 
   const { large, gateway, quick } = bench;
   const count = quick ? 200 : 3000;
   showProgress(`Importing ${count} notes of ampersands`);
-  const items = Array.from({ length: count }, (_, n) => ({ href: `https://amp.example/${n}`, description: "A", extended: AMPERSANDS }));
+  const items = Array.from({ length: count }, (_, n) => ({
+    href: `https://amp.example/${n}`,
+    description: "A",
+    extended: AMPERSANDS,
+  }));
   const call = (method: "GET" | "POST", path: string, body?: Buffer) =>
     callApi<{ id: string; new: number; draining: boolean }>(gateway.url, key, method, `/api/imports${path}`, body);
   async function importing(): Promise<void> {
@@ -87,7 +103,11 @@ async function importOfAmpersands(bench: Bench, { key }: Member): Promise<void> 
   const before = residentMegabytes(large.feed);
   const [peak, seen] = await withBystanders(bench, () => peakMegabytes(large.feed, importing));
   const work = `an import of ${count.toLocaleString("en")} notes of 5,000 ampersands`;
-  report(`Feed's memory during ${work}, at most`, `${round(peak)} MB, from ${round(before)}`, under(peak, FEED_MB, "MB"));
+  report(
+    `Feed's memory during ${work}, at most`,
+    `${round(peak)} MB, from ${round(before)}`,
+    under(peak, FEED_MB, "MB"),
+  );
   reportBystanders(work, seen);
 }
 
@@ -96,8 +116,10 @@ async function mergedAmpersands(bench: Bench, sites: Member[]): Promise<void> {
   const pages = quick ? 20 : 200;
   showProgress("Sharing pages with notes of ampersands");
   for (let page = 0; page < pages; page++) {
-    const url = `https://amp.example/shared/${page}`;
-    await Promise.all(sites.map((site) => postReweb(gateway.url, site, url, { note: AMPERSANDS })));
+    const body = Buffer.from(
+      JSON.stringify({ url: `https://amp.example/shared/${page}`, title: "A", note: AMPERSANDS }),
+    );
+    await Promise.all(sites.map(({ key }) => callApi(gateway.url, key, "POST", "/api/rewebs", body)));
     await large.drained();
   }
   const times: number[] = [];

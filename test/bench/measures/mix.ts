@@ -94,7 +94,11 @@ export async function mix({ large, baseline, pace }: Bench): Promise<void> {
     select url from (select id, page_id, url, at from ingest.rewebs order by id desc limit ${3 * RECENT_PAGES}) reweb
     where not exists (select from feed.items where page_id = reweb.page_id and at < reweb.at)
     order by id desc limit ${RECENT_PAGES}`;
-  await measure("where shared pages are recent", () => newestPages[Math.floor(newestPages.length ** random()) - 1]?.url, 10);
+  await measure(
+    "where shared pages are recent",
+    () => newestPages[Math.floor(newestPages.length ** random()) - 1]?.url,
+    10,
+  );
   const anyPopularPage = () => pageOf(Math.floor(10 * (size.rewebs / 500) ** random())).url;
   await measure("in the worst case", anyPopularPage, FIRST_RELEASE_RATIO);
 }
