@@ -6,9 +6,10 @@ import { findProgram } from "../../cli/embedded/programs.ts";
 import { DATA_SERVICES } from "../../shared/service/names.ts";
 import { cached } from "./measures/cached.ts";
 import { counts } from "./measures/counts.ts";
+import { feedCosts } from "./measures/feed-costs.ts";
 import { freshness } from "./measures/freshness.ts";
 import { imports } from "./measures/imports.ts";
-import { mix } from "./measures/mix.ts";
+import { evicted, mix } from "./measures/mix.ts";
 import { quotas } from "./measures/quotas.ts";
 import { scaling } from "./measures/scaling.ts";
 import { shaarli } from "./measures/shaarli.ts";
@@ -30,12 +31,14 @@ const MEASURES = {
   uncached,
   counts,
   rebuild,
+  evicted,
   mix,
   freshness,
   popular,
   writes,
   quotas,
   imports,
+  feedCosts,
   memory,
 };
 
