@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { feedFollows } from "../../services/feed/projections/follows.ts";
 import { feedFromIngest } from "../../services/feed/projections/items.ts";
 import { feedFromIdentity } from "../../services/feed/projections/sites.ts";
 import { feedFromStats } from "../../services/feed/projections/trending.ts";
@@ -11,7 +12,8 @@ import type { Admin } from "./instance.ts";
 const STALL_MS = 10_000;
 
 export async function run({ sql, stopped }: Admin, service: "feed" | "stats"): Promise<void> {
-  const projections = service === "feed" ? [feedFromIdentity, feedFromStats, feedFromIngest] : [statsFromIngest];
+  const projections =
+    service === "feed" ? [feedFromIdentity, feedFollows, feedFromStats, feedFromIngest] : [statsFromIngest];
   const startedAt = performance.now();
   for (const projection of projections) await beginRebuild(sql, projection);
   if (stopped) return console.log(`reweb is not running. It will rebuild ${service} when it starts.`);
@@ -36,7 +38,7 @@ async function showProgress(sql: Sql, projection: Projection): Promise<void> {
     const percent = isTTY ? Math.floor(share * 100) : Math.floor(share * 10) * 10;
     const stalled =
       performance.now() - progressedAt > STALL_MS ? ` (waiting: are ${service}, ${source} and NATS up?)` : "";
-    const line = `  ${source}'s events: ${percent}%${stalled}`;
+    const line = `  ${projection.checkpoint ?? `${source}'s events`}: ${percent}%${stalled}`;
     if (line !== printedLine) process.stdout.write(isTTY ? `\r\x1b[K${line}${rebuilding ? "" : "\n"}` : `${line}\n`);
     printedLine = line;
   }

@@ -1,13 +1,18 @@
 import { type Database, openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
+import { apiHandler } from "../../shared/http/api.ts";
+import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
 import { trackCacheBytes, trackCacheLookups } from "../../shared/service/metrics.ts";
 import { createService, type Service, type ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
 import { createFeedCache } from "./cache/cache.ts";
 import { cacheControlFor } from "./cache/response.ts";
 import { watchChanges } from "./cache/watcher.ts";
+import { startRankingDigests } from "./digests/network.ts";
 import { feedSchema } from "./migrations/schema.ts";
+import { permalinkRoute } from "./permalinks.ts";
+import { feedFollows } from "./projections/follows.ts";
 import { feedFromIngest } from "./projections/items.ts";
 import { startIndexing } from "./projections/latest.ts";
 import { startRerendering } from "./projections/rerender.ts";
@@ -22,10 +27,22 @@ export function startFeed(options: ServiceOptions): Service {
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
   const database = openDatabase(feedSchema, settings, { pipelining: true });
   const events = { sql: database.background, bus, log };
-  const identity = createProjector(feedFromIdentity, events);
+  const follows = createProjector(feedFollows, events);
+  let followsLoop: Loop | undefined;
+  const identity = createProjector(feedFromIdentity, { ...events, onApplied: () => followsLoop?.wake() });
+  const ingest = createProjector(feedFromIngest, events);
+
+  /** Follows are read from identity's log whenever its events arrive, so they need no NATS consumer of their own. */
+  function projectFollows(): Loop {
+    followsLoop = startLoop({ name: "Projecting follows", log, everyMs: 1000, restMs: 15 }, follows.catchUp);
+    return followsLoop;
+  }
+
   const leader = whileLeading(database, log, () => [
     identity.follow(),
-    createProjector(feedFromIngest, events).follow(),
+    projectFollows(),
+    ingest.follow(),
+    startRankingDigests(database.background, log),
     createProjector(feedFromStats, events).follow(),
     startIndexing(database.background, log),
     followRetractions(database.background, bus, log),
@@ -45,7 +62,8 @@ export function startFeed(options: ServiceOptions): Service {
   const { sql, costly, pipeline } = database;
   const cacheControl = cacheControlFor(settings.REWEB_FEED_MAX_AGE);
   const context = { sql, costly, pipeline, publicUrl, cacheControl, catchUpWithIdentity: identity.catchUp };
-  const handler = feedHandler(createResponder(context, cache, watcher));
+  const api = apiHandler([permalinkRoute({ ...context, catchUpWithIngest: ingest.catchUp })]);
+  const handler = feedHandler(createResponder(context, cache, watcher), api);
   return createService(options, staysReady(database), handler, [leader, watcher, ...metrics]);
 }
 

@@ -130,6 +130,7 @@ function toItem([id, at, topic, count, siteUrl, sharers, link_query, rss_head, r
   const latest = sharers ? sharers.split(" ") : undefined;
   return {
     id,
+    rewebId: id,
     at: Number(at),
     topic: Number(topic),
     count: Number(count),

@@ -1,5 +1,6 @@
 import { Problem } from "../../shared/contracts/problem.ts";
-import { type Sql, transaction } from "../../shared/database/connect.ts";
+import { type Queryable, type Sql, type Transaction, transaction } from "../../shared/database/connect.ts";
+import { emit } from "../../shared/events/log.ts";
 import { parseHost } from "../../shared/links/domain.ts";
 import { pageHost } from "../../shared/links/page-key.ts";
 
@@ -19,10 +20,24 @@ export function setHidden(sql: Sql, input: string, hidden: boolean): Promise<{ d
     }
     const { count } = await tx`
       update stats.pages set hidden = not hidden where right(host, ${domain.length}) = ${domain} and hidden <> stats.is_hidden(host)`;
+    await announceHidden(tx);
     return { domain, pages: count };
   });
 }
 
-export async function hiddenDomains(sql: Sql): Promise<string[]> {
+/** Feed needs the list for digests. The previous release's feed skips the event, so the leader repeats it. */
+export function repeatHidden(sql: Sql): Promise<void> {
+  return transaction(sql, async (tx) => {
+    // The lock puts this event in order with those of `setHidden`.
+    await tx`select from stats.windows where exists (select from stats.hidden_domains) for update`;
+    if ((await hiddenDomains(tx)).length > 0) await announceHidden(tx);
+  });
+}
+
+async function announceHidden(tx: Transaction): Promise<void> {
+  await emit(tx, "stats", "reweb.stats.hidden.listed", "hidden", { domains: await hiddenDomains(tx) });
+}
+
+export async function hiddenDomains(sql: Queryable): Promise<string[]> {
   return (await sql`select domain from stats.hidden_domains order by domain`).map(({ domain }) => domain);
 }

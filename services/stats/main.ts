@@ -6,6 +6,7 @@ import { apiHandler } from "../../shared/http/api.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { createService } from "../../shared/service/service.ts";
+import { repeatHidden } from "./hiding.ts";
 import { statsSchema } from "./migrations/schema.ts";
 import { statsFromIngest } from "./projections/counts.ts";
 import { statsRoutes } from "./routes.ts";
@@ -23,6 +24,7 @@ export function startStats(options: ServiceOptions): Service {
   const leader = whileLeading(database, log, () => [
     createProjector(statsFromIngest, events).follow(),
     startLoop({ name: "Trending", log, everyMs: 200 }, () => tick(database.background, source.wake)),
+    startLoop({ name: "Repeating the hidden domains", log, everyMs: 60_000 }, () => repeatHidden(database.background)),
     startLoop({ name: "Dropping superseded lists", log, everyMs: DROP_LISTS_MS, retryMs: DROP_LISTS_MS }, () =>
       dropSupersededLists(database.background, bus),
     ),

@@ -41,6 +41,10 @@ export const PUBLIC_EVENTS = {
 };
 
 const INTERNAL_EVENTS = {
+  "reweb.stats.hidden.listed": {
+    summary: "All the domains that the operator keeps out of trending.",
+    data: z.object({ domains: z.array(z.string()) }),
+  },
   "reweb.identity.keys.changed": {
     summary: "The digests of all the keys that a site now has.",
     data: z.object({ site_id: z.string(), digests: z.array(z.string()) }),

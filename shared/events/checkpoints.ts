@@ -8,6 +8,8 @@ type Commit = (tx: Transaction) => Promise<void>;
 export interface Projection {
   service: DataService;
   source: Source;
+  /** Names the checkpoint of a second projection of one source. The first one's has the source's name. */
+  checkpoint?: string;
   /** Does the costly work outside the transaction, and returns what to do inside it. */
   prepare(events: RewebEvent[]): Commit | Promise<Commit>;
   /** Discards everything that came from the source. */
@@ -31,8 +33,11 @@ export interface Checkpoint {
   rebuilding: boolean;
 }
 
-export async function readCheckpoint(sql: Queryable, { service, source }: Projection): Promise<Checkpoint> {
-  const row = onlyRow(await sql`select * from ${sql(service)}.checkpoints where source = ${source}`);
+export async function readCheckpoint(
+  sql: Queryable,
+  { service, source, checkpoint = source }: Projection,
+): Promise<Checkpoint> {
+  const row = onlyRow(await sql`select * from ${sql(service)}.checkpoints where source = ${checkpoint}`);
   return { sequence: Number(row.sequence), generation: row.generation, rebuilding: row.rebuilding };
 }
 
@@ -49,7 +54,7 @@ async function blockReaders(tx: Transaction, service: DataService): Promise<void
 /** Commits a batch with its checkpoint. False, with nothing done, if another projector or a rebuild came first. */
 export function advance(
   sql: Sql,
-  { service, source }: Projection,
+  { service, source, checkpoint = source }: Projection,
   from: Checkpoint,
   to: Checkpoint,
   commit: Commit,
@@ -61,7 +66,7 @@ export function advance(
       tx`
       update ${tx(service)}.checkpoints
       set sequence = ${to.sequence}, generation = ${to.generation}, rebuilding = ${to.rebuilding}
-      where source = ${source} and sequence = ${from.sequence} and generation = ${from.generation}`,
+      where source = ${checkpoint} and sequence = ${from.sequence} and generation = ${from.generation}`,
     ]);
     if (moved.count > 0) await commit(tx);
     return moved.count > 0;
@@ -70,13 +75,13 @@ export function advance(
 
 /** Empties a projection. The running service then catches up from zero, and says 503 until it is whole. */
 export async function beginRebuild(sql: Sql, projection: Projection, tries = 5): Promise<void> {
-  const { service, source, clear } = projection;
+  const { service, source, checkpoint = source, clear } = projection;
   try {
     await transaction(sql, async (tx) => {
       await blockReaders(tx, service);
       await tx`
         update ${tx(service)}.checkpoints set sequence = 0, generation = generation + 1, rebuilding = true
-        where source = ${source}`;
+        where source = ${checkpoint}`;
       await clear(tx);
     });
   } catch (error) {

@@ -46,7 +46,7 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
     });
     if (!applied) return false;
     latest = to;
-    eventsProjected.inc({ service, source, path }, events.length);
+    eventsProjected.inc({ service, source: projection.checkpoint ?? source, path }, events.length);
     onApplied?.();
     return true;
   }

@@ -31,7 +31,7 @@ const FEEDPARSER = `
 import feedparser, io, json, sys, time
 def entry(e):
     return dict(id=e.id, title=e.title, link=e.link, at=time.strftime("%Y-%m-%dT%H:%M:%S", e.published_parsed),
-        count=int(e.reweb_count), tags=[t.term for t in e.get("tags", [])], enclosures=e.enclosures,
+        count=int(e.get("reweb_count", 0)), tags=[t.term for t in e.get("tags", [])], enclosures=e.enclosures,
         html=e.content[0].value if "content" in e else None)
 def feed(text):
     f = feedparser.parse(io.BytesIO(text.encode()))

@@ -12,6 +12,8 @@ export async function undrained(sql: Sql): Promise<string[]> {
       select * from ingest.checkpoints union all select * from feed.checkpoints union all select * from stats.checkpoints
     ) checkpoint using (source)
     where rebuilding or not sent or checkpoint.sequence <> log.sequence
+    union all select 'follows' from feed.checkpoints, identity.log
+      where source = 'follows' and (rebuilding or sequence <> base + numbered)
     union all select 'trending' from stats.windows where stale
     union all select 'bulk work' where exists (select from ingest.pending_events)
       or exists (select from ingest.jobs where kind = 'site-change') or exists (select from ingest.imports where draining)`;

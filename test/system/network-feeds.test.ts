@@ -33,7 +33,7 @@ it("lists trending pages by period and score, dated by their first reweb", async
   await announceRewebs(reweb.sql, b, [{ url: top, at: hoursAgo(30) }]);
   await announceRewebs(reweb.sql, c, [{ url: low, at: hoursAgo(1) }]);
   const item = { title: "Top", guid: `reweb:page:${first?.page_id}`, date: dateOf(50), users: [b.siteUrl, a.siteUrl] };
-  await feedShows(reweb, "/feed/trending", [{ ...item, count: 2, note: undefined }, { link: low }]);
+  await feedShows(reweb, "/feed/trending", [{ ...item, count: 2, note: `${a.siteUrl.slice(8)}: Mine` }, { link: low }]);
   await feedShows(reweb, "/feed/trending?min=2", [item]);
   await feedShows(reweb, "/feed/trending?period=day", [{ link: low }]);
   await feedShows(reweb, "/feed/trending?period=month", [item, { link: low }, { link: old }]);

@@ -25,8 +25,9 @@ const FEEDS: Record<keyof typeof feedApi, Record<string, string>> = {
     "site-paged": "/feed/bob.example?limit=3",
   },
   getTrendingFeed: { trending: "/feed/trending", "trending-paged": "/feed/trending?period=day&limit=1" },
-  getHomeFeed: {},
-  getDigestFeed: {},
+  // What these two hold depends on today's date, so only their empty forms have fixed bytes.
+  getHomeFeed: { "home-empty": "/feed/home/alice.example" },
+  getDigestFeed: { "digest-empty": "/feed/digest?period=week&home=alice.example" },
   getMergedFeed: { merged: "/feed/merged?site=alice.example&site=bob.example" },
   getPageFeed: { page: `/feed/url?url=${SHARED_PAGE}` },
   getDomainFeed: { domain: "/feed/domain?host=pages.example" },

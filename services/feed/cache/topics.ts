@@ -15,6 +15,11 @@ export const WITHDRAWN_SITES = topicNamed("withdrawn sites");
 /** Everyone's rewebs, imports aside. */
 export const LATEST = topicNamed("latest");
 
+/** The UTC date. Home feeds and their digests depend on it. */
+export const TODAY = topicNamed("today");
+
+export const HIDDEN_DOMAINS = topicNamed("hidden domains");
+
 export function tagTopic(tagKey: string): Topic {
   return topicNamed(`tag ${tagKey}`);
 }
@@ -46,4 +51,13 @@ export function hostTopic(host: string): Topic {
 
 export function trendingTopic(period: string): Topic {
   return topicNamed(`trending ${period}`);
+}
+
+/** Which sites a site follows. */
+export function followsTopic(siteId: string): Topic {
+  return topicNamed(`follows ${siteId}`);
+}
+
+export function digestTopic(period: string): Topic {
+  return topicNamed(`digest ${period}`);
 }

@@ -5,7 +5,7 @@ import type { Sql } from "../../../shared/database/connect.ts";
 import { cursorAt, positionOf } from "../../../shared/database/paging.ts";
 import type { Pipeline } from "../../../shared/database/pipeline.ts";
 import type { Topic } from "../cache/topics.ts";
-import type { Channel, Item, ItemContent } from "../render/model.ts";
+import type { Channel, Digest, Item } from "../render/model.ts";
 
 export type FeedOptions = z.output<typeof feedView>;
 
@@ -20,7 +20,7 @@ export interface ReadContext {
 
 export interface FeedPage {
   channel: Channel;
-  items: Item[];
+  items: (Item | Digest)[];
   /** Whether the feed goes on after these items. */
   hasMore: boolean;
   /** The cursor of the page that follows the first `count` items, since fewer may fit than were read. */
@@ -57,12 +57,6 @@ export function toFeedPage(channel: Channel, rows: PagedRows, { limit }: FeedOpt
   }
   const hasMore = items.length > limit || (cut && items.length > 0);
   return { channel, items: items.slice(0, limit), hasMore, cursorAfter, topics, changedAt };
-}
-
-/** The content of an item that stands for a page: a reweb without its sharer's note, tags and via. */
-export function pageContent({ page_id, url, title, enclosure, at }: ItemContent): ItemContent {
-  const added = { note: null, note_html: null, tags: [], via: null };
-  return { guid: `reweb:page:${page_id}`, page_id, url, title, enclosure, at, ...added };
 }
 
 /** A feed's path and query, with parameters in a fixed order and defaults left out. */

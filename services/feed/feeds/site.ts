@@ -1,5 +1,4 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
-import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../shared/contracts/records.ts";
 import { oneLine, tagKey } from "../../../shared/contracts/text.ts";
 import { readQuery } from "../../../shared/http/input.ts";
@@ -9,6 +8,7 @@ import type { SiteRow } from "../projections/sites.ts";
 import { readItems } from "../queries.ts";
 import type { Channel } from "../render/model.ts";
 import { type FeedRequest, newestFirst, type ReadContext, toFeedPage } from "./feed.ts";
+import { siteGone, siteUnknown } from "./problems.ts";
 
 export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
   const { tag: givenTag, ...options } = readQuery(url, feedApi.getSiteFeed.query);
@@ -40,10 +40,8 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
       // Feed readers unsubscribe on a 404 or 410, so first check that the site has not just joined.
       if (!result.extra?.profile) result = await context.catchUpWithIdentity().then(() => readSite(context));
       const site = result.extra;
-      if (!site)
-        throw new Problem(404, "site_unknown", `${name} is not a member. Check the address; www. is part of it.`);
-      if (!site.profile)
-        throw new Problem(410, "site_gone", `${name} is no longer a member. Stop following this feed.`);
+      if (!site) throw siteUnknown(name);
+      if (!site.profile) throw siteGone(name);
       return toFeedPage(channelOf(site.profile, tag), result, options);
     },
     async mayServeCopy({ sql }, lastModified = 0) {

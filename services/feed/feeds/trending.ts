@@ -1,21 +1,19 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
-import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Period, Trending } from "../../../shared/contracts/records.ts";
 import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { pageTopic, trendingTopic } from "../cache/topics.ts";
 import { inGoodStanding, readItems, rebuildingProblem } from "../queries.ts";
 import type { Item } from "../render/model.ts";
-import { type FeedRequest, pageContent } from "./feed.ts";
+import type { FeedRequest } from "./feed.ts";
+import { cursorInvalid } from "./problems.ts";
+import { groupByPage, NAMED_SHARERS, pageContent } from "./shared-page.ts";
 
 const PERIOD_NAMES = { day: "today", week: "this week", month: "this month" };
 
 export function trendingFeed(url: string): FeedRequest {
   const { period, min, ...options } = readQuery(url, feedApi.getTrendingFeed.query);
-  if (!/^\d{1,3}$/.test(options.cursor ?? "0")) {
-    const detail = "This cursor is not one that this feed gave. Leave it out to start again.";
-    throw new Problem(422, "cursor_invalid", detail);
-  }
+  if (!/^\d{1,3}$/.test(options.cursor ?? "0")) throw cursorInvalid();
   const start = Number(options.cursor ?? 0);
   const end = start + options.limit;
   const parameters: FeedRequest["parameters"] = [];
@@ -30,27 +28,33 @@ export function trendingFeed(url: string): FeedRequest {
       const list = (await trendingList(sql, period)).filter(({ score }) => score >= min);
       const pages = list.slice(start, end);
       const ids = pages.map(({ page_id }) => page_id);
-      const firstRewebs = await readItems(sql, {
+      const listed = sql`unnest(${ids}::text[]) with ordinality as listed (page, place)`;
+      const ofPage = sql`from feed.items where page_id = decode(page, 'hex') and ${inGoodStanding(sql)}`;
+      // Importers are not named: an import can claim any date, and so could put its note first.
+      const result = await readItems<Record<string, number>>(sql, {
         items: sql`
-          select first.*, place from unnest(${ids}::text[]) with ordinality as listed (page, place), lateral (
-            select * from feed.items where page_id = decode(page, 'hex') and ${inGoodStanding(sql)} order by at, id limit 1
-          ) first`,
+          select sharer.*, place from ${listed},
+            lateral (select * ${ofPage} and not imported order by at, id limit ${NAMED_SHARERS}) sharer`,
         order: sql`place`,
+        extra: sql`
+          select json_object_agg(page, (select date_part('epoch', at) * 1000 ${ofPage} order by at limit 1)) from ${listed}`,
         topics: [trendingTopic(period), ...ids.map(pageTopic)],
       });
-      const byPage = new Map(firstRewebs.items.map((item) => [item.content().page_id, item]));
+      const byPage = groupByPage(result.items);
       const items = pages.flatMap(({ page_id, url, title }): Item[] => {
-        const first = byPage.get(page_id);
-        if (!first) return [];
-        const content = { ...pageContent(first.content()), url, title };
-        return [{ at: first.at, count: first.count, sharers: first.latestSharers, content: () => content }];
+        const group = byPage.get(page_id);
+        if (!group) return [];
+        const [{ count, latestSharers, at: firstNamedAt }] = group.rows;
+        const at = Math.round(result.extra?.[page_id] ?? firstNamedAt);
+        const content = () => pageContent(publicUrl, group.rewebs, at, { url, title });
+        return [{ at, count, sharers: latestSharers, content }];
       });
       const title = `Trending on reweb ${PERIOD_NAMES[period]}`;
       const description = "The pages that the most websites are sharing";
       const channel = { title, link: `${publicUrl}/?period=${period}`, description };
       const places = ids.flatMap((id, index) => (byPage.has(id) ? [start + index + 1] : []));
       const cursorAfter = (count: number) => String(places[count - 1] ?? end);
-      return { ...firstRewebs, channel, items, hasMore: firstRewebs.cut || list.length > end, cursorAfter };
+      return { ...result, channel, items, hasMore: result.cut || list.length > end, cursorAfter };
     },
   };
 }

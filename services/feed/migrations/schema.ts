@@ -4,5 +4,5 @@ import { CHECKPOINT_MIGRATIONS } from "../../../shared/events/migrations.ts";
 export const feedSchema: Schema = {
   service: "feed",
   migrations: [...CHECKPOINT_MIGRATIONS, ...migrationsIn(new URL("./", import.meta.url))],
-  rebuildable: ["sites", "items", "item_tags", "latest", "pages", "trending"],
+  rebuildable: ["sites", "items", "item_tags", "latest", "pages", "trending", "follows", "deleted_items"],
 };

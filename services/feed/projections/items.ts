@@ -6,6 +6,7 @@ import { itemChanges } from "../../../shared/events/items.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { mapUpTo } from "../../../shared/service/async/slices.ts";
 import { hostTopic, nameDigestOf, pageTopic, siteTopic } from "../cache/topics.ts";
+import { recordChangedDays } from "../digests/changed-days.ts";
 import type { ItemContent } from "../render/model.ts";
 import { noteHtml } from "../render/note.ts";
 import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
@@ -15,6 +16,8 @@ import { newRetractions } from "./retractions.ts";
 
 /** The fields that decide which feeds show a reweb. */
 interface ItemLocation {
+  id: string;
+  at: string | Date;
   page: string;
   site_url: string;
   host: string;
@@ -27,12 +30,17 @@ export function renderColumns(reweb: Omit<ItemContent, "note_html"> & Pick<Reweb
   const { id, site_url, guid, url, page_id, title, note, tags, via, enclosure, at } = reweb;
   const note_html = note && noteHtml(note);
   const content: ItemContent = { id, site_url, guid, url, page_id, title, note, note_html, tags, via, enclosure, at };
+  for (const field of ["summary", "page_url", "post_url", "via_url"] as const) {
+    if (reweb[field]) content[field] = reweb[field];
+  }
   const { rss_head, rss_tail, link_query } = rssFragments(content);
   return { id, content: JSON.stringify(content), renderer: RENDERER_VERSION, rss_head, rss_tail, link_query };
 }
 
 function toLocation(reweb: Reweb): ItemLocation {
   return {
+    id: reweb.id,
+    at: reweb.at,
     site_url: reweb.site_url,
     page: reweb.page_id,
     host: bareHost(reweb.url).slice(-255),
@@ -42,8 +50,8 @@ function toLocation(reweb: Reweb): ItemLocation {
 }
 
 function toRow(reweb: Reweb) {
-  const { site_id, at, page_id } = reweb;
-  return { site_id, at, page_id: asBytea(page_id), ...toLocation(reweb), ...renderColumns(reweb) };
+  const { site_id, page_id } = reweb;
+  return { site_id, page_id: asBytea(page_id), ...toLocation(reweb), ...renderColumns(reweb) };
 }
 
 /** An ordinary batch is one chunk. But escaping can make a note's row thirty times the size of its event. */
@@ -79,7 +87,11 @@ export const feedFromIngest: Projection = {
         await insertItems(tx, chunk);
         stored += chunk.length;
       }
-      const { emptied, soleSharers } = await recountPages(tx, removed, added);
+      const [{ emptied, soleSharers }] = await Promise.all([
+        recountPages(tx, removed, added),
+        recordChangedDays(tx, removed, added),
+        recordDeletions(tx, touched, kept),
+      ]);
       const locations = [...removed, ...added];
       const siteUrls = new Set([...locations.map(({ site_url }) => site_url), ...soleSharers]);
       const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
@@ -93,7 +105,7 @@ export const feedFromIngest: Projection = {
     };
   },
   async clear(tx) {
-    await tx`truncate feed.items, feed.item_tags, feed.pages`;
+    await tx`truncate feed.items, feed.deleted_items, feed.item_tags, feed.pages`;
     await changeEverything(tx);
   },
   rebuilt: changeEverything,
@@ -108,7 +120,14 @@ async function removeItems(tx: Transaction, ids: string[]): Promise<ItemLocation
       delete from feed.item_tags
       where (site_id, tag_key, at, id) in (select site_id, unnest(tag_keys), at, id from removed)
     )
-    select encode(page_id, 'hex') as page, site_url, host, imported, to_json(tag_keys) as tag_keys from removed`;
+    select id, at, encode(page_id, 'hex') as page, site_url, host, imported, to_json(tag_keys) as tag_keys from removed`;
+}
+
+async function recordDeletions(tx: Transaction, touched: string[], kept: Reweb[]): Promise<void> {
+  if (touched.length === kept.length) return;
+  const keptIds = new Set(kept.map(({ id }) => id));
+  const deleted = touched.filter((id) => !keptIds.has(id));
+  await tx`insert into feed.deleted_items select unnest(${deleted}::uuid[]) on conflict do nothing`;
 }
 
 async function insertItems(tx: Transaction, rows: object[]): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Period, Trending } from "../../../shared/contracts/records.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
-import { trendingTopic } from "../cache/topics.ts";
+import { HIDDEN_DOMAINS, trendingTopic } from "../cache/topics.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 
 export const feedFromStats: Projection = {
@@ -8,18 +8,28 @@ export const feedFromStats: Projection = {
   source: "stats",
   prepare: (events) => async (tx) => {
     const lists = new Map<Period, Trending["items"]>();
-    for (const { type, data } of events)
+    let hidden: string[] | undefined;
+    for (const { type, data } of events) {
       if (type === "reweb.stats.trending.updated") lists.set(data.period, data.items);
+      if (type === "reweb.stats.hidden.listed") hidden = data.domains;
+    }
     await beginChanges(tx);
     for (const [period, items] of lists) {
       await tx`
         insert into feed.trending (period, items) values (${period}, ${JSON.stringify(items)}::text::json)
         on conflict (period) do update set items = excluded.items`;
     }
-    await recordChanges(tx, [...lists.keys()].map(trendingTopic));
+    const topics = [...lists.keys()].map(trendingTopic);
+    if (hidden) {
+      const domains = tx`${JSON.stringify(hidden)}::text::jsonb`;
+      const changed = await tx`update feed.hidden set domains = ${domains} where domains <> ${domains}`;
+      if (changed.count > 0) topics.push(HIDDEN_DOMAINS);
+    }
+    await recordChanges(tx, topics);
   },
   async clear(tx) {
     await tx`truncate feed.trending`;
+    await tx`update feed.hidden set domains = '[]'`;
     await changeEverything(tx);
   },
   rebuilt: changeEverything,

@@ -10,3 +10,11 @@ export function pageAddresses(publicUrl: string, query: string) {
     comment: `${publicUrl}/api/comments${query}`,
   };
 }
+
+export function linkIn(query: string): string {
+  return decodeURIComponent(query.slice("?url=".length));
+}
+
+export function permalinkOf(publicUrl: string, id: string): string {
+  return `${publicUrl}/r/${id}`;
+}

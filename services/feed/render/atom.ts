@@ -1,15 +1,16 @@
 import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
-import { linkQuery, pageAddresses } from "./addresses.ts";
+import { linkQuery, pageAddresses, permalinkOf } from "./addresses.ts";
+import { atomDigest } from "./digest.ts";
 import { toIri } from "./iri.ts";
-import type { Feed, Item } from "./model.ts";
+import type { Digest, Feed, Item } from "./model.ts";
 import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE, withoutEndTag } from "./xml.ts";
 
 const NAMESPACES = { xmlns: "http://www.w3.org/2005/Atom", "xmlns:reweb": REWEB_NAMESPACE, "xmlns:wfw": WFW_NAMESPACE };
 
-export function atomEntry(publicUrl: string): (item: Item) => string {
-  return (item) => serialise(entry(item, publicUrl));
+export function atomEntry(publicUrl: string): (item: Item | Digest) => string {
+  return (item) => serialise("pages" in item ? atomDigest(item) : entry(item, publicUrl));
 }
 
 export function renderAtom(feed: Feed, entries = feed.items.map(atomEntry(feed.publicUrl))): string {
@@ -36,9 +37,10 @@ function person(name: string, uri: string) {
   return x("author", [x("name", name), x("uri", toIri(uri))]);
 }
 
-function entry({ content, count, sharers }: Item, publicUrl: string) {
-  const { guid, url, title, note, note_html, tags, via, enclosure, site_url, at } = content();
-  const addresses = pageAddresses(publicUrl, linkQuery(url));
+function entry({ rewebId, content, count, sharers }: Item, publicUrl: string) {
+  const { guid, url, page_url, title, note, note_html, body, tags, via, enclosure, site_url, at } = content();
+  const html = body?.html ?? note_html;
+  const addresses = pageAddresses(publicUrl, linkQuery(page_url ?? url));
   const users = sharers.map((siteUrl) => siteElement("reweb:user", siteUrl));
   return x("entry", [
     x("id", toIri(guid)),
@@ -51,12 +53,13 @@ function entry({ content, count, sharers }: Item, publicUrl: string) {
     x("published", at),
     x("updated", at),
     site_url ? person(siteName(site_url), site_url) : undefined,
-    optional("summary", note),
-    note_html ? x("content", { type: "html" }, note_html) : undefined,
+    optional("summary", body?.text ?? note),
+    html ? x("content", { type: "html" }, html) : undefined,
     ...tags.map((term) => x("category", { term })),
     x("reweb:count", String(count)),
     users.length > 0 ? x("reweb:rewebbedBy", users) : undefined,
     x("reweb:page", addresses.page),
+    optional("reweb:permalink", rewebId && permalinkOf(publicUrl, rewebId)),
     optional("reweb:note", note),
     via ? siteElement("reweb:via", via) : undefined,
     x("wfw:commentRss", addresses.feed),

@@ -3,11 +3,11 @@ import { mapUpTo } from "../../../shared/service/async/slices.ts";
 import { MAX_FEED_BYTES } from "../queries.ts";
 import { atomEntry, renderAtom } from "./atom.ts";
 import { jsonEntry, renderJson } from "./json.ts";
-import type { Feed, Item } from "./model.ts";
+import type { Digest, Feed, Item } from "./model.ts";
 import { renderRss, rssEntry } from "./rss.ts";
 
 interface Format {
-  entry(publicUrl: string): (item: Item) => string;
+  entry(publicUrl: string): (item: Item | Digest) => string;
   bytesIn(entry: string): number;
   document(feed: Feed, entries: string[]): Buffer | string;
 }

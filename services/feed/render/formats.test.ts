@@ -13,7 +13,7 @@ import { serialise, siteElement } from "./xml.ts";
 
 function feedOf(text: string, rewebs: Omit<ItemContent, "note_html">[]): Feed {
   const items = rewebs.map((reweb) => ({
-    ...{ at: Date.parse(reweb.at), count: 2, sharers: [text] },
+    ...{ rewebId: reweb.id, at: Date.parse(reweb.at), count: 2, sharers: [text] },
     content: () => ({ ...reweb, note_html: reweb.note && noteHtml(reweb.note) }),
   }));
   const channel = { title: text, link: text, description: text, language: text, copyright: text, image_url: text };

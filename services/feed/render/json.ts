@@ -1,10 +1,11 @@
 import { type JsonFeed, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
-import { linkQuery, pageAddresses } from "./addresses.ts";
-import type { Feed, Item } from "./model.ts";
+import { linkQuery, pageAddresses, permalinkOf } from "./addresses.ts";
+import { jsonDigestItem } from "./digest.ts";
+import type { Digest, Feed, Item } from "./model.ts";
 
-export function jsonEntry(publicUrl: string): (item: Item) => string {
-  return (item) => JSON.stringify(jsonItem(item, publicUrl));
+export function jsonEntry(publicUrl: string): (item: Item | Digest) => string {
+  return (item) => JSON.stringify("pages" in item ? jsonDigestItem(item) : jsonItem(item, publicUrl));
 }
 
 export function renderJson(feed: Feed, entries = feed.items.map(jsonEntry(feed.publicUrl))): string {
@@ -29,13 +30,14 @@ function authors(siteUrl: string | undefined) {
 }
 
 function jsonItem({ content, count, sharers }: Item, publicUrl: string): JsonFeed["items"][number] {
-  const { id, guid, url, page_id, title, note, note_html, tags, via, enclosure, site_url, at } = content();
+  const item = content();
+  const { id, guid, url, page_id, title, note, note_html, body, tags, via, enclosure, site_url, at } = item;
   return {
     id: guid,
     url,
     title: title ?? url,
-    content_text: note ?? "",
-    content_html: note_html ?? undefined,
+    content_text: body?.text ?? note ?? "",
+    content_html: body?.html ?? note_html ?? undefined,
     date_published: at,
     authors: authors(site_url),
     tags: tags.length > 0 ? tags : undefined,
@@ -45,11 +47,14 @@ function jsonItem({ content, count, sharers }: Item, publicUrl: string): JsonFee
     _reweb: {
       count,
       rewebbed_by: sharers.map((siteUrl) => ({ site_url: siteUrl, name: siteName(siteUrl) })),
-      page: pageAddresses(publicUrl, linkQuery(url)).page,
+      page: pageAddresses(publicUrl, linkQuery(item.page_url ?? url)).page,
       page_id,
       id,
       note: note ?? undefined,
       via: via ?? undefined,
+      permalink: id && permalinkOf(publicUrl, id),
+      summary: item.summary ?? undefined,
+      shared_by: item.shared_by,
     },
   };
 }

@@ -1,12 +1,28 @@
+import type { JsonDigest, Sharer } from "../../../shared/contracts/feed.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import type { Utf8 } from "./utf8.ts";
 
+export interface Body {
+  html: string;
+  text: string;
+}
+
+type RewebField = "guid" | "url" | "page_id" | "title" | "note" | "tags" | "via" | "enclosure" | "at";
+
 /** What an item says, apart from who else shares its page. */
-export interface ItemContent extends Omit<Reweb, "id" | "site_id" | "site_url" | "import_id"> {
+export interface ItemContent extends Pick<Reweb, RewebField> {
   /** The reweb's id and its site. An item that stands for a page has neither. */
   id?: string;
   site_url?: string;
   note_html: string | null;
+  /** These four are stored only where a reweb has them. */
+  summary?: string | null;
+  page_url?: string | null;
+  post_url?: string | null;
+  via_url?: string | null;
+  /** An item that stands for a page has these two. Any other item's body is its note. */
+  body?: Body;
+  shared_by?: Sharer[];
 }
 
 /** The stored parts of an RSS item: its XML before and after the count, and its link as a query string. */
@@ -17,6 +33,8 @@ export interface RssFragments<Text = Utf8> {
 }
 
 export interface Item {
+  /** Absent from an item that stands for a page. */
+  rewebId?: string;
   /** Milliseconds since 1970. */
   at: number;
   count: number;
@@ -26,6 +44,19 @@ export interface Item {
   fragments?: RssFragments;
   /** Call it only on an item without `fragments`. */
   content(): ItemContent;
+}
+
+export type DigestPage = JsonDigest["items"][number]["_reweb"]["pages"][number];
+
+/** An item that lists one period's top pages. */
+export interface Digest {
+  guid: string;
+  url: string;
+  title: string;
+  /** The end of the period, in milliseconds since 1970. */
+  at: number;
+  body: Body;
+  pages: DigestPage[];
 }
 
 export interface Channel {
@@ -45,5 +76,5 @@ export interface Feed extends Channel {
   id: string;
   selfUrl: string;
   nextUrl: string | undefined;
-  items: Item[];
+  items: (Item | Digest)[];
 }

@@ -1,8 +1,9 @@
 import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
-import { linkQuery, pageAddresses } from "./addresses.ts";
-import type { Feed, Item, ItemContent, RssFragments } from "./model.ts";
+import { linkQuery, pageAddresses, permalinkOf } from "./addresses.ts";
+import { rssDigest } from "./digest.ts";
+import type { Digest, Feed, Item, ItemContent, RssFragments } from "./model.ts";
 import { textOrEscaped } from "./note.ts";
 import { encode, toBytes, type Utf8 } from "./utf8.ts";
 import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE, withoutEndTag } from "./xml.ts";
@@ -30,11 +31,12 @@ function userElement(siteUrl: string): string {
 }
 
 export function rssFragments(content: ItemContent): RssFragments<string> {
-  const { url, note, via, site_url, enclosure } = content;
+  const { url, note, via, site_url, enclosure, body } = content;
+  const text = body?.text ?? note;
   const head = x(null, [
     x("title", content.title ?? url),
     x("link", url),
-    optional("description", note && textOrEscaped(note)),
+    optional("description", text && textOrEscaped(text)),
     x("guid", { isPermaLink: "false" }, content.guid),
     x("pubDate", new Date(content.at).toUTCString()),
   ]);
@@ -43,10 +45,10 @@ export function rssFragments(content: ItemContent): RssFragments<string> {
     via ? siteElement("reweb:via", via) : undefined,
     ...content.tags.map((tag) => x("category", tag)),
     optional("dc:creator", site_url && siteName(site_url)),
-    optional("content:encoded", content.note_html),
+    optional("content:encoded", body?.html ?? content.note_html),
     enclosure ? x("enclosure", enclosure) : undefined,
   ]);
-  return { rss_head: serialise(head), rss_tail: serialise(tail), link_query: linkQuery(url) };
+  return { rss_head: serialise(head), rss_tail: serialise(tail), link_query: linkQuery(content.page_url ?? url) };
 }
 
 function encoded({ rss_head, rss_tail, link_query }: RssFragments<string>): RssFragments {
@@ -57,21 +59,22 @@ function encoded({ rss_head, rss_tail, link_query }: RssFragments<string>): RssF
  * Joining strings is safe here: each was serialised from a tree, or has no character to escape.
  * The addresses are not stored in the fragments, since they would double what a feed reads from Postgres.
  */
-function rssItem({ fragments, content, count, sharers }: Item, escapedPublicUrl: Utf8): string {
+function rssItem({ rewebId, fragments, content, count, sharers }: Item, escapedPublicUrl: Utf8): string {
   const { rss_head, rss_tail, link_query } = fragments ?? encoded(rssFragments(content()));
+  const permalink = rewebId ? `<reweb:permalink>${permalinkOf(escapedPublicUrl, rewebId)}</reweb:permalink>` : "";
   const { page, feed, comment } = pageAddresses(escapedPublicUrl, link_query);
   let users = "";
   for (const sharer of sharers) users += userElement(sharer);
   return (
     `<item>${rss_head}<reweb:count>${count}</reweb:count>${users && `<reweb:rewebbedBy>${users}</reweb:rewebbedBy>`}` +
-    `<reweb:page>${page}</reweb:page><comments>${page}</comments>${rss_tail}` +
+    `<reweb:page>${page}</reweb:page>${permalink}<comments>${page}</comments>${rss_tail}` +
     `<wfw:commentRss>${feed}</wfw:commentRss><wfw:comment>${comment}</wfw:comment></item>\n`
   );
 }
 
-export function rssEntry(publicUrl: string): (item: Item) => string {
+export function rssEntry(publicUrl: string): (item: Item | Digest) => string {
   const escapedPublicUrl = encode(serialise(x(null, publicUrl)));
-  return (item) => rssItem(item, escapedPublicUrl);
+  return (item) => ("pages" in item ? encode(`${serialise(rssDigest(item))}\n`) : rssItem(item, escapedPublicUrl));
 }
 
 export function renderRss(feed: Feed, entries = feed.items.map(rssEntry(feed.publicUrl))): Buffer {
