@@ -50,6 +50,21 @@ export function addClientCommands(program: Command): void {
     .description("bring in links from another tool: shows a preview, and asks before publishing")
     .argument("[file]", "bookmarks as HTML, CSV, JSON or XML, a feed, or a list of links; also in a zip or gzip")
     .option("-y, --yes", "publish without asking")
+    .option("--list", "show every entry, not only the first ten")
+    .option("--exclude-folder <path>", "leave out a folder; repeat it for more", (path, earlier: string[] = []) => [
+      ...earlier,
+      path,
+    ])
+    .addOption(
+      new Option(
+        "--flagged <choice>",
+        "what to do with links that look private (default: exclude, but include with --yes)",
+      ).choices(["exclude", "include"]),
+    )
+    .option("--encoding <name>", "overrule the detected encoding, such as windows-1251")
+    .addOption(
+      new Option("--link <where>", "in a feed, body takes each link from the entry's text").choices(["entry", "body"]),
+    )
     .option("--undo <id>", "delete the rewebs of an earlier import")
     .addOption(serverOption())
     .action(importFile);

@@ -1,39 +1,49 @@
 import { readFile, stat } from "node:fs/promises";
-import { createInterface } from "node:readline";
-import { type Import, importRecord } from "../../shared/contracts/imports.ts";
+import { type Import, type ImportEntry, importRecord } from "../../shared/contracts/imports.ts";
 import { LIMITS } from "../../shared/contracts/limits.ts";
-import { cut } from "../../shared/contracts/text.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { printable } from "../terminal.ts";
 import { type ApiRequest, type Connection, callApi, send } from "./api.ts";
 import { connectionWithKey } from "./connection.ts";
+import { askToPublish, printEntries, printFolders, readEntries, type Selection } from "./import-choice.ts";
 import { progressBar, showStatus } from "./progress.ts";
 
 interface ImportOptions {
   server?: string;
   yes?: boolean;
   undo?: string;
+  list?: boolean;
+  encoding?: string;
+  link?: string;
+  excludeFolder?: string[];
+  flagged?: "include" | "exclude";
 }
 
-const ITEMS_PRINTED = 10;
+const ENTRIES_PRINTED = 10;
 
-export async function importFile(file: string | undefined, { server, yes, undo }: ImportOptions): Promise<void> {
+export async function importFile(file: string | undefined, options: ImportOptions): Promise<void> {
+  const { server, yes, undo, flagged, excludeFolder = [] } = options;
   if (undo && !file) return undoImport(await connectionWithKey(server), undo);
   if (undo || !file) throw new Failure("Give either a file to import, or --undo with an import's id.", EXIT.usage);
   const connection = await connectionWithKey(server);
-  const preview = await upload(connection, await readImportFile(file));
-  console.log(printable(describe(preview)));
+  const preview = await upload(connection, await readImportFile(file), options);
+  const entries = await readEntries(connection, preview);
+  // With --yes alone, scripts go on publishing everything.
+  const exclude_flagged = flagged ? flagged === "exclude" : !yes;
+  const selection: Selection = { exclude: [], exclude_folders: excludeFolder, exclude_flagged, include: [] };
+  printPreview(preview, entries, selection, options.list ? entries.length : ENTRIES_PRINTED);
 
   const path = `/api/imports/${preview.id}`;
   const isInteractive = process.stdin.isTTY && process.stdout.isTTY;
-  if (preview.new === 0 || !(yes || (isInteractive && (await confirmed(preview.new))))) {
-    await send(connection, { method: "DELETE", path });
-    const advice = isInteractive ? "" : " To publish these, run the same command with --yes.";
+  if (preview.new === 0 || !(yes || (isInteractive && (await askToPublish(preview, entries, selection))))) {
+    await send(connection, { method: "DELETE", path: `${path}?only=preview` });
+    const flags = preview.flagged > 0 && !flagged ? "--yes --flagged exclude" : "--yes";
+    const advice = isInteractive ? "" : ` To publish these, run the same command with ${flags}.`;
     return console.log(preview.new === 0 ? "There is nothing new to publish." : `Nothing was published.${advice}`);
   }
 
   showStatus("Publishing…");
-  const published = await callImportApi(connection, { method: "POST", path: `${path}/publish` });
+  const published = await callImportApi(connection, { method: "POST", path: `${path}/publish`, json: selection });
   const undoCommand = `reweb import --undo ${published.id}${server ? ` --server ${connection.server}` : ""}`;
   console.log(printable(`Published ${links(published.new)}. To undo that:\n\n  ${undoCommand}`));
 }
@@ -51,10 +61,19 @@ async function readImportFile(file: string): Promise<Uint8Array> {
   return readFile(file).catch(unreadable);
 }
 
-function upload(connection: Connection, bytes: Uint8Array): Promise<Import> {
+function upload(
+  connection: Connection,
+  bytes: Uint8Array,
+  { encoding = "", link = "" }: ImportOptions,
+): Promise<Import> {
   const onSent = (sent: number) =>
     showStatus(progressBar("Uploading", sent, bytes.length) + (sent === bytes.length ? ", reading…" : ""));
-  return callImportApi(connection, { method: "POST", path: "/api/imports", bytes, onSent });
+  return callImportApi(connection, {
+    method: "POST",
+    path: `/api/imports?${new URLSearchParams({ encoding, link })}`,
+    bytes,
+    onSent,
+  });
 }
 
 async function callImportApi(connection: Connection, call: ApiRequest): Promise<Import> {
@@ -65,28 +84,23 @@ function links(count: number): string {
   return `${count.toLocaleString("en")} ${count === 1 ? "link" : "links"}`;
 }
 
-function describe({ format, new: count, skipped, shortened, items }: Import): string {
-  const printed = items.slice(0, ITEMS_PRINTED);
-  return [
-    `Read as ${format}: ${links(count)} to add.`,
+/** Prints the first entries, and every one that looks private. */
+function printPreview(preview: Import, entries: ImportEntry[], selection: Selection, printed: number): void {
+  const { format, encoding, skipped, shortened, flagged } = preview;
+  const lines = [
+    `Read as ${format}, in ${encoding}: ${links(preview.new)} to add.`,
     `Skipped: ${skipped.private} private, ${skipped.unsupported} unsupported, ${skipped.duplicate} duplicate.`,
     ...(shortened > 0 ? [`Notes or tags were shortened for ${links(shortened)}.`] : []),
-    "",
-    ...printed.map(({ url, title, at }) =>
-      `  ${(at ?? "undated").slice(0, 10).padEnd(10)}  ${cut(url, 100)}  ${cut(title ?? "", 60)}`.trimEnd(),
-    ),
-    ...(count > printed.length ? [`  and ${(count - printed.length).toLocaleString("en")} more`] : []),
-    "",
-  ].join("\n");
-}
-
-async function confirmed(count: number): Promise<boolean> {
-  process.stdout.write(`Publish ${links(count)}, with any notes and tags, for everyone to see? [y/N] `);
-  const keyboard = createInterface({ input: process.stdin });
-  try {
-    const { value } = await keyboard[Symbol.asyncIterator]().next();
-    return /^\s*y(es)?\s*$/i.test(value ?? "");
-  } finally {
-    keyboard.close();
-  }
+    ...(flagged > 0
+      ? [`${links(flagged)} may be private, and will be ${selection.exclude_flagged ? "left out" : "published too"}.`]
+      : []),
+    ...preview.warnings,
+  ];
+  console.log(printable(`${lines.join("\n")}\n`));
+  printFolders(preview, selection);
+  if (preview.folders.length > 0) console.log();
+  const shown = entries.filter(({ index, warning }) => index < printed || warning !== null);
+  printEntries(shown, selection);
+  const rest = entries.length - shown.length;
+  console.log(rest > 0 ? `  and ${rest.toLocaleString("en")} more, which --list shows\n` : "");
 }

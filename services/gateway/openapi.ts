@@ -48,8 +48,8 @@ function toRoute(operation: Operation): RouteConfig {
   };
 }
 
-function requestBody({ body, upload }: Operation) {
-  if (body) return { required: true, content: content(["application/json"], body) };
+function requestBody({ body, bodyOptional, upload }: Operation) {
+  if (body) return { required: !bodyOptional, content: content(["application/json"], body) };
   return upload && { required: true, description: upload.description, content: content(upload.types) };
 }
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { operation, paging } from "./operation.ts";
+import { cursorParameter, limitParameter, operation, paging } from "./operation.ts";
 import { nextCursor, reweb, time } from "./records.ts";
 
 const importItem = reweb
@@ -7,6 +7,43 @@ const importItem = reweb
   .extend({ at: time.nullable().describe("Null if the file's date is missing or future: publishing dates it then") });
 
 export type ImportItem = z.output<typeof importItem>;
+
+export const importEntry = importItem.extend({
+  index: z.int().describe("Its place in the preview, from 0"),
+  folder: z.string().nullable().describe("The path of its folder, joined with /"),
+  warning: z.string().nullable().describe("Why it looks private"),
+});
+
+export type ImportEntry = z.output<typeof importEntry>;
+
+const importFolder = z.object({
+  path: z.string(),
+  count: z.int().describe("Its own entries, without its subfolders'"),
+});
+
+export type ImportFolder = z.output<typeof importFolder>;
+
+export const entryFilter = z.object({
+  folder: z.string().optional().describe("Only the entries directly in this folder"),
+  flagged: z
+    .enum(["true", "false"])
+    .transform((value) => value === "true")
+    .optional()
+    .describe("Only the entries with a warning, or without"),
+  limit: limitParameter(50, 1000),
+  cursor: cursorParameter,
+});
+
+const indexes = z.array(z.int().min(0)).nullish();
+
+const importSelection = z.looseObject({
+  exclude: indexes.describe("The entries to leave out, by index"),
+  exclude_folders: z.array(z.string()).nullish().describe("The folders to leave out, with the folders inside them"),
+  exclude_flagged: z.boolean().nullish().describe("Leave out the entries that have a warning"),
+  include: indexes.describe("Entries that exclude_flagged is to spare"),
+});
+
+export type ImportSelection = z.output<typeof importSelection>;
 
 export const importRecord = z
   .object({
@@ -19,7 +56,12 @@ export const importRecord = z
       private: z.int().describe("Marked private in the file, and never stored"),
       unsupported: z.int().describe("Without a usable http or https link"),
       duplicate: z.int().describe("For a page that is earlier in the file, or that you have rewebbed"),
+      excluded: z.int().describe("Left out by your choice, on publishing"),
     }),
+    folders: z.array(importFolder).describe("In file order"),
+    flagged: z.int().describe("The preview's entries that look private"),
+    encoding: z.string().nullable().describe("How the file's bytes were read"),
+    warnings: z.array(z.string()).describe("Sentences about the file as a whole"),
     shortened: z.int().describe("New entries whose note or tags were cut to the limits"),
     items: z.array(importItem).describe("The first 100, in file order. Once published, as they are now."),
     created_at: time,
@@ -40,6 +82,13 @@ export const importApi = {
     summary: "Preview a file of links",
     description: "Nothing is published. The preview is kept for an hour.",
     needsKey: true,
+    query: z.object({
+      encoding: z.string().max(100).optional().describe("Overrules the detected one, such as windows-1251"),
+      link: z
+        .enum(["entry", "body"])
+        .default("entry")
+        .describe("In a feed, `body` takes the first outside link of each text"),
+    }),
     upload: {
       types: ["application/octet-stream"],
       description: "The file, under any content type, also in a gzip or zip. Its format is detected by content.",
@@ -63,12 +112,26 @@ export const importApi = {
     needsKey: true,
     answers: { 200: { description: "The import", schema: importRecord } },
   }),
+  listImportEntries: operation({
+    method: "get",
+    path: "/api/imports/{id}/entries",
+    summary: "List a preview's entries",
+    description:
+      "A page of a large preview can be short or empty, and still have a next_cursor. Once published, this is a 409.",
+    needsKey: true,
+    query: entryFilter,
+    answers: {
+      200: { description: "In file order", schema: z.object({ items: z.array(importEntry), next_cursor: nextCursor }) },
+    },
+  }),
   publishImport: operation({
     method: "post",
     path: "/api/imports/{id}/publish",
     summary: "Publish a preview",
-    description: "All or nothing, and safe to repeat.",
+    description: "Publishes the chosen entries in one step, and is safe to repeat. Without a body, it publishes all.",
     needsKey: true,
+    body: importSelection,
+    bodyOptional: true,
     answers: { 200: { description: "The import", schema: importRecord } },
   }),
   deleteImport: operation({
@@ -77,6 +140,7 @@ export const importApi = {
     summary: "Undo an import, or discard a preview",
     description: "Its rewebs go, apart from pages that you have rewebbed yourself since.",
     needsKey: true,
+    query: z.object({ only: z.enum(["preview"]).optional().describe("Refuse with a 409 if it has been published") }),
     answers: { 204: { description: "Undone" } },
   }),
   exportRewebs: operation({

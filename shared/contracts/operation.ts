@@ -10,6 +10,7 @@ export interface Operation<Query extends z.ZodObject = z.ZodObject, Body extends
   needsKey?: boolean;
   query?: Query;
   body?: Body;
+  bodyOptional?: boolean;
   /** A body that is not JSON. */
   upload?: { types: readonly string[]; description: string };
   answers: Record<number, { description: string; schema?: z.ZodType; types?: readonly string[] }>;

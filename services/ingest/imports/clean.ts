@@ -11,6 +11,7 @@ export interface CleanEntry extends ImportItem {
   page_id: string;
   via: string | null;
   shortened: boolean;
+  folder: string | null | undefined;
 }
 
 /** The entry as it would be published, or undefined if its link is unusable. */
@@ -30,6 +31,7 @@ export function cleanEntry(entry: Entry, now: number): CleanEntry | undefined {
     tags: tagsCut ? cleanTags(cutTags) : cutTags,
     via: entry.via ? nullIfInvalid(parseSiteUrl, entry.via) : null,
     at: pastDate(entry.at, now),
+    folder: entry.folder,
     shortened: tagsCut || note !== wholeNote,
   };
 }

@@ -8,13 +8,20 @@ import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import { needsDetails } from "../pages/details.ts";
 import { withSiteLock } from "../site-lock.ts";
 import { type CleanEntry, cleanEntry } from "./clean.ts";
-import { readImport } from "./read/read.ts";
+import { createFolderTally } from "./folders.ts";
+import { type ReadOptions, readImport } from "./read/read.ts";
 import { discardPreview, ITEMS_SHOWN, importUnknown } from "./store.ts";
+import { privacyWarning } from "./warning.ts";
 
 const PREVIEWS_KEPT = 10;
 
 /** Reads a file into a new preview, and returns its id. A file that is refused leaves nothing behind. */
-export async function createPreview(sql: Sql, siteId: string, bytes: Uint8Array): Promise<string> {
+export async function createPreview(
+  sql: Sql,
+  siteId: string,
+  bytes: Uint8Array,
+  options: ReadOptions,
+): Promise<string> {
   const id = uuid();
   // Under the site's lock, so that deleting the site finds this row, and through it whatever is staged later.
   await withSiteLock(
@@ -24,8 +31,11 @@ export async function createPreview(sql: Sql, siteId: string, bytes: Uint8Array)
     (tx) => tx`insert into ingest.imports (id, site_id) values (${id}, ${siteId})`,
   );
   try {
-    const summary = await stageFile(sql, siteId, id, bytes);
-    await sql`update ingest.imports set ${sql(summary)} where id = ${id}`;
+    const { folders, warnings, ...summary } = await stageFile(sql, siteId, id, bytes, options);
+    await sql`
+      update ingest.imports set ${sql(summary)}, folders = ${JSON.stringify(folders)}::text::json,
+        warnings = ${JSON.stringify(warnings)}::text::json
+      where id = ${id}`;
   } catch (error) {
     // If this fails too, the preview stays unseen until it expires.
     await discardPreview(sql, siteId, id).catch(() => {});
@@ -35,34 +45,45 @@ export async function createPreview(sql: Sql, siteId: string, bytes: Uint8Array)
   return id;
 }
 
-async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint8Array) {
+async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint8Array, options: ReadOptions) {
   const now = Date.now();
   const seen = new Set<string>();
-  const counts = { new: 0, unsupported: 0, duplicate: 0, shortened: 0 };
+  const counts = { new: 0, unsupported: 0, duplicate: 0, shortened: 0, flagged: 0 };
+  const tally = createFolderTally();
   const items: ImportItem[] = [];
   let staging = Promise.resolve();
 
-  const file = await readImport(bytes, async (entries) => {
-    const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
-    const usable = cleaned.filter((entry) => entry !== undefined);
-    const unique = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
-    const newEntries = await notYetRewebbed(sql, siteId, unique);
-    const rows = await mapInSlices(newEntries, (entry) => stagedJson(entry, now, counts.new++));
-    // Postgres stores each batch while the next is read.
-    await staging;
-    staging = stage(sql, importId, rows);
-    staging.catch(() => {});
-    counts.unsupported += entries.length - usable.length;
-    counts.duplicate += usable.length - newEntries.length;
-    counts.shortened += newEntries.filter((entry) => entry.shortened).length;
-    for (const { url, title, note, tags, at } of newEntries.slice(0, ITEMS_SHOWN - items.length)) {
-      items.push({ url, title, note, tags, at });
-    }
-  }).finally(() => staging);
+  const file = await readImport(
+    bytes,
+    async (entries) => {
+      const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
+      const usable = cleaned.filter((entry) => entry !== undefined);
+      const unique = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
+      const newEntries = await notYetRewebbed(sql, siteId, unique);
+      const rows = await mapInSlices(newEntries, (entry) =>
+        toStaged(entry, now, counts.new++, tally.add(entry.folder)),
+      );
+      // Postgres stores each batch while the next is read.
+      await staging;
+      staging = stage(sql, importId, rows);
+      staging.catch(() => {});
+      counts.unsupported += entries.length - usable.length;
+      counts.duplicate += usable.length - newEntries.length;
+      counts.flagged += rows.filter(({ warning }) => warning !== null).length;
+      counts.shortened += newEntries.filter((entry) => entry.shortened).length;
+      for (const { url, title, note, tags, at } of newEntries.slice(0, ITEMS_SHOWN - items.length)) {
+        items.push({ url, title, note, tags, at });
+      }
+    },
+    options,
+  ).finally(() => staging);
 
   return {
     ...counts,
     format: file.format,
+    encoding: file.encoding,
+    folders: tally.folders(),
+    warnings: [...file.warnings, ...tally.warnings()],
     private: file.private,
     unsupported: file.unsupported + counts.unsupported,
     items: JSON.stringify(items),
@@ -85,20 +106,39 @@ async function notYetRewebbed(sql: Sql, siteId: string, entries: CleanEntry[]): 
 }
 
 /** Later entries get lower ids, so entries of one date, and undated ones, are listed in file order. */
-function stagedJson(entry: CleanEntry, now: number, position: number): string {
+function toStaged(entry: CleanEntry, now: number, index: number, folder: string | null) {
   const { url, title, note, tags, via, at, shortened } = entry;
-  const id = uuid({ msecs: now, seq: LIMITS.importEntries - position });
+  const id = uuid({ msecs: now, seq: LIMITS.importEntries - index });
   const page_id = asBytea(entry.page_id);
   const tag_keys = tags.map(tagKey);
   const fetch_host = needsDetails(url, title) ? bareHost(url) : null;
-  return JSON.stringify({ id, page_id, url, title, note, tags, tag_keys, via, at, fetch_host, shortened });
+  return {
+    id,
+    index,
+    folder,
+    warning: privacyWarning(entry),
+    page_id,
+    url,
+    title,
+    note,
+    tags,
+    tag_keys,
+    via,
+    at,
+    fetch_host,
+    shortened,
+  };
 }
 
-async function stage(sql: Sql, importId: string, entries: string[]): Promise<void> {
-  if (entries.length === 0) return;
+async function stage(sql: Sql, importId: string, entries: ReturnType<typeof toStaged>[]): Promise<void> {
+  const last = entries.at(-1);
+  if (!last) return;
+  const folders = [...new Set(entries.flatMap(({ folder }) => folder ?? []))];
+  const hasFlagged = entries.some(({ warning }) => warning !== null);
   const staged = await sql`
-    insert into ingest.staged_batches
-    select id, ${`[${entries.join(",")}]`}::text from ingest.imports where id = ${importId} for key share`;
+    insert into ingest.staged_batches (import_id, entries, last_index, folders, has_flagged)
+    select id, ${JSON.stringify(entries)}::text, ${last.index}::int, ${folders}::text[], ${hasFlagged}::boolean
+    from ingest.imports where id = ${importId} for key share`;
   if (staged.count === 0) throw importUnknown();
 }
 

@@ -1,3 +1,5 @@
+import type { Fragment } from "postgres";
+import type { ImportSelection } from "../../../shared/contracts/imports.ts";
 import { planByIndex, type Transaction } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
 import { dropJobs, enqueueRows } from "../../../shared/jobs/queue.ts";
@@ -5,17 +7,25 @@ import type { Site } from "../auth.ts";
 import type { Bulk } from "../bulk/bulk.ts";
 import { queueEvents } from "../bulk/pending.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
-import { findImport } from "./store.ts";
+import { chosenEntries } from "./selection.ts";
+import { findImport, foldersOf } from "./store.ts";
 
 /** The time between two page fetches for a site's imports. */
 const FETCH_GAP_SECONDS = 5;
 
-export function publishImport(bulk: Bulk, spend: Spend, siteId: string, id: string): Promise<void> {
+export function publishImport(
+  bulk: Bulk,
+  spend: Spend,
+  siteId: string,
+  id: string,
+  selection: ImportSelection,
+): Promise<void> {
   return bulk.changeSite(siteId, async (tx, site) => {
     const preview = await findImport(tx, siteId, id, { lock: true });
     if (preview.published_at) return;
+    const chosen = chosenEntries(tx, { ...preview, folders: await foldersOf(tx, id) }, selection);
     await spend(tx, "importedEntries", siteId, preview.new);
-    await insertStaged(tx, site, id);
+    await insertStaged(tx, site, id, chosen);
     await tx`delete from ingest.staged_batches where import_id = ${id}`;
   });
 }
@@ -38,7 +48,7 @@ function newestFirst(tx: Transaction, rows: "inserted" | "deleted") {
 }
 
 /** One statement, so the entries never leave Postgres. A page rewebbed since the preview becomes a duplicate. */
-async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: string): Promise<void> {
+async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: string, chosen: Fragment): Promise<void> {
   // The planner cannot tell how many entries there are, and a plan that suits a few is quadratic for many.
   await tx`select set_config(name, 'off', true) from unnest(array['enable_nestloop', 'enable_seqscan', 'jit']) name`;
   const lastQueuedAt = tx`
@@ -52,8 +62,8 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
     with staged as materialized (
       select entry.* from ingest.staged_batches, json_to_recordset(entries::json) as entry (
         id uuid, at timestamptz, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
-        fetch_host text, shortened boolean
-      ) where import_id = ${id}
+        index int, folder text, warning text, fetch_host text, shortened boolean
+      ) where import_id = ${id} and ${chosen}
     ), inserted as (
       insert into ingest.rewebs (id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via)
       select id, ${site_id}::uuid, ${id}::uuid, coalesce(at, now()), page_id, url,
@@ -67,8 +77,9 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
     ), queued as (${enqueueRows(tx, PAGE_FETCH, fetches)})
     update ingest.imports
     set published_at = now(), expires_at = null, items = null, draining = true,
+        excluded = new - (select count(*) from staged),
         (new, duplicate, shortened) = (
-          select count(*), duplicate + new - count(*), count(*) filter (where added.shortened) from added
+          select count(*), duplicate + (select count(*) from staged) - count(*), count(*) filter (where added.shortened) from added
         )
     where id = ${id}`;
 }

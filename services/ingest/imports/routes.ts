@@ -1,4 +1,4 @@
-import { importApi as api } from "../../../shared/contracts/imports.ts";
+import { importApi as api, type ImportSelection } from "../../../shared/contracts/imports.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { positionOf } from "../../../shared/database/paging.ts";
@@ -11,9 +11,10 @@ import { createShare } from "../../../shared/service/async/share.ts";
 import type { Auth } from "../auth.ts";
 import type { Bulk } from "../bulk/bulk.ts";
 import { createTurns } from "../bulk/turns.ts";
+import { listEntries } from "./entries.ts";
 import { createPreview } from "./preview.ts";
 import { publishImport, undoImport } from "./publish.ts";
-import { describeImport, discardPreview, findImport, listImports } from "./store.ts";
+import { alreadyPublished, describeImport, discardPreview, findImport, listImports } from "./store.ts";
 
 const UPLOAD = {
   bytes: LIMITS.importBytes,
@@ -25,11 +26,14 @@ const UPLOAD = {
 
 /** Each preview holds a file in memory. */
 const PREVIEWS_AT_ONCE = 3;
+/** Listing entries parses up to a few megabytes of a preview. */
+const LISTINGS_AT_ONCE = 2;
 
 export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Route[] {
   const previewTurn = createTurns(PREVIEWS_AT_ONCE);
   // Describing one import can mean megabytes of notes.
   const readShare = createShare(2, "Too many imports are being read.", 3000);
+  const listingTurn = createTurns(LISTINGS_AT_ONCE);
   const publishing = new Map<string, Promise<void>>();
 
   async function importResponse(siteId: string, id: string, status = 200): Promise<Response> {
@@ -37,18 +41,20 @@ export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Ro
   }
 
   /** A repeated request waits for the publishing that is under way, however long that takes. */
-  function publishOnce(siteId: string, id: string): Promise<void> {
-    const published = publishing.get(id) ?? publishImport(bulk, spend, siteId, id).finally(() => publishing.delete(id));
+  function publishOnce(siteId: string, id: string, selection: ImportSelection): Promise<void> {
+    const published =
+      publishing.get(id) ?? publishImport(bulk, spend, siteId, id, selection).finally(() => publishing.delete(id));
     publishing.set(id, published);
     return published;
   }
 
   return [
-    route(api.previewImport, async ({ request }) => {
+    route(api.previewImport, async ({ request, query }) => {
       const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
       const { site_id } = site;
+      const options = query();
       const id = await previewTurn(site_id, async () =>
-        createPreview(sql, site_id, await awaitBody(readBytes(request, UPLOAD))),
+        createPreview(sql, site_id, await awaitBody(readBytes(request, UPLOAD)), options),
       );
       return importResponse(site_id, id, 201);
     }),
@@ -64,17 +70,25 @@ export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Ro
       return readShare(site_id, () => importResponse(site_id, id));
     }),
 
-    route(api.publishImport, async ({ request, id }) => {
-      const { site_id } = await auth.forWrite(keyDigestOf(request));
-      const { published_at } = await findImport(sql, site_id, id);
-      if (!published_at) await publishOnce(site_id, id);
-      return importResponse(site_id, id);
+    route(api.listImportEntries, async ({ request, param, query }) => {
+      const { site_id } = await auth.forRead(keyDigestOf(request));
+      const preview = await findImport(sql, site_id, param("id"));
+      return json(await listingTurn(site_id, () => listEntries(sql, preview, query())));
     }),
 
-    route(api.deleteImport, async ({ request, id }) => {
+    route(api.publishImport, async ({ request, param, body }) => {
+      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
+      const { id, published_at } = await findImport(sql, site.site_id, param("id"));
+      if (!published_at) await publishOnce(site.site_id, id, await awaitBody(body()));
+      return importResponse(site.site_id, id);
+    }),
+
+    route(api.deleteImport, async ({ request, param, query }) => {
       const { site_id } = await auth.forWrite(keyDigestOf(request));
-      await findImport(sql, site_id, id);
+      const { only } = query();
+      const { id } = await findImport(sql, site_id, param("id"));
       if (await discardPreview(sql, site_id, id)) return noContent();
+      if (only === "preview") throw alreadyPublished();
       await undoImport(bulk, site_id, id);
       return noContent();
     }),

@@ -1,4 +1,4 @@
-import type { Import, ImportItem } from "../../../shared/contracts/imports.ts";
+import type { Import, ImportFolder, ImportItem } from "../../../shared/contracts/imports.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { onlyRow, type Queryable } from "../../../shared/database/connect.ts";
 import { cursorAt, type Position, paged, UUID } from "../../../shared/database/paging.ts";
@@ -8,13 +8,18 @@ export const ITEMS_SHOWN = 100;
 /** Items can be large, so a page of the list ends early once it holds this many characters. */
 const MAX_LIST_CHARACTERS = 4_000_000;
 
-interface ImportRow {
+export interface ImportRow {
   id: string;
   created_at: Date;
   expires_at: Date | null;
   published_at: Date | null;
   draining: boolean;
   format: string;
+  /** Null if the first release read the file. */
+  encoding: string | null;
+  warnings: string[];
+  flagged: number;
+  excluded: number;
   new: number;
   private: number;
   unsupported: number;
@@ -24,7 +29,8 @@ interface ImportRow {
 
 function visibleImports(sql: Queryable, siteId: string) {
   return sql`
-    select id, created_at, expires_at, published_at, draining, format, new, private, unsupported, duplicate, shortened
+    select id, created_at, expires_at, published_at, draining, format, new, private, unsupported, duplicate, shortened,
+           encoding, warnings, flagged, excluded
     from ingest.imports
     where site_id = ${siteId} and format is not null and (expires_at is null or expires_at > now())`;
 }
@@ -32,6 +38,26 @@ function visibleImports(sql: Queryable, siteId: string) {
 export function importUnknown(): Problem {
   const detail = "You have no import with this id. A preview expires after an hour: upload the file again.";
   return new Problem(404, "import_unknown", detail);
+}
+
+export function alreadyPublished(): Problem {
+  return new Problem(
+    409,
+    "import_published",
+    "This import is no longer a preview: it has been published. You can undo it.",
+  );
+}
+
+/** Refuses an import whose entries cannot be listed or chosen among. */
+export function requireChoosable({ published_at, encoding }: ImportRow): void {
+  if (published_at) throw alreadyPublished();
+  if (encoding === null) {
+    throw new Problem(
+      409,
+      "preview_outdated",
+      "This preview is from before reweb was upgraded. Upload the file again.",
+    );
+  }
 }
 
 export async function findImport(
@@ -68,12 +94,20 @@ export async function describeImport(sql: Queryable, row: ImportRow): Promise<Im
     published: row.published_at !== null,
     draining: row.draining,
     new: row.new,
-    skipped: { private: row.private, unsupported: row.unsupported, duplicate: row.duplicate },
+    skipped: { private: row.private, unsupported: row.unsupported, duplicate: row.duplicate, excluded: row.excluded },
+    folders: await foldersOf(sql, row.id),
+    flagged: row.flagged,
+    encoding: row.encoding,
+    warnings: row.warnings,
     shortened: row.shortened,
     items: await (row.published_at ? publishedItems(sql, row.id, row.published_at) : previewItems(sql, row.id)),
     created_at: row.created_at.toISOString(),
     expires_at: row.expires_at?.toISOString() ?? null,
   };
+}
+
+export async function foldersOf(sql: Queryable, id: string): Promise<ImportFolder[]> {
+  return (await sql`select folders from ingest.imports where id = ${id}`)[0]?.folders ?? [];
 }
 
 async function previewItems(sql: Queryable, id: string): Promise<ImportItem[]> {
