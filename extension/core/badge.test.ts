@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { pageId } from "../../shared/contracts/digest.ts";
-import { KEY_VERSION } from "../../shared/links/page-key.ts";
+import { KEY_VERSION } from "../../shared/links/versions.ts";
 import type { Send } from "./api.ts";
 import { createBadge } from "./badge.ts";
 import { fetchCount } from "./count.ts";

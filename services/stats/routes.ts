@@ -6,7 +6,7 @@ import { type Route, route } from "../../shared/http/api.ts";
 import { clientNetwork } from "../../shared/http/client-address.ts";
 import { json } from "../../shared/http/responses.ts";
 import { cleanLink } from "../../shared/links/link.ts";
-import { KEY_VERSION } from "../../shared/links/page-key.ts";
+import { KEY_VERSION } from "../../shared/links/versions.ts";
 import { createShare } from "../../shared/service/async/share.ts";
 import { countsByPrefix, findPage, trendingPages } from "./queries.ts";
 

@@ -2,21 +2,20 @@ import { LIMITS } from "../contracts/limits.ts";
 import { Problem } from "../contracts/problem.ts";
 import { storable } from "../contracts/text.ts";
 import { parseTypedUrl } from "./parse-url.ts";
-import { withoutTrackers } from "./trackers.ts";
-import { unwrap } from "./wrappers.ts";
+import { KEY_VERSION, type KeyVersion, RULES } from "./versions.ts";
 
 // The limit is on the link that is published; wrappers and trackers may make the input longer.
 const MAX_INPUT = 8 * LIMITS.linkBytes;
 const MAX_ROUNDS = 16;
 
 /** The ASCII link to publish: without trackers, redirect wrappers or credentials, and otherwise as it came. */
-export function cleanLink(input: string): string {
+export function cleanLink(input: string, version: KeyVersion = KEY_VERSION): string {
   if (input.length > MAX_INPUT) throw tooLong();
   let url = parseTypedUrl(storable(input).trim());
   if (!url) throw invalid("That is not a link to a web page.");
   // Repeat until no step changes the link, so that cleaning is idempotent.
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const cleaner: URL | undefined = withoutCredentials(url) ?? unwrap(url) ?? withoutTrackers(url);
+    const cleaner: URL | undefined = withoutCredentials(url) ?? RULES[version].cleanOnce(url);
     if (!cleaner) {
       if (url.href.length > LIMITS.linkBytes) throw tooLong();
       return url.href;

@@ -1,55 +1,25 @@
-import { normalizeEscapes, normalizePathEscapes, parameterName } from "./escapes.ts";
-import { type PageParts, withSiteRules } from "./known-sites.ts";
+import { pathKey, routeKey, sortedPairs } from "./key-parts.ts";
 import { bareHostname } from "./parse-url.ts";
+import { KEY_VERSION, type KeyVersion, RULES } from "./versions.ts";
 
-/** Goes up whenever a link's key changes. The rules are in docs/links.md. */
-export const KEY_VERSION = 1;
-
-const VIEWER_POSITION = /^(?:page|zoom|view|nameddest|search|t|xywh|line|char|slide|heading|scrollTo)=/;
-
-/** The key that identifies a page: the same for every cleaned link to it. */
-export function pageKey(link: string): string {
+/** The key that identifies a page: the same for every cleaned link to it. The rules are in docs/links.md. */
+export function pageKey(link: string, version: KeyVersion = KEY_VERSION): string {
   const url = new URL(link);
-  const parts: PageParts = {
+  const rules = RULES[version];
+  const [fragment = ""] = url.hash.slice(1).split(":~:", 1);
+  const { host, path, pairs, route } = rules.withSiteRules({
     host: bareHostname(url.hostname) + (url.port && `:${url.port}`),
     path: pathKey(url.pathname),
     pairs: sortedPairs(url.search.slice(1)),
-    route: routeKey(url.hash.slice(1)),
-  };
-  const { host, path, pairs, route } = withSiteRules(parts);
+    route: fragment && routeKey(rules.routeIn(fragment, url)),
+  });
   return host + path + (pairs.length > 0 ? `?${pairs.join("&")}` : "") + (route && `#${route}`);
 }
 
 /** The host in a link's page key, such as youtube.com for a youtu.be link. */
 export function pageHost(link: string): string {
+  const ownHost = bareHostname(new URL(link).hostname);
+  // A Medium story's key leaves out its author, whom an operator must still be able to hide alone.
+  if (ownHost.endsWith(".medium.com")) return ownHost;
   return pageKey(link).replace(/(:\d+)?([/?#].*)?$/s, "");
-}
-
-function pathKey(path: string): string {
-  return normalizePathEscapes(path.endsWith("/") ? path.slice(0, -1) : path);
-}
-
-/** The sort is stable, so the values of a repeated name keep their order. */
-function sortedPairs(query: string): string[] {
-  if (query === "") return [];
-  return query
-    .replaceAll("+", "%20")
-    .split("&")
-    .filter((pair) => pair !== "")
-    .map((pair) => {
-      const name = parameterName(pair);
-      return { name: normalizeEscapes(name, "", ";"), value: normalizeEscapes(pair.slice(name.length), "=", ";") };
-    })
-    .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name))
-    .map(({ name, value }) => name + value);
-}
-
-/** Empty for a fragment that only points into the page. */
-function routeKey(hash: string): string {
-  const [fragment = ""] = hash.split(":~:", 1);
-  if (!/^!|[/=]/.test(fragment) || VIEWER_POSITION.test(fragment)) return "";
-  const [address = ""] = fragment.replace(/^!\/?/, "/").split("#", 1);
-  const [path = ""] = address.split("?", 1);
-  const query = sortedPairs(address.slice(path.length + 1)).join("&");
-  return pathKey(path) + (query && `?${query}`);
 }

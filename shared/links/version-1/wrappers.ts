@@ -1,5 +1,5 @@
-import { decodeOnce, parameterName } from "./escapes.ts";
-import { bareHostname, parseHttpUrl } from "./parse-url.ts";
+import { decodeOnce, parameterName } from "../escapes.ts";
+import { bareHostname, parseHttpUrl } from "../parse-url.ts";
 
 type Target = (url: URL) => string | undefined;
 
@@ -59,7 +59,7 @@ function rawParameter(url: URL, name: string): string {
 }
 
 /** A browser carries the wrapper's anchor over to a target that has none. */
-function parameter(...names: string[]): Target {
+export function parameter(...names: string[]): Target {
   return (url) => {
     const target = names.map((name) => decodeOnce(rawParameter(url, name))).find((value) => /^https?:/i.test(value));
     return target === undefined || target.includes("#") ? target : target + url.hash;
@@ -104,7 +104,7 @@ function bingTarget(url: URL): string | undefined {
 }
 
 /** Decodes to a binary string: one character for each byte. */
-function fromBase64Url(text: string): string | undefined {
+export function fromBase64Url(text: string): string | undefined {
   try {
     return atob(text.replaceAll("-", "+").replaceAll("_", "/"));
   } catch {

@@ -1,12 +1,4 @@
-import { parameterName } from "./escapes.ts";
-
-/** A link after the page key's general rules. */
-export interface PageParts {
-  host: string;
-  path: string;
-  pairs: string[];
-  route: string;
-}
+import { type PageParts, valueNamed } from "../key-parts.ts";
 
 const YOUTUBE = /^(?:(?:m\.|music\.)?youtube\.com|youtube-nocookie\.com|youtu\.be)$/;
 const WIKIPEDIA = /^(?:[a-z-]+\.)?(?:m\.)?wikipedia\.org$/;
@@ -48,8 +40,4 @@ function x(page: PageParts): PageParts {
   const post = page.path.match(/^\/(?:i\/web|\w+)\/status(?:es)?\/(\d+)(?:\/(?:photo|video)\/\d)?$/)?.[1];
   if (post) return { host: "x.com", path: `/i/status/${post}`, pairs: [], route: "" };
   return { ...page, host: "x.com", path: page.path.replace(/^\/\w+/, (account) => account.toLowerCase()) };
-}
-
-function valueNamed(pairs: string[], name: string): string | undefined {
-  return pairs.find((pair) => parameterName(pair) === name)?.slice(name.length + 1);
 }
