@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { pageId } from "../../shared/contracts/digest.ts";
+import { pageId, sha256 } from "../../shared/contracts/digest.ts";
 import { KEY_VERSION } from "../../shared/links/versions.ts";
 import type { Send } from "./api.ts";
 import { createBadge } from "./badge.ts";
@@ -53,4 +53,18 @@ test.each([
   const counts = { [pageId("https://example.com/a")]: 3 };
   const send = (async () => ({ status: 200, body: { key_version, counts } })) as Send;
   expect(await fetchCount(send, account.server, "https://www.example.com/a?utm_source=x")).toBe(count);
+});
+
+test.each([
+  [2, "reddit.com/comments/abc1"],
+  [1, "reddit.com/r/kites/comments/abc1/red"],
+])("a server that has version %i of the link rules is asked for %s", async (newest, key) => {
+  const id = sha256(key);
+  const send = (async (_connection, _method, path) => {
+    const query = new URL(path, account.server).searchParams;
+    const key_version = Math.min(newest, Number(query.get("key_version") ?? 1));
+    const counts = key_version === newest && id.startsWith(query.get("prefix") ?? "none") ? { [id]: 3 } : {};
+    return { status: 200, body: { key_version, counts } };
+  }) as Send;
+  expect(await fetchCount(send, account.server, "https://www.reddit.com/r/kites/comments/abc1/red/")).toBe(3);
 });

@@ -55,7 +55,7 @@ async function findReweb(sql: Sql, id: string): Promise<Found> {
     await sql<Found[]>`
       select rebuilding, exists (select from feed.deleted_items where id = ${id}) as deleted, content,
              (select profile from feed.sites where site_id = item.site_id) as author,
-             (select count from feed.pages where page_id = item.page_id)
+             (select feed.site_count(count, repeats) from feed.pages where page_id = item.page_id) as count
       from (select bool_or(rebuilding) as rebuilding from feed.checkpoints where source <> 'stats') projection
         left join feed.items item on item.id = ${id}`,
   );

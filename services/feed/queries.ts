@@ -108,7 +108,8 @@ export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Prom
                     end) over so_far <= ${MAX_FEED_BYTES} as fits
           from (${query.items}) selected window so_far as (order by ${order})
         ) item left join lateral (
-          select changed_at, count, sharers from feed.pages where page_id = item.page_id ${shared} limit 1
+          select changed_at, feed.site_count(count, repeats) as count, sharers from feed.pages
+          where page_id = item.page_id ${shared} limit 1
         ) page on true
       ) found`.raw(),
   );

@@ -18,6 +18,7 @@ import { deleteExpiredPreviews } from "./imports/store.ts";
 import { ingestSchema } from "./migrations/schema.ts";
 import { adoptLegacyFetches } from "./pages/fetch-queue.ts";
 import { startFetchWorker } from "./pages/fetch-worker.ts";
+import { startRekeying } from "./pages/rekeying.ts";
 import { ingestFromIdentity } from "./projections/sites.ts";
 import { commentRoute } from "./protocols/comment-api.ts";
 import { linkdingRoute } from "./protocols/linkding.ts";
@@ -45,7 +46,15 @@ export function startIngest(options: ServiceOptions): Service {
       await forgetLapsedQuotas(background, "ingest");
       await deleteExpiredPreviews(background);
     });
-    return [identityProjector.follow(), bulk.lead(), fetchWorker, adoption, startCompaction(events), upkeep];
+    return [
+      identityProjector.follow(),
+      bulk.lead(),
+      startRekeying(background, log, bulk.wake),
+      fetchWorker,
+      adoption,
+      startCompaction(events),
+      upkeep,
+    ];
   });
 
   const spend = quotaSpender("ingest", settings);

@@ -9,6 +9,7 @@ import { createService } from "../../shared/service/service.ts";
 import { repeatHidden } from "./hiding.ts";
 import { statsSchema } from "./migrations/schema.ts";
 import { statsFromIngest } from "./projections/counts.ts";
+import { startStatsRecount } from "./projections/recount.ts";
 import { statsRoutes } from "./routes.ts";
 import { dropSupersededLists } from "./superseded-lists.ts";
 import { tick } from "./trending.ts";
@@ -23,6 +24,7 @@ export function startStats(options: ServiceOptions): Service {
   const source = startSource(events);
   const leader = whileLeading(database, log, () => [
     createProjector(statsFromIngest, events).follow(),
+    startStatsRecount(database.background, log),
     startLoop({ name: "Trending", log, everyMs: 200 }, () => tick(database.background, source.wake)),
     startLoop({ name: "Repeating the hidden domains", log, everyMs: 60_000 }, () => repeatHidden(database.background)),
     startLoop({ name: "Dropping superseded lists", log, everyMs: DROP_LISTS_MS, retryMs: DROP_LISTS_MS }, () =>

@@ -3,6 +3,8 @@ import { Problem, unavailable } from "../../shared/contracts/problem.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
 import { onlyRow, type Queryable } from "../../shared/database/connect.ts";
 import type { Position } from "../../shared/database/paging.ts";
+import { isSitesLatest } from "../../shared/events/repeats.ts";
+import type { KeyVersion } from "../../shared/links/versions.ts";
 
 interface PageDetails {
   url: string | null;
@@ -40,14 +42,25 @@ export function findPage(
   return readUnlessRebuilding(
     sql,
     sql`
-      select json_build_object('url', url, 'title', title, 'count', count, 'rewebs', array_to_json(array(
+      select json_build_object('url', url, 'title', title, 'count', stats.site_count(count, repeats), 'rewebs', array_to_json(array(
         select row_to_json(reweb) from (
           select id, site_url, to_char(at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as at from stats.items
           where page_id = pages.page_id and (at, id) < (${at}::text::timestamptz, ${id})
+            and (coalesce(repeats, 0) = 0 or ${isSitesLatest(sql, "stats")})
           order by items.at desc, id desc limit ${limit}
         ) reweb
       )))
       from stats.pages ${joinLinkAndTitle(sql)} where page_id = decode(${pageId}, 'hex')`,
+  );
+}
+
+/** A few of the links under which a page was shared. */
+export function linksOfPage(sql: Queryable, pageId: string): Promise<string[]> {
+  return readUnlessRebuilding(
+    sql,
+    sql`select array_to_json(array(
+      select value from stats.labels where page_id = decode(${pageId}, 'hex') and not is_title limit 20
+    ))`,
   );
 }
 
@@ -57,7 +70,8 @@ export async function trendingPages(sql: Queryable, period: Period, limit: numbe
     sql,
     sql`
       select array_to_json(array(
-        select json_build_object('url', url, 'page_id', encode(page_id, 'hex'), 'title', title, 'count', count, 'score', ${score})
+        select json_build_object('url', url, 'page_id', encode(page_id, 'hex'), 'title', title,
+                                 'count', stats.site_count(count, repeats), 'score', ${score})
         from (
           select * from stats.pages where ${score} > 0 and not hidden
           order by ${score} desc, last_vote_at desc, page_id desc limit ${limit}
@@ -71,18 +85,44 @@ export async function trendingPages(sql: Queryable, period: Period, limit: numbe
 /** Far more than share a prefix by chance, but a member can search for links whose ids do. */
 const MAX_PAGES_PER_PREFIX = 5000;
 
-export async function countsByPrefix(sql: Queryable, prefix: string): Promise<Record<string, number>> {
+/** Bounds on the work for version 1 ids, since one member can give any number of pages the same one. */
+const VERSION_1_LIMITS = { links: 5000, pagesPerId: 20, rewebsPerPage: 200 };
+
+export async function countsByPrefix(
+  sql: Queryable,
+  prefix: string,
+  version: KeyVersion,
+): Promise<Record<string, number>> {
+  const range = sql`between decode(${prefix.padEnd(64, "0")}, 'hex') and decode(${prefix.padEnd(64, "f")}, 'hex')`;
+  const own = sql`
+    select page_id as id, page_id, stats.site_count(count, repeats) as sites from stats.pages where page_id ${range}
+    order by page_id limit ${MAX_PAGES_PER_PREFIX + 1}`;
   const counts = await readUnlessRebuilding<Record<string, number> | null>(
     sql,
     sql`
-      select case when count(*) <= ${MAX_PAGES_PER_PREFIX}
-                  then coalesce(json_object_agg(encode(page_id, 'hex'), count), '{}') end
-      from (
-        select page_id, count from stats.pages
-        where page_id between decode(${prefix.padEnd(64, "0")}, 'hex') and decode(${prefix.padEnd(64, "f")}, 'hex')
-        order by page_id limit ${MAX_PAGES_PER_PREFIX + 1}
-      ) pages`,
+      select case when count(*) <= ${MAX_PAGES_PER_PREFIX} then coalesce(json_object_agg(encode(id, 'hex'), sites), '{}') end
+      from (${version === 1 ? version1Counts(sql, own, range) : own}) counts`,
   );
   if (!counts) throw new Problem(422, "prefix_crowded", "Too many pages have this prefix. Send a longer one.");
   return counts;
+}
+
+/**
+ * A page answers to the version 1 id of each of its links, with its whole count. Where that version gave several pages
+ * one id, the id counts the sites that share any of them.
+ */
+function version1Counts(sql: Queryable, own: Fragment, range: Fragment): Fragment {
+  const { links, pagesPerId, rewebsPerPage } = VERSION_1_LIMITS;
+  return sql`
+    select id, case when cardinality(page_ids) = 1 then sites else greatest(sites, (
+             select count(distinct site_url) from unnest(page_ids[:${pagesPerId}::int]) page,
+               lateral (select site_url from stats.items where page_id = page limit ${rewebsPerPage}) sharers
+           )) end as sites
+    from (
+      select id, array_agg(page_id) as page_ids, max(sites) as sites from (
+        (${own}) union
+        select version_1_id, page_id, (select stats.site_count(count, repeats) from stats.pages where page_id = link.page_id)
+        from (select version_1_id, page_id from stats.labels where version_1_id ${range} order by 1 limit ${links}) link
+      ) named group by id
+    ) grouped`;
 }

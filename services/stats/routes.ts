@@ -1,4 +1,3 @@
-import { pageId } from "../../shared/contracts/digest.ts";
 import { statsApi as api, type PageInfo } from "../../shared/contracts/stats.ts";
 import type { Sql } from "../../shared/database/connect.ts";
 import { cursorAt, type Position, paged, positionOf } from "../../shared/database/paging.ts";
@@ -6,9 +5,10 @@ import { type Route, route } from "../../shared/http/api.ts";
 import { clientNetwork } from "../../shared/http/client-address.ts";
 import { json } from "../../shared/http/responses.ts";
 import { cleanLink } from "../../shared/links/link.ts";
-import { KEY_VERSION } from "../../shared/links/versions.ts";
+import { pageIdsInUse } from "../../shared/links/page-ids.ts";
+import { KEY_VERSION, type KeyVersion } from "../../shared/links/versions.ts";
 import { createShare } from "../../shared/service/async/share.ts";
-import { countsByPrefix, findPage, trendingPages } from "./queries.ts";
+import { countsByPrefix, findPage, linksOfPage, trendingPages } from "./queries.ts";
 
 /** A longer list of sharers than this is a costly read. */
 const FEW_SHARERS = 100;
@@ -26,14 +26,17 @@ export function statsRoutes(sql: Sql): Route[] {
     route(api.getPageInfo, async ({ query, meta }) => {
       const { url, limit, cursor } = query();
       const link = rewebbable(url);
-      const page_id = link && pageId(link);
-      const page = page_id ? await readPage(meta.client, page_id, positionOf(cursor), limit + 1) : null;
-      const { items, next_cursor } = paged(page?.rewebs ?? [], limit, ({ at, id }) => cursorAt(at, id));
+      const ids = link ? await pageIdsInUse(url, (id) => linksOfPage(sql, id)) : [];
+      const found = await Promise.all(ids.map((id) => readPage(meta.client, id, positionOf(cursor), limit + 1)));
+      const parts = found.filter((part) => part !== null);
+      const [page] = parts;
+      const rewebs = parts.flatMap((part) => part.rewebs).sort((a, b) => (a.at + a.id < b.at + b.id ? 1 : -1));
+      const { items, next_cursor } = paged(rewebs, limit, ({ at, id }) => cursorAt(at, id));
       return json({
-        count: page?.count ?? 0,
+        count: parts.reduce((sum, { count }) => sum + count, 0),
         rewebbed_by: items.map(({ site_url, at }) => ({ site_url, at })),
         url: page?.url ?? link ?? url,
-        page_id,
+        page_id: ids[0] ?? null,
         title: page?.title ?? null,
         next_cursor,
       } satisfies PageInfo);
@@ -44,9 +47,12 @@ export function statsRoutes(sql: Sql): Route[] {
       return json(await trendingPages(sql, period, limit));
     }),
 
-    route(api.getCounts, async ({ query }) =>
-      json({ key_version: KEY_VERSION, counts: await countsByPrefix(sql, query().prefix) }),
-    ),
+    route(api.getCounts, async ({ query }) => {
+      const { prefix, key_version: asked } = query();
+      // A client that is newer than this server falls back to the version in the answer.
+      const key_version = Math.min(asked, KEY_VERSION) as KeyVersion;
+      return json({ key_version, counts: await countsByPrefix(sql, prefix, key_version) });
+    }),
   ];
 }
 

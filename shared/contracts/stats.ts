@@ -39,6 +39,14 @@ export const statsApi = {
         .string()
         .regex(/^[0-9a-fA-F]{4,8}$/, "must be 4 to 8 hex digits")
         .describe("The start of a page_id"),
+      key_version: z.coerce
+        .number()
+        .int()
+        .min(1)
+        .default(1)
+        .describe(
+          "The version of the link rules that made the id. One above the server's is answered in the server's.",
+        ),
     }),
     answers: {
       200: {

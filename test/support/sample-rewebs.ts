@@ -77,6 +77,11 @@ export function newestFirst(a: Reweb, b: Reweb): number {
   return b.at.localeCompare(a.at) || (a.id < b.id ? 1 : -1);
 }
 
+/** The first reweb of each site, in the order given. */
+export function oncePerSite(rewebs: Reweb[]): Reweb[] {
+  return rewebs.filter((reweb) => reweb === rewebs.find(({ site_url }) => site_url === reweb.site_url));
+}
+
 /** Each site, with its registrable domain. */
 export const SAMPLE_DOMAINS: Record<string, string> = {
   "https://a.shared.example": "shared.example",
@@ -101,11 +106,16 @@ const step = fc
     title: fc.constantFrom(null, "One", "Two", "Three"),
     tags: fc.subarray(["sea", "Sky"]),
     hours: fc.constantFrom(0.5, 1.5, 5.5, 23.5, 24.5, 100.5, 168.5, 719.5, 720.5, 90_000),
+    // A site can have several rewebs of one page.
+    copy: fc.constantFrom(0, 0, 1, 2),
     kind: fc.constantFrom("reweb", "reweb", "reweb", "import", "delete", "delete"),
   })
-  .map(({ site, page, scheme, title, tags, hours, kind }): Step => {
+  .map(({ site, page, scheme, title, tags, hours, copy, kind }): Step => {
     const uuid = (n: number) => `00000000-0000-4000-8000-${String(n).padStart(12, "0")}`;
-    const ids = { id: uuid(SITES.indexOf(site) * 10 + SAMPLE_PAGES.indexOf(page)), site_id: uuid(SITES.indexOf(site)) };
+    const ids = {
+      id: uuid(copy * 1000 + SITES.indexOf(site) * 10 + SAMPLE_PAGES.indexOf(page)),
+      site_id: uuid(SITES.indexOf(site)),
+    };
     const fields = { ...ids, title, tags, at: hoursAgo(hours), import_id: kind === "import" ? uuid(1) : null };
     return { reweb: sampleReweb(site, scheme + page, fields), gone: kind === "delete" };
   });

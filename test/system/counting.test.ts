@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { expect, it } from "vitest";
+import { pageId, sha256 } from "../../shared/contracts/digest.ts";
 import type { Trending } from "../../shared/contracts/records.ts";
 import { withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
@@ -55,6 +56,46 @@ it("counts each site once under any spelling, as the feed does, and follows dele
   await feedShows(reweb, a.feedPath, [{ count: 1, users: [] }]);
 });
 
+async function countOfKey(key: string, query = {}) {
+  const { body } = await reweb.get(withQuery("/api/url/counts", { prefix: sha256(key).slice(0, 4), ...query }));
+  return { key_version: body.key_version, count: body.counts[sha256(key)] };
+}
+
+it("gives counts in the version of the link rules that is asked for, and by default in version 1", async () => {
+  const [a, b] = await Promise.all([reweb.addSite(), reweb.addSite()]);
+  const withSlug = "reddit.com/r/kites/comments/abc1/red";
+  const first = await a.reweb(withSlug, { title: "Red" });
+  await b.reweb("redd.it/abc1", { title: "Red" });
+  for (const room of ["kites", "boats"]) await a.reweb(`matrix.to/#/#${room}:example.org`, { title: room });
+  await b.reweb("matrix.to/#/#tides:example.org", { title: "tides" });
+  await infoBecomes("matrix.to/#/#tides:example.org", { count: 1 });
+
+  expect(await countOfKey(withSlug)).toEqual({ key_version: 1, count: 2 });
+  expect(await countOfKey("redd.it/abc1", { key_version: "1" })).toEqual({ key_version: 1, count: 2 });
+  expect(await countOfKey("matrix.to")).toEqual({ key_version: 1, count: 2 });
+  for (const key_version of ["2", "3"]) {
+    expect(await countOfKey("reddit.com/comments/abc1", { key_version })).toEqual({ key_version: 2, count: 2 });
+    expect(await countOfKey("matrix.to", { key_version })).toEqual({ key_version: 2, count: undefined });
+  }
+
+  await a.send("DELETE", `/api/rewebs/${first.id}`);
+  await eventually(async () => expect(await countOfKey("redd.it/abc1")).toEqual({ key_version: 1, count: 1 }));
+});
+
+it("finds the rewebs of a page that have yet to move to the current link rules", async () => {
+  const url = "https://github.com/Ann/Kites";
+  await share(undefined, url, 2, { title: "Unmoved", page_id: sha256("github.com/Ann/Kites") });
+  await share(undefined, url, 1, { title: "Moved" });
+  await share(undefined, "https://rooms.example/", 1);
+  await infoBecomes("https://rooms.example/", { count: 1 });
+  expect(await info(url)).toMatchObject({ count: 2, page_id: pageId(url), rewebbed_by: [{}, {}] });
+  await feedShows(reweb, withQuery("/feed/url", { url }), [{ title: "Moved" }, { title: "Unmoved" }]);
+
+  const hadTheHomePagesId = "https://rooms.example/#page=about";
+  expect(await info(hadTheHomePagesId)).toMatchObject({ count: 0 });
+  await feedShows(reweb, withQuery("/feed/url", { url: hadTheHomePagesId }), []);
+});
+
 it("gives count 0 for any URL that nobody rewebbed", async () => {
   const long = `https://a.example/${"x".repeat(9000)}`;
   for (const url of ["https://nobody.example/", "about:blank", "file:///a", "http://intranet/", long]) {
@@ -64,7 +105,13 @@ it("gives count 0 for any URL that nobody rewebbed", async () => {
 
 it("refuses bad parameters", async () => {
   const prefixes = ["abc", "123456789", "wxyz"].map((prefix) => `url/counts?prefix=${prefix}`);
-  for (const path of [...prefixes, "url/info", "url/info?url=a.example&cursor=x", "trending?period=year"]) {
+  for (const path of [
+    ...prefixes,
+    "url/counts?prefix=abcd&key_version=0",
+    "url/info",
+    "url/info?url=a.example&cursor=x",
+    "trending?period=year",
+  ]) {
     expect((await reweb.get(`/api/${path}`)).status, path).toBe(422);
   }
 });

@@ -1,7 +1,8 @@
-import { pageId } from "../../../shared/contracts/digest.ts";
 import { feedApi } from "../../../shared/contracts/feed.ts";
+import type { Sql } from "../../../shared/database/connect.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
+import { pageIdsInUse } from "../../../shared/links/page-ids.ts";
 import { pageTopic } from "../cache/topics.ts";
 import { inGoodStanding, readItems } from "../queries.ts";
 import { linkQuery, pageAddresses } from "../render/addresses.ts";
@@ -15,16 +16,24 @@ export function pageFeed(url: string): FeedRequest {
     parameters: [["url", link]],
     options,
     async read({ sql, renderer, publicUrl }) {
-      const page = pageId(link);
+      const pages = await pageIdsInUse(link, (page) => linksOfPage(sql, page));
       const items = sql`
-        select * from feed.items
-        where page_id = decode(${page}, 'hex') and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}`;
+        select found.* from unnest(${pages}::text[]) page, lateral (
+          select * from feed.items
+          where page_id = decode(page, 'hex') and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}
+        ) found where ${newestFirst(sql, options)}`;
       const channel = {
         title: `Rewebs of ${link}`,
         link: pageAddresses(publicUrl, linkQuery(link)).page,
         description: "Everyone who rewebbed this page, and what they said",
       };
-      return toFeedPage(channel, await readItems(sql, { items, topics: [pageTopic(page)], renderer }), options);
+      return toFeedPage(channel, await readItems(sql, { items, topics: pages.map(pageTopic), renderer }), options);
     },
   };
+}
+
+/** A few of the links under which a page was shared. */
+async function linksOfPage(sql: Sql, page: string): Promise<string[]> {
+  const items = await sql`select content from feed.items where page_id = decode(${page}, 'hex') limit 10`;
+  return items.map(({ content }) => JSON.parse(content).url);
 }

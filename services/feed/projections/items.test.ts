@@ -9,6 +9,7 @@ import {
   awkwardReweb,
   batchOfSteps,
   newestFirst,
+  oncePerSite,
   project,
   useIdleDatabase,
 } from "../../../test/support/sample-rewebs.ts";
@@ -21,9 +22,9 @@ const projection = feedFromIngest;
 
 async function expectModel(rewebs: Reweb[]): Promise<void> {
   const { sql } = database;
-  const expected = rewebs.toSorted(newestFirst).map(({ id, page_id, title, note, tags }, _, all) => {
-    const ofPage = all.filter((other) => other.page_id === page_id);
-    const others = ofPage.filter((other) => other.id !== id).map(({ site_url }) => site_url);
+  const expected = rewebs.toSorted(newestFirst).map(({ id, site_url: own, page_id, title, note, tags }, _, all) => {
+    const ofPage = oncePerSite(all.filter((other) => other.page_id === page_id));
+    const others = ofPage.filter((other) => other.site_url !== own).map(({ site_url }) => site_url);
     const latestSharers = ofPage.slice(0, 5).map(({ site_url }) => site_url);
     return { id, title, note, tags, count: ofPage.length, sharers: others.slice(0, 5), latestSharers };
   });

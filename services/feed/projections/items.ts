@@ -3,6 +3,7 @@ import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, asJson, type Transaction } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { itemChanges } from "../../../shared/events/items.ts";
+import { adjustRepeats, beginCountingRepeats } from "../../../shared/events/repeats.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { mapUpTo } from "../../../shared/service/async/slices.ts";
 import { hostTopic, nameDigestOf, pageTopic, siteTopic } from "../cache/topics.ts";
@@ -13,6 +14,7 @@ import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 import { insertLatest, latestTopics, toLatestRows } from "./latest.ts";
 import { newRetractions } from "./retractions.ts";
+import { listSharersOnce } from "./sharers.ts";
 
 /** The fields that decide which feeds show a reweb. */
 interface ItemLocation {
@@ -75,7 +77,8 @@ export const feedFromIngest: Projection = {
     const added = kept.map(toLocation);
     const latestRows = await toLatestRows(kept);
     return async (tx) => {
-      const [, retractions, removed] = await Promise.all([
+      const [, , retractions, removed] = await Promise.all([
+        beginCountingRepeats(tx),
         beginChanges(tx),
         newRetractions(tx, events),
         removeItems(tx, touched),
@@ -149,7 +152,7 @@ async function recountPages(tx: Transaction, removed: ItemLocation[], added: Ite
   const deltas = new Map<string, number>();
   for (const { page } of removed) deltas.set(page, (deltas.get(page) ?? 0) - 1);
   for (const { page } of added) deltas.set(page, (deltas.get(page) ?? 0) + 1);
-  const shrunk = await tx<{ page: string; count: number; only_sharer: string }[]>`
+  const counted = await tx<{ page: string; count: number; only_sharer: string }[]>`
     with counted as (
       insert into feed.pages (page_id, changed_at, count, sharers)
       select decode(page, 'hex'), feed.this_second(), delta, array_to_string(array(
@@ -162,10 +165,15 @@ async function recountPages(tx: Transaction, removed: ItemLocation[], added: Ite
       returning page_id, count, sharers
     )
     select encode(page_id, 'hex') as page, count, sharers as only_sharer from counted
-    where count <= 1 and encode(page_id, 'hex') = any (${removed.map(({ page }) => page)}::text[])`;
-  const emptied = shrunk.filter(({ count }) => count === 0).map(({ page }) => page);
+    where count > 1 or encode(page_id, 'hex') = any (${removed.map(({ page }) => page)}::text[])`;
+  // A page that is new and has one reweb, as most in an import do, cannot have repeats.
+  const mayRepeat = new Set(counted.map(({ page }) => page));
+  const ofThese = (locations: ItemLocation[]) => locations.filter(({ page }) => mayRepeat.has(page));
+  await adjustRepeats(tx, "feed", ofThese(removed), ofThese(added));
+  await listSharersOnce(tx, [...mayRepeat]);
+  const emptied = counted.filter(({ count }) => count === 0).map(({ page }) => page);
   if (emptied.length > 0) {
     await tx`delete from feed.pages where page_id = any (array(select decode(unnest(${emptied}::text[]), 'hex')))`;
   }
-  return { emptied, soleSharers: shrunk.filter(({ count }) => count === 1).map(({ only_sharer }) => only_sharer) };
+  return { emptied, soleSharers: counted.filter(({ count }) => count === 1).map(({ only_sharer }) => only_sharer) };
 }

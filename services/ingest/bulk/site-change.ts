@@ -30,7 +30,9 @@ export function siteChangeHandler(sql: Sql, onCommit: () => void): JobHandler<Si
     const done = await transaction(sql, async (tx) => {
       if (!(await trySiteLock(tx, site_id, "exclusive"))) return false;
       await planByIndex(tx);
-      const rewebs = tx`select id, site_id, page_id from ingest.rewebs where site_id = ${site_id} order by at desc, id desc`;
+      const rewebs = tx`
+        select id, site_id, ingest.page_of(rewebs) as page_id from ingest.rewebs
+        where site_id = ${site_id} order by at desc, id desc`;
       await queueEvents(tx, site_id, EVENTS[change], rewebs);
       if (change === "deleted") await deleteSiteData(tx, site_id);
       return true;

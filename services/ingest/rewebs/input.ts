@@ -1,29 +1,25 @@
 import type { z } from "zod";
-import { pageId } from "../../../shared/contracts/digest.ts";
 import { changed, within } from "../../../shared/contracts/fields.ts";
 import type { newReweb } from "../../../shared/contracts/ingest.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { cleanNote, cleanTags, cleanTitle } from "../../../shared/contracts/text.ts";
-import { cleanLink } from "../../../shared/links/link.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
+import { type PageLink, toPageLink } from "../pages/lookup.ts";
 
 /** An absent field stays as it is. */
 export type Changes = Partial<Pick<Reweb, "title" | "note" | "tags" | "via" | "enclosure">>;
 
 /** What a member asked to reweb, cleaned and within the limits. */
-export interface RewebInput {
-  url: string;
-  page_id: string;
+export interface RewebInput extends PageLink {
   fields: Changes;
 }
 
 type RequestBody = z.output<typeof newReweb>;
 
 export function toRewebInput(given: RequestBody): RewebInput {
-  const url = cleanLink(given.url);
-  return { url, page_id: pageId(url), fields: toChanges(given) };
+  return { ...toPageLink(given.url), fields: toChanges(given) };
 }
 
 export function toChanges(given: Omit<RequestBody, "url">): Changes {

@@ -1,13 +1,13 @@
 import { domainToUnicode } from "node:url";
-import { pageId } from "../../../shared/contracts/digest.ts";
+import type { Fragment } from "postgres";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { tagKey } from "../../../shared/contracts/text.ts";
 import type { Queryable } from "../../../shared/database/connect.ts";
 import { cursorAt, type Position } from "../../../shared/database/paging.ts";
-import { cleanLink } from "../../../shared/links/link.ts";
 import { containsWords, queryWords } from "../../../shared/search/words.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import type { Site } from "../auth.ts";
+import { findByPage, toPageLink } from "../pages/lookup.ts";
 
 interface Filter {
   url?: string;
@@ -41,9 +41,10 @@ export async function findRewebs(
   position: Position,
   limit: number,
 ): Promise<Reweb[]> {
+  const ids = await idsOfPage(sql, site, url);
   const rows = await sql`
     select ingest.reweb_json(rewebs, ${site.site_url})::json as reweb
-    ${rewebsBefore(sql, site, url, position)} limit ${limit}`;
+    ${rewebsBefore(sql, site, ids, position)} limit ${limit}`;
   return rows.map((row) => row.reweb);
 }
 
@@ -62,13 +63,14 @@ export async function searchRewebs(
   const deadline = performance.now() + allowedMs;
   const words = queryWords(q);
   const hasTag = tag === undefined ? sql`true` : sql`${tagKey(tag)} = any (tag_keys)`;
+  const ofPage = await idsOfPage(sql, site, url);
   const matches: Candidate[] = [];
   let before = position;
   let lastRead: Candidate | undefined;
   do {
     const batch = await sql<Candidate[]>`
       select id, at, url, case when ${hasTag} then concat_ws(' ', title, note, array_to_string(tags, ' ')) end as text
-      ${rewebsBefore(sql, site, url, before)} limit ${SEARCH_BATCH}`;
+      ${rewebsBefore(sql, site, ofPage, before)} limit ${SEARCH_BATCH}`;
     const verdicts = await mapInSlices(batch, (candidate) => isMatch(candidate, words));
     matches.push(...batch.filter((_, n) => verdicts[n]));
     lastRead = batch[SEARCH_BATCH - 1];
@@ -83,10 +85,14 @@ export async function searchRewebs(
   return { items: rows.map((row) => row.reweb), next_cursor: end ? cursorAt(end.at, end.id) : null };
 }
 
-function rewebsBefore(sql: Queryable, { site_id }: Site, url: string | undefined, { at, id }: Position) {
-  const ofPage = url === undefined ? sql`` : sql`and page_id = decode(${pageId(cleanLink(url))}, 'hex')`;
+async function idsOfPage(sql: Queryable, { site_id }: Site, url: string | undefined): Promise<string[] | undefined> {
+  return url === undefined ? undefined : (await findByPage(sql, site_id, [toPageLink(url)])).map(({ id }) => id);
+}
+
+function rewebsBefore(sql: Queryable, { site_id }: Site, ids: string[] | undefined, { at, id }: Position): Fragment {
+  const among = ids === undefined ? sql`` : sql`and id = any (${ids}::uuid[])`;
   return sql`
-    from ingest.rewebs where site_id = ${site_id} ${ofPage} and (at, id) < (${at}::text::timestamptz, ${id})
+    from ingest.rewebs where site_id = ${site_id} ${among} and (at, id) < (${at}::text::timestamptz, ${id})
     order by at desc, id desc`;
 }
 

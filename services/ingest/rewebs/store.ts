@@ -5,9 +5,11 @@ import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, asJson, onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import { dropJobs, enqueue, enqueueRows } from "../../../shared/jobs/queue.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
+import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import type { Site } from "../auth.ts";
 import { needsDetails } from "../pages/details.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
+import { candidatesFor } from "../pages/lookup.ts";
 import { gotSiteLock } from "../site-lock.ts";
 import type { Changes, RewebInput } from "./input.ts";
 
@@ -18,14 +20,15 @@ export interface Submission {
 
 /**
  * Stores new rewebs, their events and their fetches in one statement, and returns each as JSON. It waits for no
- * site's lock: a submission is left out if its site is busy, gone or banned, or has that page already.
+ * site's lock: a submission is left out if its site is busy, gone or banned, or may have that page already.
  */
 export async function insertRewebs(sql: Queryable, submissions: Submission[]): Promise<(string | undefined)[]> {
-  const rows = submissions.map(({ siteId, input: { url, page_id, fields } }) => ({
+  const rows = submissions.map(({ siteId, input: { url, page_id, former_id, fields } }) => ({
     id: uuid(),
     site_id: siteId,
     url,
     page_id: asBytea(page_id),
+    former_id: former_id && asBytea(former_id),
     title: fields.title,
     note: fields.note,
     via: fields.via,
@@ -41,12 +44,13 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
       select given.*, site_url
       from json_to_recordset(${asJson(sql, rows)}) as given (
         id uuid, site_id uuid, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
-        fetch_host text
+        fetch_host text, former_id bytea
       ), lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
-      where ${gotSiteLock(sql, sql`given.site_id`, "shared")}
+      where ${gotSiteLock(sql, sql`given.site_id`, "shared")} and not exists (${candidatesFor(sql, "given")})
     ), inserted as (
-      insert into ingest.rewebs (id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via)
-      select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via
+      insert into ingest.rewebs (id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via, key_version)
+      select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via,
+             ${KEY_VERSION}::int
       from submitted order by site_id, page_id, id
       on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
     ), queued as (${enqueueRows(sql, PAGE_FETCH, fetches)})
@@ -60,12 +64,11 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
 export async function lockReweb(
   tx: Transaction,
   { site_id, site_url }: Site,
-  by: { id: string } | { page_id: string },
+  { id }: { id: string },
 ): Promise<Reweb | undefined> {
-  const match = "id" in by ? tx`id = ${by.id}` : tx`page_id = decode(${by.page_id}, 'hex')`;
   const [row] = await tx`
     select ingest.reweb_json(rewebs, ${site_url})::json as reweb from ingest.rewebs
-    where site_id = ${site_id} and ${match} for update`;
+    where site_id = ${site_id} and id = ${id} for update`;
   return row?.reweb;
 }
 

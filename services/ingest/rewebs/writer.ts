@@ -4,6 +4,8 @@ import { isTransientError, type Sql, type Transaction } from "../../../shared/da
 import { UUID } from "../../../shared/database/paging.ts";
 import { batched } from "../../../shared/service/async/batch.ts";
 import type { Site } from "../auth.ts";
+import { findByPage } from "../pages/lookup.ts";
+import { rekeyInTheWayOf } from "../pages/rekeying.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { Changes, RewebInput } from "./input.ts";
 import { deleteReweb, insertRewebs, lockReweb, type Submission, updateReweb } from "./store.ts";
@@ -46,12 +48,15 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
       }
       return commit(site, async (tx, lockedSite) => {
         for (let tries = 0; tries < 10; tries++) {
-          const existing = await lockReweb(tx, lockedSite, input);
+          const ofPage = await findByPage(tx, site.site_id, [input]);
+          const closest = ofPage.find(({ url }) => url === input.url) ?? ofPage[0];
+          const existing = closest && (await lockReweb(tx, lockedSite, closest));
           if (existing)
             return {
               created: false,
               json: JSON.stringify(await updateReweb(tx, existing, ifExists(existing), { renew: true })),
             };
+          await rekeyInTheWayOf(tx, site.site_id, input);
           const [inserted] = await insertRewebs(tx, [submission]);
           if (inserted) return { created: true, json: inserted };
         }

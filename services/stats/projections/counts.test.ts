@@ -11,6 +11,7 @@ import {
   batchOfSteps,
   hoursAgo,
   newestFirst,
+  oncePerSite,
   project,
   SAMPLE_DOMAINS,
   SAMPLE_PAGES,
@@ -46,12 +47,14 @@ async function answers() {
 function modelled(rewebs: Reweb[], hours: Hours) {
   const byPage = PAGE_IDS.map((id) => rewebs.filter(({ page_id }) => page_id === id).sort(newestFirst));
   const shown = (all: Reweb[]) => ({
-    count: all.length,
+    count: oncePerSite(all).length,
     url: expect.toBeOneOf(winners(all, "url")),
     title: expect.toBeOneOf(winners(all, "title")),
   });
   const pages = byPage.map((all) =>
-    all.length > 0 ? { ...shown(all), rewebs: all.map(({ id, site_url, at }) => ({ id, site_url, at })) } : null,
+    all.length > 0
+      ? { ...shown(all), rewebs: oncePerSite(all).map(({ id, site_url, at }) => ({ id, site_url, at })) }
+      : null,
   );
   const lists = PERIODS.map((period) => ({
     period,

@@ -2,6 +2,7 @@ import type { Period } from "../../../shared/contracts/records.ts";
 import { asJson, type Transaction } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { itemChanges } from "../../../shared/events/items.ts";
+import { adjustRepeats, beginCountingRepeats } from "../../../shared/events/repeats.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import {
   type Change,
@@ -23,13 +24,18 @@ export const statsFromIngest: Projection = {
     const { touched, kept } = itemChanges(events);
     const added = await mapInSlices(kept, toItem);
     return async (tx) => {
-      const [horizons, removed] = await Promise.all([lockWindows(tx), removeItems(tx, touched)]);
+      const [, horizons, removed] = await Promise.all([
+        beginCountingRepeats(tx),
+        lockWindows(tx),
+        removeItems(tx, touched),
+      ]);
       const changes = await withOtherRewebs(tx, removed, added);
       await insertItems(tx, added);
       await Promise.all([
         applyPageDeltas(tx, pageDeltas(changes, horizons)),
         applyLabelDeltas(tx, labelDeltas(changes)),
       ]);
+      await adjustRepeats(tx, "stats", removed.map(toShare), added.map(toShare));
     };
   },
   async clear(tx) {
@@ -38,6 +44,10 @@ export const statsFromIngest: Projection = {
     await tx`truncate stats.items, stats.pages, stats.labels`;
   },
 };
+
+function toShare({ page_id, site_url }: Item) {
+  return { page: page_id.slice("\\x".length), site_url };
+}
 
 /** The lock keeps the horizons from moving until the batch commits. */
 async function lockWindows(tx: Transaction): Promise<Record<Period, string>> {
@@ -48,7 +58,7 @@ async function lockWindows(tx: Transaction): Promise<Record<Period, string>> {
 async function removeItems(tx: Transaction, ids: string[]): Promise<Item[]> {
   const rows = await tx<(Omit<Item, "at"> & { at: Date })[]>`
     delete from stats.items where id = any (${ids}::uuid[])
-    returning id, '\\x' || encode(page_id, 'hex') as page_id, domain, votes, at,
+    returning id, '\\x' || encode(page_id, 'hex') as page_id, site_url, domain, votes, at,
               replace(link_label::text, '-', '') as link_label, replace(title_label::text, '-', '') as title_label`;
   return rows.map((row) => ({ ...row, at: row.at.toISOString() }));
 }
@@ -109,8 +119,8 @@ async function applyPageDeltas(tx: Transaction, deltas: PageDelta[]): Promise<vo
 
 async function applyLabelDeltas(tx: Transaction, deltas: LabelDelta[]): Promise<void> {
   await tx`
-    insert into stats.labels (page_id, label, first_at, domains, is_title, votes, value)
-    select page_id, label, first_at, domains, is_title, votes, value
+    insert into stats.labels (page_id, label, first_at, domains, is_title, votes, value, version_1_id)
+    select page_id, label, first_at, domains, is_title, votes, value, version_1_id
     from json_populate_recordset(null::stats.labels, ${asJson(tx, deltas)})
     on conflict (page_id, label) do update
     set domains = labels.domains + excluded.domains, first_at = least(labels.first_at, excluded.first_at)`;

@@ -2,12 +2,13 @@ import { sha256 } from "../../../shared/contracts/digest.ts";
 import { PERIODS, type Period, type Reweb } from "../../../shared/contracts/records.ts";
 import { asBytea } from "../../../shared/database/connect.ts";
 import { registrableDomain } from "../../../shared/links/domain.ts";
-import { pageHost } from "../../../shared/links/page-key.ts";
+import { pageHost, pageKey } from "../../../shared/links/page-key.ts";
 
 /** A reweb as stats counts it. Times are ISO strings, so comparing them as text compares the times. */
 export interface Item {
   id: string;
   page_id: string;
+  site_url: string;
   domain: string;
   votes: boolean;
   at: string;
@@ -16,9 +17,9 @@ export interface Item {
 }
 
 export interface NewItem extends Item {
-  site_url: string;
   host: string;
   url: string;
+  version_1_id: string | null;
   title: string | null;
 }
 
@@ -45,6 +46,7 @@ export interface LabelDelta {
   is_title: boolean;
   votes: boolean;
   value: string;
+  version_1_id: string | null;
   domains: number;
   first_at: string;
   lost_item: boolean;
@@ -56,7 +58,14 @@ export function toItem({ id, site_url, url, page_id, title, import_id, at }: Rew
   const link_label = labelOf(votes, `link ${url}`);
   const title_label = title === null ? null : labelOf(votes, `title ${title}`);
   const host = pageHost(url);
-  return { id, page_id: asBytea(page_id), domain, votes, at, site_url, host, url, title, link_label, title_label };
+  const labels = { link_label, title_label, version_1_id: version1Id(url, page_id) };
+  return { id, page_id: asBytea(page_id), domain, votes, at, site_url, host, url, title, ...labels };
+}
+
+/** The id that version 1 of the link rules gives a link, as a `bytea` field. Null if that is the page's own id. */
+export function version1Id(link: string, pageId: string): string | null {
+  const id = sha256(pageKey(link, 1));
+  return id === pageId ? null : asBytea(id);
 }
 
 /** A label is a link or title that a page was shared under, named by a digest. Voters' labels are tallied apart. */
@@ -112,6 +121,7 @@ export function labelDeltas(changes: Change[]): LabelDelta[] {
         is_title,
         votes,
         value: "",
+        version_1_id: null,
         domains: 0,
         first_at: at,
         lost_item: false,
@@ -119,6 +129,7 @@ export function labelDeltas(changes: Change[]): LabelDelta[] {
       if (at < delta.first_at) delta.first_at = at;
       if (added) delta.value = (is_title ? item.title : item.url) ?? "";
       else delta.lost_item = true;
+      if (added && !is_title) delta.version_1_id = item.version_1_id;
       const use = `${added}${page_id}${label}${domain}`;
       if (!counted.has(use) && !(is_title ? others.use_title : others.use_link)) delta.domains += added ? 1 : -1;
       counted.add(use);

@@ -26,7 +26,10 @@ const TRACKER_FAMILIES = /^(?:utm_(?!(?:zone|[xyen]|east(?:ing)?|north(?:ing)?)$
 
 /** Names that track only on these domains and their subdomains. */
 const SITE_TRACKERS = [
-  onSites("youtube.com youtu.be youtube-nocookie.com", "si is feature pp ab_channel embeds_referring_euri source_ve_path"),
+  onSites(
+    "youtube.com youtu.be youtube-nocookie.com",
+    "si is feature pp ab_channel embeds_referring_euri source_ve_path",
+  ),
   onSites("x.com twitter.com", "s t ref_url cxt"),
   onSites("instagram.com", "igsh ig_rid ig_mid"),
   onSites("threads.net threads.com", "xmt igsh slof"),

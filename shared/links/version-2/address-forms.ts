@@ -108,7 +108,10 @@ function github(page: PageParts): PageParts {
 }
 
 function doi(page: PageParts): PageParts {
-  const name = page.path.replaceAll("%2F", "/").replaceAll("%3B", ";").match(/^\/(?:doi:)?(10\..+)/i)?.[1];
+  const name = page.path
+    .replaceAll("%2F", "/")
+    .replaceAll("%3B", ";")
+    .match(/^\/(?:doi:)?(10\..+)/i)?.[1];
   if (!name) return page;
   const lowerCase = name.replace(/%..|[A-Z]/g, (text) => (text.length === 1 ? text.toLowerCase() : text));
   const preprint = lowerCase.match(/^10\.48550\/arxiv\.(.+)/)?.[1];
@@ -122,7 +125,9 @@ function arxiv(page: PageParts): PageParts {
 }
 
 function spotify(page: PageParts): PageParts {
-  const path = page.path.replace(/^\/(?:intl-[a-z-]+|embed)(?=\/|$)/i, "").replace(/^\/user\/[^/]+(?=\/playlist\/)/, "");
+  const path = page.path
+    .replace(/^\/(?:intl-[a-z-]+|embed)(?=\/|$)/i, "")
+    .replace(/^\/user\/[^/]+(?=\/playlist\/)/, "");
   return byId(/^(\/(?:track|album|artist|playlist|episode|show)\/\w+)$/, "")({ ...page, path });
 }
 

@@ -24,7 +24,9 @@ export function withoutEntities(url: URL): URL | undefined {
 /** Stack Exchange's share button ends a link with the sharer's user id. */
 export function withoutSharerInPath(url: URL): URL | undefined {
   const post = url.pathname.match(/^(\/[qa]\/\d+)\/\d+\/?$/)?.[1];
-  return post && STACK_EXCHANGE_HOST.test(url.hostname) ? new URL(url.origin + post + url.search + url.hash) : undefined;
+  return post && STACK_EXCHANGE_HOST.test(url.hostname)
+    ? new URL(url.origin + post + url.search + url.hash)
+    : undefined;
 }
 
 /** The page behind a redirect wrapper that version 1 does not know. */

@@ -4,6 +4,7 @@ import { RENDERER_VERSION } from "../../../services/feed/render/rss.ts";
 import { joinWithoutProof } from "../../../services/identity/joining/join.ts";
 import { pageId, sha256 } from "../../../shared/contracts/digest.ts";
 import { asBytea, asJson, connect, type Sql } from "../../../shared/database/connect.ts";
+import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import { PUBLIC_URL, type Services, startServices } from "./network.ts";
 import { until } from "./processes.ts";
 import { showProgress } from "./report.ts";
@@ -106,7 +107,14 @@ async function addRewebs(sql: Sql, size: Size): Promise<void> {
   for (const { site, ...reweb } of sampleRewebs(size, Date.now())) {
     const { site_id, site_url } = sites[site] ?? {};
     const guid = `reweb:${site_url}:${reweb.url}`;
-    rows.push({ ...reweb, site_id, guid, page_id: asBytea(pageId(reweb.url)), tag_keys: reweb.tags });
+    rows.push({
+      ...reweb,
+      site_id,
+      guid,
+      page_id: asBytea(pageId(reweb.url)),
+      key_version: KEY_VERSION,
+      tag_keys: reweb.tags,
+    });
     if (rows.length < 5000 && position + rows.length < size.rewebs) continue;
     await storing;
     storing = sql`
