@@ -16,6 +16,17 @@ async function terminal(server: string, key: string) {
   return { path, run: (...args: string[]) => runReweb(args, options) };
 }
 
+test("import names what looks private, and leaves out the folders and flagged links that it is told to", async () => {
+  const member = await reweb.addSite();
+  const { path, run } = await terminal(reweb.url, member.key);
+  const link = (name: string) => `<DT><A HREF="https://pages.example/${name}">Page</A>`;
+  const file = `<!DOCTYPE NETSCAPE-Bookmark-file-1><DL>${link("open")}${link("a?token=1")}<DT><H3>Home</H3><DL>${link("bank")}</DL></DL>`;
+  await writeFile(join(path, "links"), file);
+  const { stdout } = await run("import", "links", "--yes", "--flagged", "exclude", "--exclude-folder", "Home");
+  expect(stdout).toMatch(/1 link may be private, and will be left out.*\[ \] +f0 +Home.*a\?token=1.*Published 1 link/s);
+  expect(await rewebsOf(member)).toMatchObject([{ url: "https://pages.example/open" }]);
+});
+
 test("import publishes only when told to, export writes it out, and --undo takes it back", async () => {
   const member = await reweb.addSite();
   const { path, run } = await terminal(reweb.url, member.key);
