@@ -6,7 +6,7 @@ import { findLatest } from "./find.ts";
 import { itemTerms } from "./terms.ts";
 
 const idle = useIdleDatabase();
-const ROWS = 32_000;
+const ROWS = 16_000;
 
 /** Newest first. Seven share each time, and the oldest are years apart. */
 const rows = Array.from({ length: ROWS }, (_, n) => {
@@ -36,10 +36,10 @@ async function pagesOf(terms: string[]): Promise<string[][]> {
 }
 
 it.each([
-  { terms: ["some"], sizes: [50, 50, 50, 50, 50, 50, 30] },
-  { terms: ["some", "odd"], sizes: [50, 50, 50, 15] },
-  { terms: ["rare"], sizes: [4] },
-  { terms: ["rare", "odd"], sizes: [4] },
+  { terms: ["some"], sizes: [50, 50, 50, 15] },
+  { terms: ["some", "odd"], sizes: [50, 32] },
+  { terms: ["rare"], sizes: [2] },
+  { terms: ["rare", "odd"], sizes: [2] },
   { terms: ["absent", "odd"], sizes: [0] },
   { terms: ["odd", "even"], sizes: [0, 1] },
 ])("gives every match of $terms once and in order, in pages of $sizes", async ({ terms, sizes }) => {

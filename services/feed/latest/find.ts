@@ -21,7 +21,10 @@ const WINDOW_GROWTH = 8;
 const SHORTEST_WINDOW_MS = 1000;
 
 /** About how many items with the rarest of several terms one request checks for the other terms. */
-const MAX_CANDIDATES = 10_000;
+const MAX_CANDIDATES = 2000;
+
+/** A search goes on to the end if no more rows than this are left, so on a small network it never stops early. */
+const FEW_ROWS = 10_000;
 
 const LOWEST_ID = "00000000-0000-0000-0000-000000000000";
 
@@ -37,7 +40,8 @@ export async function findLatest(sql: Sql, terms: string[], position: Position, 
   if (!sample) return pageOf(recent, limit);
 
   const span = Math.max(SHORTEST_WINDOW_MS, sample.newest - sample.oldest);
-  const reach = terms.length === 1 ? Number.POSITIVE_INFINITY : Math.ceil((span * MAX_CANDIDATES) / sample.rarest);
+  const severalCommon = terms.length > 1 && sample.rarest > 1;
+  const reach = severalCommon ? Math.ceil((span * MAX_CANDIDATES) / sample.rarest) : Number.POSITIVE_INFINITY;
   let horizon = Math.max(sample.oldestOfAll, sample.newest - reach);
 
   // The first window covers the sample again, so that a write between these statements cannot hide a match.
@@ -46,7 +50,8 @@ export async function findLatest(sql: Sql, terms: string[], position: Position, 
   let until = sample.newest;
   for (let length = span * WINDOW_GROWTH; ; length *= WINDOW_GROWTH) {
     const from = Math.max(horizon, until - length);
-    matches.push(...(await matchesInWindow(sql, terms, { from, until, before }, limit + 1 - matches.length)));
+    const window = { from, until, before, timeFirst: severalCommon };
+    matches.push(...(await matchesInWindow(sql, terms, window, limit + 1 - matches.length)));
     if (matches.length > limit || from === sample.oldestOfAll) return pageOf(matches, limit);
     if (from === horizon) {
       if (await hasManyRowsBefore(sql, from))
@@ -104,10 +109,8 @@ async function describeSample(sql: Sql, terms: string[], position: Position): Pr
   return row && { newest: +row.newest, oldest: +row.oldest, oldestOfAll: +row.oldest_of_all, rarest: row.rarest };
 }
 
-/** A search goes on to the end if little is left, so that on a small network it never stops early. */
 async function hasManyRowsBefore(sql: Sql, time: number): Promise<boolean> {
-  const rows =
-    await sql`select from feed.latest where at < ${new Date(time)} order by at offset ${MAX_CANDIDATES} limit 1`;
+  const rows = await sql`select from feed.latest where at < ${new Date(time)} order by at offset ${FEW_ROWS} limit 1`;
   return rows.length > 0;
 }
 
@@ -116,17 +119,22 @@ interface Window {
   until: number;
   /** The exact end, among rows of the time `until`. */
   before: Position;
+  /**
+   * The index reads through its first condition, and skips ahead only where that one matches. At a million rows, time
+   * first is 5 times faster for common terms that never meet, and 4 times slower for rare ones.
+   */
+  timeFirst: boolean;
 }
 
 /** `offset 0` keeps Postgres from walking the window by time, and from checking the site of every match. */
 async function matchesInWindow(sql: Sql, terms: string[], window: Window, count: number): Promise<Match[]> {
-  const { from, until, before } = window;
+  const { from, until, before, timeFirst } = window;
+  const inPeriods = sql`terms && ${hashes(sql, periodTerms(from, until))}`;
+  const hasTerms = sql`terms @> ${hashes(sql, terms)}`;
+  const conditions = timeFirst ? sql`${inPeriods} and ${hasTerms}` : sql`${hasTerms} and ${inPeriods}`;
   return await sql<Match[]>`
     select id, at from (
-      select * from (
-        select id, site_id, at from feed.latest
-        where terms @> ${hashes(sql, terms)} and terms && ${hashes(sql, periodTerms(from, until))} offset 0
-      ) indexed
+      select * from (select id, site_id, at from feed.latest where ${conditions} offset 0) indexed
       where at >= ${new Date(from)} and (at, id) < (${before.at}::text::timestamptz, ${before.id})
       order by at desc, id desc offset 0
     ) latest

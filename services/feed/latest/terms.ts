@@ -7,15 +7,19 @@ import { foldText } from "../../../shared/search/words.ts";
 
 /** Bounds what one note costs the projector. Only a long Chinese or Japanese note of varied text has this many. */
 const MAX_ITEM_TERMS = 2000;
+/** Longer than any reweb's text, unless folding has expanded it: one ligature can become 18 letters. */
+const MAX_FOLDED_LENGTH = 20_000;
 const MAX_QUERY_TERMS = 64;
 
 /** A letter of a script in which spaces do not separate words. Korean joins particles to its words. */
 const UNSPACED = String.raw`(?=[\p{L}\p{N}])[\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hang}\p{sc=Thai}\p{sc=Laoo}\p{sc=Khmr}\p{sc=Mymr}]\p{M}*`;
 const LETTERS = String.raw`(?:[a-z\d]|(?![\0-\x7F]|${UNSPACED})[\p{L}\p{N}\p{M}])+`;
 const TOKEN = new RegExp(
-  String.raw`(?<word>${LETTERS}(?:'${LETTERS})*)(?:\+\+|#)?|(?<run>(?:${UNSPACED})+)|\p{Extended_Pictographic}|\p{RI}{2}`,
+  String.raw`${LETTERS}(?:'${LETTERS})*(?:\+\+|#)?|(?:${UNSPACED})+|\p{Extended_Pictographic}|\p{RI}{2}`,
   "gu",
 );
+const STARTS_UNSPACED = new RegExp(`^${UNSPACED}`, "u");
+const PLAIN_WORD = /^[a-z\d]+$/;
 
 /** From 17 minutes to about a year, each 8 times the last. */
 const LONGEST_PERIOD_MS = 2 ** 35;
@@ -25,12 +29,14 @@ export type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at"> &
 
 export function itemTerms({ url, title, note, tags, via, at }: Searchable): string[] {
   const { hostname } = new URL(url);
-  const text = foldText([hostname, domainToUnicode(hostname), title, ...tags, note].join("\n"));
+  const unicodeHost = hostname.includes("xn--") ? domainToUnicode(hostname) : "";
+  const text = foldText([hostname, unicodeHost, title, ...tags, note].join("\n")).slice(0, MAX_FOLDED_LENGTH);
   const periods = PERIODS_MS.map((length) => periodTerm(length, Math.floor(Date.parse(at) / length)));
   const terms = new Set([...periods, ...tags.map(tagTerm)]);
   if (via) terms.add(viaTerm(via));
-  for (const token of text.matchAll(TOKEN)) {
-    for (const term of [...requiredTerms(token), ...otherSpellings(token)]) terms.add(term);
+  for (const token of text.match(TOKEN) ?? []) {
+    if (PLAIN_WORD.test(token)) terms.add(token);
+    else for (const term of [...requiredTerms(token), ...otherSpellings(token)]) terms.add(term);
     if (terms.size >= MAX_ITEM_TERMS) break;
   }
   return [...terms].slice(0, MAX_ITEM_TERMS);
@@ -40,7 +46,7 @@ export function itemTerms({ url, title, note, tags, via, at }: Searchable): stri
 export function queryTerms(words: string[]): string[] {
   // A pasted address should find its host, whichever way the reweb's link spells it.
   const text = words.map((word) => word.replace(/^(https?:\/\/)?(www\.)?/, "")).join(" ");
-  return [...new Set([...text.matchAll(TOKEN)].flatMap(requiredTerms))].slice(0, MAX_QUERY_TERMS);
+  return [...new Set(text.match(TOKEN)?.flatMap(requiredTerms))].slice(0, MAX_QUERY_TERMS);
 }
 
 export function tagTerm(tag: string): string {
@@ -63,13 +69,13 @@ function periodTerm(length: number, ordinal: number): string {
 }
 
 /** A word, split at its apostrophes, or each pair of neighbours in unspaced text, or an emoji. */
-function requiredTerms({ 0: token, groups }: RegExpExecArray): string[] {
-  if (!groups?.run) return token.split("'");
+function requiredTerms(token: string): string[] {
+  if (!STARTS_UNSPACED.test(token)) return token.split("'");
   const characters = [...token];
   return characters.length === 1 ? characters : characters.slice(1).map((second, n) => characters[n] + second);
 }
 
 /** Lets "dont" find "don't", "c" find "C++", and one character find unspaced text. */
-function otherSpellings({ groups }: RegExpExecArray): string[] {
-  return groups?.word ? [groups.word.replaceAll("'", "")] : [...(groups?.run ?? "")];
+function otherSpellings(token: string): string[] {
+  return STARTS_UNSPACED.test(token) ? [...token] : [token.replace(/['+#]/g, "")];
 }
