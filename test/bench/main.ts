@@ -12,6 +12,7 @@ import { imports } from "./measures/imports.ts";
 import { evicted, mix } from "./measures/mix.ts";
 import { quotas } from "./measures/quotas.ts";
 import { scaling } from "./measures/scaling.ts";
+import { ownSearch, search } from "./measures/search.ts";
 import { shaarli } from "./measures/shaarli.ts";
 import { uncached } from "./measures/uncached.ts";
 import { memory, rebuild, storage } from "./measures/upkeep.ts";
@@ -29,11 +30,13 @@ const MEASURES = {
   shaarli,
   scaling,
   uncached,
+  search,
   counts,
   rebuild,
   evicted,
   mix,
   freshness,
+  ownSearch,
   popular,
   writes,
   quotas,

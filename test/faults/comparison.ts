@@ -1,3 +1,4 @@
+import type { JsonFeed } from "../../shared/contracts/feed.ts";
 import { withQuery } from "../support/client.ts";
 import { feedCall, feedItems, type View, type Views } from "./asking.ts";
 import { type Model, members, PAGES, rewebsOf, sharersOf } from "./model.ts";
@@ -9,7 +10,12 @@ export async function compare(views: Views, subscriber: Subscriber, model: Model
   const { gateway, feeds } = views;
   const ingest = await compareIngest(gateway, model);
   if (ingest.length > 0) return ingest;
-  const others = await Promise.all([compareStats(gateway, model), ...feeds.map((feed) => compareFeed(feed, model))]);
+  const searches = feeds.map((feed) => compareSearch(feed, model));
+  const others = await Promise.all([
+    compareStats(gateway, model),
+    ...searches,
+    ...feeds.map((feed) => compareFeed(feed, model)),
+  ]);
   return [...others.flat(), ...compareSubscriber(subscriber, model)];
 }
 
@@ -78,6 +84,24 @@ async function compareFeed({ name, ask }: View, model: Model): Promise<string[]>
   const trending = await ask({ path: "/feed/trending?format=json" }, 200);
   const trendingUrls = trending && feedItems(trending).map(({ url }) => url);
   return [...sites, ...differences(`${name}'s trending feed`, trendingUrls, sharedPages(model))];
+}
+
+/** Every reweb of the model has the title "A page". */
+async function compareSearch({ name, ask }: View, model: Model): Promise<string[]> {
+  const known = new Set(model.sites.map(({ url }) => url));
+  const found: string[] = [];
+  for (let query = "?q=page&format=json&limit=200"; query !== ""; ) {
+    const page: JsonFeed | undefined = (await ask({ path: `/feed/latest${query}` }, 200))?.body;
+    if (!page) return [`${name}'s search is unavailable`];
+    for (const { authors, url, _reweb } of page.items) {
+      if (known.has(authors?.[0]?.url ?? "")) found.push(`${authors?.[0]?.url}, ${url}, ${_reweb.note}`);
+    }
+    query = page.next_url ? new URL(page.next_url).search : "";
+  }
+  const expected = members(model).flatMap((site) =>
+    rewebsOf(site).map(({ url, note }) => `${site.url}, ${url}, ${note}`),
+  );
+  return differences(`${name}'s search`, found, expected);
 }
 
 function compareSubscriber(subscriber: Subscriber, model: Model): string[] {

@@ -17,7 +17,7 @@ export interface Found {
 
 /** How many of the newest rows are read one by one, before the index of terms is asked. */
 const SAMPLE_ROWS = 500;
-const WINDOW_GROWTH = 8;
+const MAX_GROWTH = 8;
 const SHORTEST_WINDOW_MS = 1000;
 
 /** About how many items with the rarest of several terms one request checks for the other terms. */
@@ -48,8 +48,9 @@ export async function findLatest(sql: Sql, terms: string[], position: Position, 
   const matches: Match[] = [];
   let before = position;
   let until = sample.newest;
-  for (let length = span * WINDOW_GROWTH; ; length *= WINDOW_GROWTH) {
-    const from = Math.max(horizon, until - length);
+  while (true) {
+    const searched = Math.max(span, sample.newest - until);
+    const from = Math.max(horizon, until - searched * growth(matches.length, limit + 1));
     const window = { from, until, before, timeFirst: severalCommon };
     matches.push(...(await matchesInWindow(sql, terms, window, limit + 1 - matches.length)));
     if (matches.length > limit || from === sample.oldestOfAll) return pageOf(matches, limit);
@@ -61,6 +62,11 @@ export async function findLatest(sql: Sql, terms: string[], position: Position, 
     before = { at: new Date(from).toISOString(), id: LOWEST_ID };
     until = from;
   }
+}
+
+/** How many times longer the next window is than all before it: twice what should hold the missing matches. */
+function growth(found: number, wanted: number): number {
+  return Math.min(MAX_GROWTH, Math.ceil((2 * (wanted - found)) / found));
 }
 
 function pageOf(matches: Match[], limit: number): Found {
