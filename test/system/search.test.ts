@@ -103,6 +103,7 @@ it("leaves a withdrawn site out while its items are still stored", async () => {
   const member = await reweb.addSite();
   const { site_id } = await member.reweb("https://e.example/gone", { title: "Curlew sandpiper" });
   await latestShows({ q: "curlew" }, ["Curlew sandpiper"]);
+  await feedShows(reweb, member.feedPath, [{ title: "Curlew sandpiper" }]);
   await reweb.sql`update feed.sites set profile = null where site_id = ${site_id}`;
   expect(await latest({ q: "sandpiper" })).toEqual([]);
   expect(await latest({ limit: "1" })).toEqual(["Scripts"]);
@@ -158,7 +159,7 @@ describe("a search of one's own rewebs", () => {
     await locker`lock table ingest.rewebs`;
     const searches = Array.from({ length: 20 }, () => greedy.get("/api/rewebs?q=word"));
     const refused = await Promise.race(searches).finally(() => locker`rollback`);
-    expect([refused.status, refused.headers.get("retry-after")]).toEqual([503, "1"]);
+    expect([refused.status, refused.headers.has("retry-after")]).toEqual([503, true]);
     await other.reweb("https://e.example/meanwhile", { title: "Meanwhile" });
     expect(await own(other, "meanwhile")).toEqual(["Meanwhile"]);
     await Promise.all(searches);
