@@ -92,6 +92,13 @@ describeWith(localNatsNeed, "the shipped NATS accounts", () => {
   });
 
   it("let stats drop superseded lists, and the operator change the streams' size limits", async () => {
+    const logged = () => cluster.sql<{ data: string }[]>`select data from stats.events where type like '%trending%'`;
+    for (const title of ["Earlier list", "Later list"]) {
+      await reweb(title);
+      await eventually(async () => expect((await logged()).filter(({ data }) => data.includes(title))).toHaveLength(3));
+    }
+    await eventually(async () => expect(await logged()).toHaveLength(3), 60_000);
+
     const inboxPrefix = "_INBOX-reweb.admin";
     const admin = await connect({ servers: nats.address, user: "admin", pass: passwordOf("admin"), inboxPrefix });
     onTestFinished(() => admin.close());
@@ -103,7 +110,6 @@ describeWith(localNatsNeed, "the shipped NATS accounts", () => {
       const lists = async () => Object.values((await streams.info(stream, { subjects_filter })).state.subjects ?? {});
       await eventually(async () => expect(await lists()).toEqual([3]), 60_000);
     }
-    expect(await cluster.sql`select from stats.events where type like '%trending%'`).toHaveLength(3);
     expect(nats.log()).not.toContain("Violation");
   });
 
