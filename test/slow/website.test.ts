@@ -46,6 +46,15 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     await press(page, "Preview");
   }
 
+  async function uploadSubscriptions(page: Page, sites: Member[]): Promise<void> {
+    const outlines = sites.map(
+      ({ siteUrl }) => `<outline text="A blog" xmlUrl="${siteUrl}/feed" htmlUrl="${siteUrl}"/>`,
+    );
+    const buffer = Buffer.from(`<opml version="2.0"><body>${outlines.join("")}</body></opml>`);
+    await page.getByLabel("Your subscriptions").setInputFiles({ name: "feeds.opml", mimeType: "text/x-opml", buffer });
+    await press(page, "Find members");
+  }
+
   /** Joins as far as a failed check, and then puts the tag in place. */
   async function beginJoining(page: Page): Promise<string> {
     const home = await startWebsite();
@@ -57,7 +66,7 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     return new URL(home.url).host;
   }
 
-  test("without JavaScript, at localhost, a newcomer joins and finds their reweb on the front page", async () => {
+  test("without JavaScript, at localhost, a newcomer joins and finds their reweb among the latest", async () => {
     const page = await newPage({ javaScriptEnabled: false, baseURL: reweb.url.replace("127.0.0.1", "localhost") });
     const article = await startWebsite("127.0.0.2");
     onTestFinished(article.close);
@@ -75,11 +84,38 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     expect(await page.locator(".h-entry .note").textContent()).toContain("Worth the");
     await eventually(async () => {
       expect(await (await fetch(feed)).text()).toContain("<title>Tide tables</title>");
-      await page.goto("/");
-      expect(await page.locator(".ranked").allTextContents()).toEqual([
-        expect.stringMatching(`^1Tide tables.*${name}`),
-      ]);
+      await page.goto("/trending");
+      expect(await page.locator(".entry").allTextContents()).toEqual([expect.stringMatching(`^${name}.*Tide tables`)]);
     }, 60_000);
+  });
+
+  test("without JavaScript, a member follows whom they tick in their subscriptions, and reads them", async () => {
+    const [site, kept, unticked] = [await reweb.addSite(), await reweb.addSite(), await reweb.addSite()];
+    await kept.reweb("https://example.com/kept", { title: "Kept", note: "Read this" });
+    await unticked.reweb("https://example.com/unticked");
+    const page = await newPage({ javaScriptEnabled: false });
+    await signIn(page, site);
+    await uploadSubscriptions(page, [kept, unticked]);
+    await page.getByLabel(new URL(unticked.siteUrl).host).uncheck();
+    await press(page, "Follow these");
+    await eventually(async () => {
+      await page.goto("/");
+      expect(await page.locator(".entry :is(.title, .note)").allTextContents()).toEqual(["Kept", "Read this"]);
+    });
+  });
+
+  test("each tag is suggested as it is typed", async () => {
+    const site = await reweb.addSite();
+    await site.reweb("https://example.com/tagged", { tags: ["Café", "sea", "seals"] });
+    const page = await newPage();
+    await signIn(page, site);
+    await page.goto("/share");
+    const tags = page.getByLabel("Tags", { exact: true });
+    await tags.fill("new, sea, caf");
+    expect(await page.locator(".suggestions button").allTextContents()).toEqual(["Café"]);
+    await page.getByRole("button", { name: "Café" }).click();
+    await page.getByRole("button", { name: "seals" }).click();
+    expect(await tags.inputValue()).toBe("new, sea, Café, seals, ");
   });
 
   test("an import is previewed, published, exported and undone", async () => {
@@ -146,7 +182,8 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     const note = `${HOSTILE}\n\n### [a](javascript:alert(1)) ![b](${tracker.url}/b.png)\n\n    ${"wide".repeat(60)}`;
     const said = { title: HOSTILE, note, tags: [HOSTILE, "b"] };
     await friend.reweb("https://example.com/hostile", said);
-    const { url } = await site.reweb("https://example.com/hostile", { ...said, via: friend.siteUrl });
+    await friend.send("PATCH", "/api/me", profile);
+    const { id, url } = await site.reweb("https://example.com/hostile", { ...said, via: friend.siteUrl });
     await eventually(async () => {
       expect((await reweb.get("/feed/trending")).text).toContain("<reweb:count>2<");
       expect((await reweb.get(withQuery("/api/url/info", { url }))).body.count).toBe(2);
@@ -168,7 +205,9 @@ describeWith(chromiumNeed, "the website in a browser", () => {
         // The reference's hundreds of rows are made alike, so a few stand for them.
         for (const details of [...document.querySelectorAll("details")].slice(0, 4)) details.open = true;
         const { scrollWidth, clientWidth } = document.documentElement;
-        const injected = document.querySelectorAll("main :is(img, script), [onerror], .note [href^=javascript]").length;
+        const injected = document.querySelectorAll(
+          "main :is(img, script:not([src^='/assets/'])), [onerror], .note [href^=javascript]",
+        ).length;
         return { overflow: scrollWidth - clientWidth, injected };
       });
       expect(facts, pathname).toEqual({ overflow: 0, injected: 0 });
@@ -180,21 +219,32 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     const sitePage = site.feedPath.replace("feed", "site");
     for (const path of [...PUBLIC_PAGES, "/nothing", withQuery("/members", { site: "a.example" })]) await inspect(path);
     await inspect(withQuery(sitePage, { tag: HOSTILE }));
+    for (const path of [`/r/${id}`, "/search?q=onerror", withQuery("/follow", { site: site.siteUrl })])
+      await inspect(path);
     await page.goto("/join");
     await beginJoining(page);
     await inspect();
     await press(page, "Check again");
     await inspect();
-    await inspect("/settings/search");
+    await inspect("/settings/tags");
     await signIn(page, site);
     await inspect();
+    await uploadSubscriptions(page, [friend]);
+    await inspect();
+    await press(page, "Follow");
+    await eventually(async () => expect(await page.reload().then(() => page.locator(".quote").count())).toBe(1));
+    for (const path of ["/", "/following", withQuery("/mentions", { site: friend.siteUrl, show: "via" }), sitePage])
+      await inspect(path);
     for (const path of [...MEMBERS_PAGES, withQuery("/url", { url }), withQuery("/share", { url })])
       await inspect(path);
     await upload(page, BOOKMARKS.replace(">Rye<", `>${HOSTILE.replaceAll("<", "&lt;")}<`));
     await inspect();
 
-    const inSettings = ["", "/search", "/keys", "/imports/preview"].map((tab) => `/settings${tab}`);
-    expect(new Set(showingHostileText)).toEqual(new Set(["/", "/members", sitePage, "/url", "/share", ...inSettings]));
+    const lists = ["/", "/trending", "/search", "/members", "/find", "/following", "/mentions"];
+    const inSettings = ["", "/tags", "/keys", "/imports/preview"].map((tab) => `/settings${tab}`);
+    expect(new Set(showingHostileText)).toEqual(
+      new Set([...lists, sitePage, `/r/${id}`, "/url", "/share", ...inSettings]),
+    );
     expect([...trouble, ...tracker.requests]).toEqual([]);
   });
 });

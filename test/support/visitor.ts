@@ -40,7 +40,7 @@ export function visitorOf(baseUrl: string) {
     };
   }
 
-  function post(path: string, fields: Record<string, string> | FormData): Promise<Seen> {
+  function post(path: string, fields: Record<string, string> | URLSearchParams | FormData): Promise<Seen> {
     const body = fields instanceof FormData ? fields : new URLSearchParams(fields);
     return open(path, { method: "POST", body, headers: { "sec-fetch-site": "same-origin" } });
   }
@@ -49,7 +49,12 @@ export function visitorOf(baseUrl: string) {
     const button = [...page.document.querySelectorAll("button")].find(({ textContent }) => textContent === label);
     if (!button?.form) throw new Error(`${page.path} has no button "${label}": ${textOf(page, "main")}`);
     const action = button.getAttribute("formaction") ?? button.form.getAttribute("action") ?? "";
-    return post(action, { ...valuesIn(button.form), ...typed });
+    const fields = new URLSearchParams({ ...valuesIn(button.form, ":not([type=checkbox])"), ...typed });
+    for (const { name, value } of button.form.querySelectorAll<HTMLInputElement>("[type=checkbox][checked]")) {
+      if (!(name in typed)) fields.append(name, value);
+    }
+    if (button.name) fields.set(button.name, button.value);
+    return post(action, fields);
   }
 
   return { jar, open, post, press };
@@ -61,8 +66,8 @@ export async function signedIn(baseUrl: string, key: string) {
   return visitor;
 }
 
-export function valuesIn(within: ParentNode): Record<string, string> {
-  const fields = within.querySelectorAll<HTMLInputElement>("input, textarea");
+export function valuesIn(within: ParentNode, filter = ""): Record<string, string> {
+  const fields = within.querySelectorAll<HTMLInputElement>(`input${filter}, textarea`);
   return Object.fromEntries([...fields].map(({ name, value }) => [name, value]));
 }
 
@@ -77,6 +82,8 @@ export function textOf(page: Seen, selector: string): string {
 /** The pages that need neither data nor an account. */
 export const PUBLIC_PAGES = [
   "/",
+  "/trending",
+  "/search",
   "/join",
   "/sign-in",
   "/share",
@@ -88,4 +95,4 @@ export const PUBLIC_PAGES = [
   "/settings/tools",
 ];
 
-export const MEMBERS_PAGES = ["", "/search", "/keys", "/imports", "/account"].map((tab) => `/settings${tab}`);
+export const MEMBERS_PAGES = ["", "/tags", "/keys", "/imports", "/account"].map((tab) => `/settings${tab}`);

@@ -19,10 +19,10 @@ const reweb = useReweb();
 
 const FORMS = [
   ...["/join", "/join/check", "/join/cancel", "/join/draft", "/sign-in", "/share", "/share/delete", "/settings"],
-  ...["keys", "keys/revoke", "imports", "imports/publish", "imports/undo", "account/delete"].map(
+  ...["keys", "keys/revoke", "imports", "imports/publish", "imports/undo", "account/delete", "tags"].map(
     (f) => `/settings/${f}`,
   ),
-  "/sign-out",
+  ...["/sign-out", "/follow", "/unfollow", "/find"],
 ];
 
 /** A second gateway, as `reweb serve gateway` runs it, with nothing listening for the service that is `down`. */
@@ -104,10 +104,10 @@ test("a browser that sends only Origin may post from the public address or from 
 });
 
 test("signing in leads only to this website", async () => {
-  const { key, feedPath } = await reweb.addSite();
+  const { key } = await reweb.addSite();
   const after = async (next: string) => (await visitorOf(reweb.url).post("/sign-in", { key, next })).path;
   for (const next of ["//a.example", "/\\a.example", "/.//a.example", "/\t/a.example", "https://a.example", "//["]) {
-    expect(await after(next), next).toBe(feedPath.replace("feed", "site"));
+    expect(await after(next), next).toBe("/");
   }
   expect(await after("/ns?é")).toBe("/ns?%C3%A9");
 });
@@ -137,15 +137,25 @@ test.each([
 
 test("odd input never causes a 500", async () => {
   const site = await reweb.addSite();
-  const names = "url title text note tags via id key next site site_url q tag cursor period done format name".split(
-    " ",
-  );
+  const names =
+    "url title text note tags via id key next site site_url q tag cursor period done format name from to as sort show".split(
+      " ",
+    );
   const pages = [
     "/",
     "/share",
     "/url",
     "/members",
-    "/settings/search",
+    ...[
+      "/settings/search",
+      "/settings/tags",
+      "/latest",
+      "/search",
+      "/tag/%00%E0",
+      "/following",
+      "/mentions",
+      "/follow",
+    ],
     "/settings/imports/preview",
     "/settings/export",
   ];
@@ -200,8 +210,8 @@ test.each(["directly", "through proxies"])("files stream in and out %s, and a cu
 
 test.each<[DataService, string[], number]>([
   ["identity", ["/members", "/settings", "/settings/keys"], 200],
-  ["ingest", ["/settings/search", "/settings/imports"], 503],
-  ["feed", ["/url?url=example.com"], 200],
+  ["ingest", ["/settings/tags", "/settings/imports"], 503],
+  ["feed", ["/url?url=example.com", "/latest", "/search?q=a", "/mentions"], 200],
   ["stats", [], 200],
 ])("with %s down, only %j give a 503, and sharing gives %i", async (down, lost, sharing) => {
   const site = await reweb.addSite();
@@ -210,11 +220,22 @@ test.each<[DataService, string[], number]>([
   const visitor = visitorOf(await gatewayInFront(undefined, down));
   for (const [name, value] of jar) visitor.jar.set(name, value);
   await eventually(async () => expect((await site.get(site.feedPath)).status).toBe(200));
-  for (const path of [...PUBLIC_PAGES, ...MEMBERS_PAGES, sitePage, "/url?url=example.com", "/share?url=example.com"]) {
+  const others = ["/url?url=example.com", "/share?url=example.com", "/latest", "/search?q=a", "/mentions", "/find"];
+  for (const path of [...PUBLIC_PAGES, ...MEMBERS_PAGES, sitePage, ...others]) {
     const { status, headers, text } = await visitor.open(path);
     expect([status, headers.has("retry-after")], path).toEqual(lost.includes(path) ? [503, true] : [200, false]);
     expect(text, path).toContain("<main");
   }
   const shared = await visitor.post("/share", { url: "https://example.com/down", title: "Down", note: "Not lost" });
   expect([shared.status, textOf(shared, ".note, textarea")]).toEqual([sharing, "Not lost"]);
+});
+
+test("a list that gets a 503 says so, and the rest of its page still shows", async () => {
+  const [site, friend] = [await reweb.addSite(), await reweb.addSite("busy-friend.example")];
+  await site.post("/api/follows", { site_url: friend.siteUrl });
+  const visitor = await signedIn(await gatewayInFront(undefined, "feed"), site.key);
+  const [home, search] = [await visitor.open("/"), await visitor.open("/search?q=busy-friend")];
+  expect(textOf(home, "main")).toMatch(/1 member.*feed\/home.*This list is busy/s);
+  expect(textOf(search, "main")).toMatch(/busy-friend.example.*Unfollow.*This list is busy/s);
+  expect(search.document.querySelector(".empty a")?.getAttribute("href")).toBe("/search?q=busy-friend");
 });

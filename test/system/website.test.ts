@@ -26,7 +26,9 @@ test("every page has its status and a strict policy, and is not stored", async (
   const { site, visitor } = await newMember();
   const stranger = visitorOf(reweb.url);
   const cases = [
-    ...[...PUBLIC_PAGES, pathOf(site), "/bookmarks/new", "/join/"].map((path) => [stranger, path, 200] as const),
+    ...[...PUBLIC_PAGES, "/latest", "/tag/none", pathOf(site), "/bookmarks/new", "/join/"].map(
+      (path) => [stranger, path, 200] as const,
+    ),
     ...MEMBERS_PAGES.flatMap((path) => [[stranger, path, 401] as const, [visitor, path, 200] as const]),
     ...["/nothing", "/site/nobody.example", "/site/", "/assets/main.ts"].map((path) => [visitor, path, 404] as const),
     [stranger, "/url?url=javascript:x", 422] as const,
@@ -171,7 +173,7 @@ test("the page after an owner's edit or delete shows it", async () => {
   const edited = await visitor.press(form, "Save changes", { title: "New", note: "" });
   expect(textsOf(edited, ".title, .note, .tag")).toEqual(["New", "with, comma"]);
   expect(textsOf(await visitor.open("/settings/search?q=new"), ".title")).toEqual(["New"]);
-  expect(textsOf(await visitor.open("/settings/search?q=old"), ".title")).toEqual([]);
+  expect(textsOf(await visitor.open(`${pathOf(site)}?q=old`), ".title")).toEqual([]);
   expect(textOf(await visitor.press(edited, "Delete this reweb"), "main")).toMatch(/deleted.*No rewebs yet/s);
   expect(await own()).toEqual([]);
 });

@@ -11,6 +11,11 @@ export interface Api {
 
 const serviceUnavailable = () => unavailable("A part of reweb is not answering.");
 
+/** Replaces the API's messages where those speak to a programmer. */
+const VISITORS_WORDS = new Map([
+  ["cursor_invalid", "This link into the middle of a list no longer works. Open the list again from its start."],
+]);
+
 export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api {
   async function call(path: string, init: RequestInit & { duplex?: "half" } = {}): Promise<Response> {
     const headers = key === undefined ? undefined : { authorization: `Bearer ${key}` };
@@ -18,7 +23,8 @@ export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api
     if (response.ok) return response;
     const { status, code, detail } = await response.json().catch(() => ({}));
     if (typeof detail !== "string" || status === 500) throw serviceUnavailable();
-    throw new Problem(status, code, detail, Number(response.headers.get("retry-after")) || undefined);
+    const message = VISITORS_WORDS.get(code) ?? detail;
+    throw new Problem(status, code, message, Number(response.headers.get("retry-after")) || undefined);
   }
 
   async function read<T>(pending: Promise<Response>): Promise<T> {

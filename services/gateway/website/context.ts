@@ -1,9 +1,11 @@
 import type { Child } from "hastscript";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import { storable } from "../../../shared/contracts/text.ts";
+import { cut, oneLine, storable } from "../../../shared/contracts/text.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import type { Api } from "./api-client.ts";
 import type { Cookie, CookieJar } from "./cookies.ts";
+import { withParameters } from "./paths.ts";
+import { shownName } from "./readable-host.ts";
 
 /** What a page handler is given for one request. */
 export interface Context {
@@ -23,6 +25,8 @@ export interface Page {
   problem?: Problem;
   /** A feed's address, for autodiscovery. */
   feed?: string;
+  /** Open Graph properties, from which other sites make a preview of a link to this page. */
+  preview?: Record<"type" | "site_name" | "title" | "description" | "url" | "image", string>;
 }
 
 export type PageResult<View = Page> = View | { redirect: string } | Response;
@@ -32,22 +36,45 @@ export type Route<View = Page> = { GET?: PageHandler<View>; POST?: PageHandler<V
 /** Routes by path. A path that ends in a placeholder, like `/site/{site}`, matches everything under its prefix. */
 export type Routes<View = Page> = Record<string, Route<View>>;
 
-/** A field's text; empty if it is absent. */
-export type Fields = (name: string) => string;
+export interface Fields {
+  /** A field's text; empty if it is absent. */
+  (name: string): string;
+  /** Every value of a field that repeats. */
+  all(name: string): string[];
+}
 
 /** The limit is generous, so that a note that is too long can be shown again for editing. */
 const FORM_LIMIT = { bytes: 1024 * 1024, ms: 30_000, advice: "Go back and shorten what you typed." };
 
+const SEARCH_LENGTH = 200;
+
 export function toFields(parameters: URLSearchParams): Fields {
-  return (name) => storable(parameters.get(name) ?? "").replace(/\r\n?/g, "\n");
+  const clean = (text: string) => storable(text).replace(/\r\n?/g, "\n");
+  const all = (name: string) => parameters.getAll(name).map(clean);
+  return Object.assign((name: string) => clean(parameters.get(name) ?? ""), { all });
 }
 
 export function readQuery({ url }: Context): Fields {
   return toFields(url.searchParams);
 }
 
+/** The words in `?q=`, cut to a length that every search takes. */
+export function readSearch(context: Context): string {
+  return cut(oneLine(readQuery(context)("q")), SEARCH_LENGTH);
+}
+
+/** This page's path and query, with `changes`, and without the confirmation that it may be showing. */
+export function currentPath({ url }: Context, changes: Record<string, string | undefined> = {}): string {
+  return withParameters(url.pathname + url.search, { done: undefined, ...changes });
+}
+
 export async function readForm({ request }: Context): Promise<Fields> {
   return toFields(new URLSearchParams(new TextDecoder().decode(await readBytes(request, FORM_LIMIT))));
+}
+
+/** The address of the site that is signed in, if any. */
+export function viewerOf({ cookies }: Context): string | undefined {
+  return cookies.get("key")?.site_url;
 }
 
 /** The signed-in member's key and site. Otherwise throws a 401, which the router answers with the sign-in form. */
@@ -55,4 +82,13 @@ export function requireSession({ cookies }: Context): Cookie<"key"> {
   const session = cookies.get("key");
   if (!session) throw new Problem(401, "signed_out", "Sign in to go on.");
   return session;
+}
+
+/** As `requireSession`, and refuses a form whose `as` field shows that it was made for another member. */
+export function requireSameMember(context: Context, form: Fields): Cookie<"key"> {
+  const session = requireSession(context);
+  if (form("as") === "" || form("as") === session.site_url) return session;
+  const name = shownName(session.site_url);
+  const detail = `Nothing changed, because that page was opened as another member. Send it again to do this as ${name}.`;
+  throw new Problem(409, "member_changed", detail);
 }

@@ -1,5 +1,6 @@
 import type { JsonFeed } from "../../../shared/contracts/feed.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
+import type { TagCount } from "../../../shared/contracts/tags.ts";
 import type { Api, List } from "./api-client.ts";
 import { withQuery } from "./paths.ts";
 
@@ -18,8 +19,18 @@ export interface Entry {
   at: string;
   count?: number;
   sharers: string[];
+  summary?: string;
+  /** For a page in trending or a timeline: its earliest sharers, with what they said. */
+  sharedBy: Sharer[];
   /** Only ingest gives this. */
   imported?: boolean;
+}
+
+export interface Sharer {
+  siteUrl: string;
+  note: string;
+  noteHtml?: string;
+  permalink: string;
 }
 
 export async function readFeed(api: Api, path: string, query: Record<string, string>): Promise<List<Entry>> {
@@ -37,6 +48,13 @@ export async function readFeed(api: Api, path: string, query: Record<string, str
       at: item.date_published,
       count: social.count,
       sharers: social.rewebbed_by.map(({ site_url }) => site_url),
+      summary: social.summary,
+      sharedBy: (social.shared_by ?? []).map(({ site_url, note, note_html, permalink }) => ({
+        siteUrl: site_url,
+        note: note ?? "",
+        noteHtml: note_html ?? undefined,
+        permalink,
+      })),
     })),
     next_cursor: next_url ? new URL(next_url).searchParams.get("cursor") : null,
   };
@@ -54,7 +72,13 @@ export async function readOwnRewebs(api: Api, query: Record<string, string>): Pr
     via: via ?? undefined,
     at,
     sharers: [],
+    sharedBy: [],
     imported: import_id !== null,
   }));
   return { ...list, items };
+}
+
+/** The signed-in member's most used tags. */
+export async function readOwnTags(api: Api, limit: number): Promise<TagCount[]> {
+  return (await api.get<{ items: TagCount[] }>(`/api/tags?limit=${limit}`)).items;
 }

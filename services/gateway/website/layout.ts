@@ -12,12 +12,23 @@ const CONFIRMATIONS = new Map([
   ["rewebbed", "Rewebbed. It is in your feed."],
   ["saved", "Your changes are saved."],
   ["deleted", "The reweb is deleted."],
+  ["followed", "Followed. Their rewebs now show on your front page. Anyone can see whom you follow."],
+  ["followed-all", "You follow them all. Their rewebs now show on your front page."],
+  ["followed-some", "You follow them, except those that are no longer members."],
+  ["unfollowed", "Unfollowed. Their rewebs no longer show on your front page."],
+  ["no-member", "That site is not a member, so it cannot be followed."],
+  ["unchanged", "Nobody was ticked, so nothing changed."],
+  ["tag-renamed", "The tag is renamed. Feeds and public pages follow shortly."],
+  ["tag-removed", "The tag is removed. Feeds and public pages follow shortly."],
+  ["tag-unchanged", "Nothing needed changing: that is done already, or none of your rewebs has that tag."],
   ["revoked", "The key is revoked."],
   ["published", "The import is published."],
   ["undone", "The import is removed."],
   ["signed-out", "You are signed out."],
   ["left", "Your site, its keys and its rewebs are deleted."],
 ]);
+
+const DESCRIPTION = "Share pages from your own website's feed, and see who else did.";
 
 export function renderDocument(context: Context, page: Page): string {
   const done = CONFIRMATIONS.get(context.url.searchParams.get("done") ?? "");
@@ -46,7 +57,7 @@ export function renderDocument(context: Context, page: Page): string {
   );
 }
 
-function head({ title, feed, problem }: Page) {
+function head({ title, feed, problem, preview }: Page) {
   const alternate = ([format, type]: [string, string], address: string) => {
     const href = format === "rss" ? address : `${address}${address.includes("?") ? "&" : "?"}format=${format}`;
     return h("link", { rel: "alternate", type, title, href });
@@ -55,7 +66,8 @@ function head({ title, feed, problem }: Page) {
     h("meta", { charset: "utf-8" }),
     h("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }),
     h("meta", { name: "color-scheme", content: "light dark" }),
-    h("meta", { name: "description", content: "Share pages from your own website's feed, and see who else did." }),
+    h("meta", { name: "description", content: preview?.description ?? DESCRIPTION }),
+    ...Object.entries(preview ?? {}).map(([name, content]) => h("meta", { property: `og:${name}`, content })),
     problem && h("meta", { name: "robots", content: "noindex" }),
     h("title", `${title} · reweb`),
     h("link", { rel: "stylesheet", href: `/assets/style.css?v=${VERSION}` }),
@@ -72,17 +84,15 @@ function siteHeader({ cookies, url }: Context) {
   const next = /^\/(share|bookmarks)/.test(url.pathname) ? `/share${url.search}` : undefined;
   const personal: [string, string][] = session
     ? [
-        [sitePath(session.site_url), "Your rewebs"],
+        [sitePath(session.site_url), "Your page"],
         ["/settings", "Settings"],
-        ["/share", "Share"],
       ]
-    : [
-        [withQuery("/sign-in", { next }), "Sign in"],
-        [withQuery("/join", { next }), "Join"],
-      ];
+    : [[withQuery("/sign-in", { next }), "Sign in"]];
+  const [href, action] = session ? ["/share", "Share"] : [withQuery("/join", { next }), "Join"];
   return h("header.site-header", [
     h("a.wordmark", { href: "/" }, h("img", { src: "/icon.svg", alt: "", width: 28, height: 28 }), "reweb"),
-    navigation("Main", url.pathname, [["/members", "Members"], ...personal]),
+    navigation("Main", url.pathname, [["/search", "Search"], ["/members", "Members"], ...personal]),
+    h("a.main-action", { href }, action),
   ]);
 }
 

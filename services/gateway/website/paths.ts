@@ -10,6 +10,22 @@ export function withQuery(path: string, query: Query): string {
   return pairs.length > 0 ? `${path}?${new URLSearchParams(pairs)}` : path;
 }
 
+/** Sets some parameters of a path that may have a query. An empty value removes its parameter. */
+export function withParameters(path: string, changes: Record<string, string | undefined>): string {
+  const [pathname = "", query] = path.split(/\?(.*)/s);
+  const parameters = new URLSearchParams(query);
+  for (const [name, value] of Object.entries(changes)) {
+    if (value) parameters.set(name, value);
+    else parameters.delete(name);
+  }
+  return parameters.size > 0 ? `${pathname}?${parameters}` : pathname;
+}
+
+export function tagPath(tag: string): string {
+  // Browsers resolve a segment of one or two dots, even when it is encoded.
+  return /^\.\.?$/.test(tag) ? withQuery("/tag/", { tag }) : `/tag/${encodeURIComponent(tag)}`;
+}
+
 export function sitePath(siteUrl: string, query: Query = {}): string {
   return withQuery(`/site/${siteName(siteUrl)}`, query);
 }

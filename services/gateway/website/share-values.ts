@@ -41,9 +41,12 @@ export function valuesFromPath(path: string): ShareValues | undefined {
   return query ? valuesFromQuery(toFields(new URLSearchParams(query))) : undefined;
 }
 
+/** A link in running text, with any punctuation that follows it. */
+export const LINK_CANDIDATE = /(https?:\/\/[^\s<>"“”«»。、，（）「」]+)/i;
+
 /** Punctuation after a link belongs to the sentence, except a bracket that the link opened. */
 export function firstLink(text: string): string {
-  const link = /https?:\/\/[^\s<>"“”«»。、，（）「」]+/i.exec(text)?.[0] ?? "";
+  const link = LINK_CANDIDATE.exec(text)?.[0] ?? "";
   const surplus = (open: string, close: string) => link.split(close).length - link.split(open).length;
   const unopened = new Map([
     [")", surplus("(", ")")],

@@ -2,12 +2,15 @@ import { readFile } from "node:fs/promises";
 import type { Routes } from "./context.ts";
 import { basePath } from "./paths.ts";
 
-const SHEETS = ["base", "layout", "forms", "rewebs"].map((name) => `assets/${name}.css`);
+const SHEETS = ["base", "layout", "forms", "rewebs", "members", "timelines", "lists", "introduction"].map(
+  (name) => `assets/${name}.css`,
+);
 
 /** The style sheets are served as one file, to save requests. */
 const FILES: [address: string, files: string | string[], type: string][] = [
   ["/assets/style.css", SHEETS, "text/css; charset=utf-8"],
   ["/assets/copy.js", "assets/copy.js", "text/javascript; charset=utf-8"],
+  ["/assets/tags.js", "assets/tags.js", "text/javascript; charset=utf-8"],
   ["/assets/icon-192.png", "assets/icon-192.png", "image/png"],
   ["/assets/icon-512.png", "assets/icon-512.png", "image/png"],
   ["/favicon.ico", "assets/icon-192.png", "image/png"],

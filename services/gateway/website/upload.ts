@@ -4,21 +4,30 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { withTimeout } from "../../../shared/service/async/timeout.ts";
 
-/** The largest import, plus room for the multipart framing. */
-const MAX_BYTES = LIMITS.importBytes + LIMITS.bodyBytes;
+/** The largest file, and what to tell somebody who sends a larger one. */
+interface FileLimit {
+  bytes: number;
+  advice: string;
+}
+
 const PARSER_TIMEOUT_MS = 10_000;
 
 const unreadable = () => new Problem(400, "body_unreadable", "The file did not arrive whole. Choose it again.");
-const tooLarge = () =>
-  new Problem(413, "too_large", `The file is larger than ${LIMITS.importBytes / 2 ** 20} MiB. Import it in parts.`);
+
+function checkSize(bodyBytes: number, { bytes, advice }: FileLimit): void {
+  // The body also holds the multipart framing.
+  if (bodyBytes <= bytes + LIMITS.bodyBytes) return;
+  throw new Problem(413, "too_large", `The file is larger than ${bytes / 2 ** 20} MiB. ${advice}`);
+}
 
 /** Streams a multipart form's file to `send`. The request is read only as fast as `send` reads. */
 export async function streamUpload<T>(
   request: Request,
+  limit: FileLimit,
   send: (file: ReadableStream<Uint8Array>) => Promise<T>,
 ): Promise<T> {
-  if (Number(request.headers.get("content-length")) > MAX_BYTES) throw tooLarge();
-  const chunks = fileChunks(request);
+  checkSize(Number(request.headers.get("content-length")), limit);
+  const chunks = fileChunks(request, limit);
   let failure: Problem | undefined;
   async function pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     try {
@@ -33,7 +42,7 @@ export async function streamUpload<T>(
   return send(new ReadableStream({ pull }, { highWaterMark: 0 })).catch((error) => Promise.reject(failure ?? error));
 }
 
-async function* fileChunks(request: Request): AsyncGenerator<Uint8Array, void> {
+async function* fileChunks(request: Request, limit: FileLimit): AsyncGenerator<Uint8Array, void> {
   const parser = new Busboy({
     headers: { "content-type": request.headers.get("content-type") ?? "" },
     limits: { files: 1, fields: 0 },
@@ -50,7 +59,7 @@ async function* fileChunks(request: Request): AsyncGenerator<Uint8Array, void> {
   let size = 0;
   for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
     size += chunk.length;
-    if (size > MAX_BYTES) throw tooLarge();
+    checkSize(size, limit);
     await step(new Promise((written) => parser.write(chunk, written)));
     if (broken) throw unreadable();
     yield* parsed.splice(0);

@@ -1,4 +1,4 @@
-// The website's only script: a button beside each text to copy. Without it, a click selects the text.
+// Puts a button beside each text to copy. Without this script, a click selects the text.
 for (const box of document.querySelectorAll(".copyable")) {
   const code = box.querySelector("code");
   const button = Object.assign(document.createElement("button"), { type: "button", className: "button quiet" });

@@ -1,26 +1,22 @@
 import { type Child, h } from "hastscript";
-import { bareHost } from "../../../../shared/links/domain.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import type { Entry } from "../entries.ts";
-import { conversationPath, sitePath } from "../paths.ts";
+import { conversationPath, sitePath, tagPath } from "../paths.ts";
+import { shownHost, shownName } from "../readable-host.ts";
 import { editPath, sharePath } from "../share-values.ts";
 import { button, confirmButton, postForm } from "./forms.ts";
-import { sanitizeNote } from "./note.ts";
-import { date, externalLink, memberLink, pluralize } from "./text.ts";
+import { sanitizeNote, withLinks } from "./note.ts";
+import { date, externalLink, memberLink, pluralize, tagList } from "./text.ts";
 
 /** A reweb in its site's list. `viewer` is the site that is signed in. */
 export function rewebItem(entry: Entry, viewer: string | undefined) {
-  const { url, title, count = 0, sharers } = entry;
+  const { url, siteUrl, title, count = 0, sharers } = entry;
   return h("li.entry.h-entry", [
-    h("p.source", bareHost(url), " · ", permalink(entry), via(entry)),
+    h("p.source", shownHost(url), " · ", permalink(entry), via(entry)),
     h("h2.title", { dir: "auto" }, externalLink(url, title, "p-name u-bookmark-of")),
     note(entry),
     count > 1 ? h("p.sharers", h("span", "Also rewebbed by "), sharerLinks(sharers, count - 1, url)) : undefined,
-    entryFooter(
-      entry,
-      viewer,
-      count > 0 ? h("a", { href: conversationPath(url) }, pluralize(count, "reweb")) : undefined,
-    ),
+    entryFooter(entry, viewer, (tag) => sitePath(siteUrl, { tag }), countLink(entry)),
   ]);
 }
 
@@ -31,15 +27,15 @@ export function conversationItem(entry: Entry, viewer: string | undefined) {
   return h("li.entry.h-entry", [
     h("div.byline", [
       h("h2.p-author.h-card", h("data.p-name", { value: siteName(siteUrl) }), author),
-      h("p.source", date(entry.at, "dt-published"), via(entry)),
+      h("p.source", permalink(entry), via(entry)),
     ]),
     h("data.u-bookmark-of", { value: url }),
     note(entry),
-    entryFooter(entry, viewer),
+    entryFooter(entry, viewer, tagPath),
   ]);
 }
 
-export function sharerLinks(siteUrls: string[], total: number, url: string) {
+function sharerLinks(siteUrls: string[], total: number, url: string) {
   const more = total - siteUrls.length;
   const rest = more > 0 ? h("a", { href: conversationPath(url) }, `and ${pluralize(more, "other")}`) : undefined;
   return [...siteUrls.flatMap((siteUrl) => [memberLink(siteUrl), " "]), rest];
@@ -59,24 +55,36 @@ export function deleteButton(id: string) {
   return confirmButton("Delete", "It leaves your feed, and its note is lost.", form);
 }
 
-function permalink({ url, at }: Entry) {
-  return h("a.u-url", { href: conversationPath(url) }, date(at, "dt-published"));
+export function countLink({ url, count }: Entry) {
+  return count ? h("a", { href: conversationPath(url) }, pluralize(count, "reweb")) : undefined;
 }
 
-function via({ via }: Entry) {
-  return via ? h("span", " · via ", externalLink(via, siteName(via))) : undefined;
+function permalink({ id, at }: Entry) {
+  return h("a.u-url", { href: `/r/${id}` }, date(at, "dt-published"));
 }
 
-function note({ note, noteHtml }: Entry) {
+export function via({ via }: Entry) {
+  return via ? h("span", " · via ", externalLink(via, shownName(via))) : undefined;
+}
+
+export function summary({ summary }: Entry) {
+  return summary ? h("p.summary", { dir: "auto" }, summary) : undefined;
+}
+
+export function note({ note, noteHtml }: Pick<Entry, "note" | "noteHtml">) {
   if (!note) return undefined;
-  return h("div.note.e-content", { dir: "auto" }, noteHtml ? sanitizeNote(noteHtml) : h("p.as-typed", note));
+  return h("div.note.e-content", { dir: "auto" }, noteHtml ? sanitizeNote(noteHtml) : h("p.as-typed", withLinks(note)));
 }
 
-function entryFooter(entry: Entry, viewer: string | undefined, count?: Child) {
+export function entryFooter(
+  entry: Entry,
+  viewer: string | undefined,
+  pathOfTag: (tag: string) => string,
+  count?: Child,
+) {
   const { id, url, siteUrl, tags } = entry;
-  const tagLink = (tag: string) => h("a.tag.p-category", { href: sitePath(siteUrl, { tag }), dir: "auto" }, tag);
   const actions = isOwner(viewer, siteUrl)
     ? [h("a", { href: editPath(url) }, "Edit"), deleteButton(id)]
     : [rewebThisLink(entry)];
-  return h("div.foot", h("div.tags", tags.map(tagLink)), h("div.actions", count, actions));
+  return h("div.foot", tagList(tags, pathOfTag, "p-category"), h("div.actions", count, actions));
 }

@@ -49,3 +49,9 @@ export function confirmButton(label: string, question: string, form: Child) {
 export function copyable(name: string, text: string) {
   return h("div.copyable", { dataName: name }, h("code", text));
 }
+
+/** Values that the browser offers in each input whose `list` is `id`. */
+export function suggestionList(id: string, values: string[]) {
+  const options = values.map((value) => h("option", { value }));
+  return h("datalist", { id }, options);
+}

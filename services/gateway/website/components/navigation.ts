@@ -7,13 +7,18 @@ export function navigation(label: string, current: string, links: [href: string,
 }
 
 /** Leads to the next page of a list, and from a later page back to the first. */
-export function pager(cursor: string, nextCursor: string | null, pathFor: (cursor?: string) => string) {
+export function pager(
+  cursor: string,
+  nextCursor: string | null,
+  pathFor: (cursor?: string) => string,
+  [back, onward] = ["Back to the newest", "Older"],
+) {
   if (!cursor && !nextCursor) return undefined;
   return h(
     "nav.pager",
     { ariaLabel: "Pages" },
-    cursor ? h("a.button.quiet", { href: pathFor() }, "Back to the newest") : undefined,
-    nextCursor ? h("a.button.quiet", { href: pathFor(nextCursor), rel: "next" }, "Older") : undefined,
+    cursor ? h("a.button.quiet", { href: pathFor() }, back) : undefined,
+    nextCursor ? h("a.button.quiet", { href: pathFor(nextCursor), rel: "next" }, onward) : undefined,
   );
 }
 

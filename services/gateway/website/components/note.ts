@@ -1,9 +1,10 @@
-import type { Element, Nodes } from "hast";
+import type { Element, ElementContent, Nodes } from "hast";
 import { fromParse5 } from "hast-util-from-parse5";
 import { type Schema, sanitize } from "hast-util-sanitize";
 import { h } from "hastscript";
 import { parseFragment } from "parse5";
-import { USER_LINK_REL } from "./text.ts";
+import { firstLink, LINK_CANDIDATE } from "../share-values.ts";
+import { externalLink, USER_LINK_REL } from "./text.ts";
 
 const NOTE_SCHEMA: Schema = {
   tagNames: "a blockquote br code em h1 h2 h3 h4 h5 h6 hr li ol p pre strong ul".split(" "),
@@ -22,10 +23,27 @@ export function sanitizeNote(html: string): Nodes {
   return tree;
 }
 
+/** A note as it was typed, for when its HTML is not at hand, with each web address made a link. */
+export function withLinks(text: string): ElementContent[] {
+  const plain = (value: string): ElementContent[] => (value ? [{ type: "text", value }] : []);
+  return text.split(LINK_CANDIDATE).flatMap((part) => {
+    const link = firstLink(part);
+    if (!URL.canParse(link)) return plain(part);
+    return [externalLink(link, link), ...plain(part.slice(link.length))];
+  });
+}
+
 function fitIntoPage(element: Element): void {
   // A note's headings would break the page's outline.
   if (/^h\d$/.test(element.tagName)) Object.assign(element, h("p", h("strong", element.children)));
   if (element.tagName !== "a") return;
   element.properties.rel = USER_LINK_REL.split(" ");
   if (element.children.length === 0) element.children.push({ type: "text", value: String(element.properties.href) });
+}
+
+/** The words of a note's HTML, without its markup. */
+export function noteText(html: string): string {
+  const textOf = (node: Nodes): string =>
+    node.type === "text" ? node.value : "children" in node ? node.children.map(textOf).join("") : "";
+  return textOf(sanitizeNote(html));
 }

@@ -1,9 +1,15 @@
 import { h } from "hastscript";
+import { VERSION } from "../../../../shared/service/version.ts";
 import type { ShareValues } from "../share-values.ts";
-import { button, field, keyField, postForm, URL_INPUT } from "./forms.ts";
+import { button, field, keyField, postForm, suggestionList, URL_INPUT } from "./forms.ts";
 
 /** "Sign in" and "Join" submit this same form, so that the typed text is kept without JavaScript. */
-export function shareForm({ url, title, note, tags, via, id, tags_before, renew }: ShareValues, signedIn: boolean) {
+export function shareForm(
+  { url, title, note, tags, via, id, tags_before, renew }: ShareValues,
+  signedIn: boolean,
+  ownTags: string[] = [],
+) {
+  const suggests = ownTags.length > 0;
   return postForm(
     "/share",
     { id, tags_before, renew },
@@ -12,9 +18,18 @@ export function shareForm({ url, title, note, tags, via, id, tags_before, renew 
     field("Note", "note", { value: note, rows: 5, hint: "Why is it worth reading? Markdown works." }),
     h(
       "div.pair",
-      field("Tags", "tags", { value: tags, hint: "Separated by commas.", autoCapitalize: "none" }),
+      field("Tags", "tags", {
+        value: tags,
+        hint: "Separated by commas.",
+        autoCapitalize: "none",
+        list: suggests ? "own-tags" : undefined,
+        autoComplete: suggests ? "off" : undefined,
+      }),
       id ? undefined : field("Via", "via", { ...URL_INPUT, value: via, hint: "The site where you found it." }),
     ),
+    suggests
+      ? [suggestionList("own-tags", ownTags), h("script", { type: "module", src: `/assets/tags.js?v=${VERSION}` })]
+      : undefined,
     signedIn
       ? h("p.buttons", button(id && !renew ? "Save changes" : "Reweb"))
       : h("div.panel", [

@@ -2,6 +2,7 @@ import { type Child, h } from "hastscript";
 import { sha256 } from "../../../../shared/contracts/digest.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import { sitePath } from "../paths.ts";
+import { shownName } from "../readable-host.ts";
 
 export const USER_LINK_REL = "nofollow ugc";
 const HUES = 6;
@@ -16,6 +17,16 @@ export function date(iso: string, className?: string) {
   return h("time", { dateTime: iso, className }, dates.format(new Date(iso)));
 }
 
+/** "5 minutes ago", and so on up to a week. After that, the date. */
+export function timeAgo(iso: string, className?: string) {
+  const minutes = Math.floor((Date.now() - Date.parse(iso)) / 60_000);
+  const [hours, days] = [Math.floor(minutes / 60), Math.floor(minutes / (24 * 60))];
+  if (days >= 7) return date(iso, className);
+  const elapsed =
+    days > 0 ? pluralize(days, "day") : hours > 0 ? pluralize(hours, "hour") : pluralize(minutes, "minute");
+  return h("time", { dateTime: iso, className }, minutes < 1 ? "just now" : `${elapsed} ago`);
+}
+
 export function pluralize(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 }
@@ -25,13 +36,20 @@ export function avatar(siteUrl: string) {
   const name = siteName(siteUrl).replace(/^www\./, "");
   const hue = Number.parseInt(sha256(name).slice(0, 4), 16) % HUES;
   // For a site with a path, like tilde.example/~bob, the last segment names the person.
-  const label = name.slice(name.lastIndexOf("/") + 1).replace(/^xn--|\..*/g, "");
-  const initials = label.match(/\b[a-z\d]/gi)?.slice(0, 2);
+  const label = shownName(name)
+    .replace(/.*\//, "")
+    .replace(/^xn--|\..*/g, "");
+  const initials = label.match(/(?<![\p{L}\p{M}\d])[\p{L}\d]/gu)?.slice(0, 2);
   return h(`span.avatar.hue-${hue}`, { ariaHidden: "true", dataInitials: initials?.join("") });
 }
 
-export function memberLink(siteUrl: string) {
-  return h("a.member", { href: sitePath(siteUrl) }, avatar(siteUrl), siteName(siteUrl));
+export function memberLink(siteUrl: string, className?: string) {
+  return h("a.member", { href: sitePath(siteUrl), className }, avatar(siteUrl), shownName(siteUrl));
+}
+
+export function tagList(tags: string[], pathOf: (tag: string) => string, className?: string) {
+  const links = tags.map((tag) => h("a.tag", { href: pathOf(tag), dir: "auto", className }, tag));
+  return h("div.tags", links);
 }
 
 export function feedLink(href: string, text: string) {
@@ -40,4 +58,9 @@ export function feedLink(href: string, text: string) {
 
 export function emptyState(heading: string, ...advice: Child[]) {
   return h("div.empty", h("p.empty-heading", heading), h("p", ...advice));
+}
+
+/** For a page of results that is empty although older rewebs are still to be searched. */
+export function keepLooking() {
+  return emptyState("Nothing among these rewebs", "Choose Older to look further back.");
 }

@@ -8,9 +8,10 @@ import { conversationItem } from "../components/entry.ts";
 import { button, errorNotice, field, URL_INPUT } from "../components/forms.ts";
 import { pager } from "../components/navigation.ts";
 import { emptyState, externalLink, feedLink, pluralize } from "../components/text.ts";
-import { type Context, type Page, type Routes, readQuery } from "../context.ts";
+import { type Context, type Page, type Routes, readQuery, viewerOf } from "../context.ts";
 import { readFeed } from "../entries.ts";
 import { withQuery } from "../paths.ts";
+import { readableHost } from "../readable-host.ts";
 import { sharePath } from "../share-values.ts";
 
 function lookUpPage(typed: string, problem?: Problem): Page {
@@ -29,7 +30,7 @@ function lookUpPage(typed: string, problem?: Problem): Page {
 }
 
 async function conversation(context: Context): Promise<Page> {
-  const { api, cookies, publicUrl } = context;
+  const { api, publicUrl } = context;
   const [typed = "", cursor = ""] = ["url", "cursor"].map(readQuery(context));
   if (typed.trim() === "") return lookUpPage("");
   const [rewebs, info] = await Promise.all([
@@ -43,12 +44,12 @@ async function conversation(context: Context): Promise<Page> {
   const count = latest?.count ?? info?.count ?? 0;
   const host = bareHost(url);
   const feed = withQuery(`${publicUrl}/feed/url`, { url });
-  const viewer = cookies.get("key")?.site_url;
+  const viewer = viewerOf(context);
   return {
     title,
     feed,
     main: h("div.h-feed", [
-      h("p.source", host),
+      h("p.source", readableHost(host)),
       h("h1.page-title.p-name", { dir: "auto" }, externalLink(url, title)),
       h("p.lead", count > 0 ? `Rewebbed by ${pluralize(count, "website")}.` : "Nobody has rewebbed this page yet."),
       h("p.buttons", h("a.button", { href: sharePath({ url, title: title === url ? "" : title }) }, "Reweb this page")),
@@ -62,7 +63,7 @@ async function conversation(context: Context): Promise<Page> {
       h(
         "p.links.after-list",
         feedLink(feed, "Follow this page's rewebs"),
-        feedLink(withQuery(`${publicUrl}/feed/domain`, { host }), `Follow all rewebs of ${host}`),
+        feedLink(withQuery(`${publicUrl}/feed/domain`, { host }), `Follow all rewebs of ${readableHost(host)}`),
       ),
     ]),
   };

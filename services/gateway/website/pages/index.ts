@@ -1,11 +1,19 @@
 // Every page of the website. To add one, export its `Routes` here.
 export { conversationRoutes } from "./conversation.ts";
+export { findRoutes } from "./find.ts";
+export { followRoutes } from "./follow.ts";
 export { homeRoutes } from "./home.ts";
 export { joinRoutes } from "./join.ts";
+export { latestRoutes } from "./latest.ts";
 export { membersRoutes } from "./members.ts";
 export { namespaceRoutes } from "./namespace.ts";
+export { permalinkRoutes } from "./permalink.ts";
 export { referenceRoutes } from "./reference.ts";
+export { searchRoutes } from "./search.ts";
 export { settingsRoutes } from "./settings/routes.ts";
 export { shareRoutes } from "./share.ts";
 export { signInRoutes } from "./sign-in.ts";
-export { siteRoutes } from "./site.ts";
+export { siteFollowsRoutes } from "./site/follows.ts";
+export { siteMentionsRoutes } from "./site/mentions.ts";
+export { siteRoutes } from "./site/rewebs.ts";
+export { trendingRoutes } from "./trending.ts";

@@ -1,7 +1,7 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../../shared/contracts/records.ts";
-import { type Api, catchProblem, pathWithId } from "../api-client.ts";
+import { type Api, catchProblem, optional, pathWithId } from "../api-client.ts";
 import { deleteButton, isOwner } from "../components/entry.ts";
 import { errorNotice } from "../components/forms.ts";
 import { shareForm } from "../components/share-form.ts";
@@ -14,16 +14,27 @@ import {
   readQuery,
   requireSession,
 } from "../context.ts";
-import { type Entry, readOwnRewebs } from "../entries.ts";
+import { type Entry, readOwnRewebs, readOwnTags } from "../entries.ts";
 import { sitePath } from "../paths.ts";
 import { type ShareValues, valuesFromForm, valuesFromQuery } from "../share-values.ts";
 import { signInWith } from "./sign-in.ts";
+
+const TAGS_SUGGESTED = 200;
 
 function isEdit({ id, renew }: ShareValues): boolean {
   return id !== "" && !renew;
 }
 
-function sharePage({ cookies }: Context, values: ShareValues, problem?: Problem, extraNotice = ""): Page {
+async function sharePage(
+  { api, cookies }: Context,
+  values: ShareValues,
+  problem?: Problem,
+  extraNotice = "",
+): Promise<Page> {
+  const signedIn = cookies.get("key") !== undefined;
+  const ownTags = signedIn ? await optional(readOwnTags(api, TAGS_SUGGESTED)) : undefined;
+  // The form separates tags by commas, so it cannot take one that holds a comma.
+  const suggested = ownTags?.map(({ tag }) => tag).filter((tag) => !tag.includes(","));
   const title = isEdit(values) ? "Edit your reweb" : "Share a page";
   const lead = values.renew
     ? "You imported this page. Reweb it to share it as new."
@@ -35,7 +46,7 @@ function sharePage({ cookies }: Context, values: ShareValues, problem?: Problem,
       h("h1", title),
       values.id ? h("p.lead", lead + extraNotice) : undefined,
       errorNotice(problem, "Not saved."),
-      shareForm(values, cookies.get("key") !== undefined),
+      shareForm(values, signedIn, suggested),
       values.id ? deleteButton(values.id) : undefined,
     ],
   };
@@ -70,7 +81,7 @@ function mergedWith({ id, url, title, note, tags, imported }: Entry, values: Sha
   };
 }
 
-function mergePage(context: Context, existing: Entry, typed: ShareValues): Page {
+function mergePage(context: Context, existing: Entry, typed: ShareValues): Promise<Page> {
   const merged = mergedWith(existing, typed);
   const otherTitle = typed.title.trim() && typed.title !== merged.title && ` The title you typed was “${typed.title}”.`;
   return sharePage(context, merged, undefined, ` Nothing is saved yet: check the form first.${otherTitle || ""}`);

@@ -4,17 +4,9 @@ import type { Profile } from "../../../../shared/contracts/records.ts";
 import { catchProblem } from "../api-client.ts";
 import { button, errorNotice, keyField, postForm } from "../components/forms.ts";
 import { shareForm } from "../components/share-form.ts";
-import {
-  type Context,
-  type Page,
-  type PageResult,
-  type Routes,
-  readForm,
-  readQuery,
-  requireSession,
-} from "../context.ts";
+import { type Context, type Page, type PageResult, type Routes, readForm, readQuery } from "../context.ts";
 import { KEY_PATTERN } from "../cookies.ts";
-import { localPath, sitePath, withQuery } from "../paths.ts";
+import { localPath, withQuery } from "../paths.ts";
 import { valuesFromPath } from "../share-values.ts";
 
 /** Proxies refuse a Location header that is much longer. */
@@ -58,7 +50,7 @@ async function signIn(context: Context): Promise<PageResult> {
   if (problem) return signInPage(next, problem);
   const values = next.length > MAX_REDIRECT_LENGTH && valuesFromPath(next);
   if (values) return { title: "Share a page", main: [h("h1", "Share a page"), shareForm(values, true)] };
-  return { redirect: next || sitePath(requireSession(context).site_url) };
+  return { redirect: next || "/" };
 }
 
 function signOut({ cookies }: Context): PageResult {

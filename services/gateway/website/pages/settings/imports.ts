@@ -2,17 +2,18 @@ import { h } from "hastscript";
 import type { ExportFormat, Import, ImportItem } from "../../../../../shared/contracts/imports.ts";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
-import { bareHost } from "../../../../../shared/links/domain.ts";
 import { catchProblem, type List, pathWithId } from "../../api-client.ts";
 import { button, confirmButton, field, postForm } from "../../components/forms.ts";
 import { pager } from "../../components/navigation.ts";
 import { date, emptyState, externalLink, pluralize } from "../../components/text.ts";
 import { type Context, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
 import { withQuery } from "../../paths.ts";
+import { shownHost } from "../../readable-host.ts";
 import { streamUpload } from "../../upload.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
 
 const PATH = "/settings/imports";
+const FILE_LIMIT = { bytes: LIMITS.importBytes, advice: "Import it in parts." };
 const EXPORTS: Record<ExportFormat, string> = { json: "JSON", html: "Browser bookmarks", markdown: "Markdown" };
 
 const importPath = (id: string) => pathWithId("/api/imports", id);
@@ -95,7 +96,7 @@ async function preview(context: Context): Promise<SectionView> {
 
 function previewItem({ url, title, note, tags, at }: ImportItem) {
   return h("li.entry", [
-    h("p.source", bareHost(url), at && [" · ", date(at)]),
+    h("p.source", shownHost(url), at && [" · ", date(at)]),
     h("h3.title", { dir: "auto" }, externalLink(url, title ?? url)),
     note && h("p.note.as-typed", { dir: "auto" }, note),
     h(
@@ -108,7 +109,7 @@ function previewItem({ url, title, note, tags, at }: ImportItem) {
 async function upload(context: Context): Promise<PageResult<SectionView>> {
   requireSession(context);
   const created = await catchProblem(
-    streamUpload(context.request, (file) => context.api.upload<Import>("/api/imports", file)),
+    streamUpload(context.request, FILE_LIMIT, (file) => context.api.upload<Import>("/api/imports", file)),
   );
   return created instanceof Problem ? overview(context, created) : { redirect: previewPath(created.id) };
 }

@@ -1,0 +1,43 @@
+import { h } from "hastscript";
+import { withQuery } from "../paths.ts";
+import { shownName } from "../readable-host.ts";
+import { button, keyField, postForm } from "./forms.ts";
+import { avatar } from "./text.ts";
+
+export type FollowAction = "follow" | "unfollow";
+
+export interface Choice {
+  site_url: string;
+  title?: string | null;
+}
+
+export const ACTION_LABELS = { follow: "Follow", unfollow: "Unfollow" };
+
+/** Sites to follow or unfollow in one step, all ticked. Signed out, it takes a key too, so that the ticks are kept. */
+export function followForm(action: FollowAction, choices: Choice[], viewer: string | undefined, next: string) {
+  const label = choices.length > 1 ? `${ACTION_LABELS[action]} these` : ACTION_LABELS[action];
+  const join = withQuery("/join", { next: withQuery("/follow", { site: choices[0]?.site_url, next }) });
+  return postForm(
+    `/${action}`,
+    { as: viewer ?? "", next },
+    h("ul.entries", choices.map(choiceRow)),
+    viewer
+      ? h("p.buttons.sticky", button(label), h("a.button.quiet", { href: next }, "Cancel"))
+      : h("div.panel", [
+          keyField(true),
+          h("p.buttons", button(`Sign in and ${action}`), h("a.button.quiet", { href: join }, "Join first")),
+        ]),
+  );
+}
+
+function choiceRow({ site_url, title }: Choice) {
+  const name = shownName(site_url);
+  return h(
+    "li.entry.compact",
+    h("label.choice", [
+      h("input", { type: "checkbox", name: "site", value: site_url, checked: true }),
+      avatar(site_url),
+      h("span", h("strong", h("bdi", title ?? name)), title && [" ", h("span.source", name)]),
+    ]),
+  );
+}

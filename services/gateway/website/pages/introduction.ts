@@ -1,0 +1,44 @@
+import { h } from "hastscript";
+import { heroPicture } from "../components/hero-picture.ts";
+import type { Context, Page } from "../context.ts";
+import { trendingSection } from "./trending.ts";
+
+const PAGES_SHOWN = "10";
+
+const STEPS = [
+  ["Bring your website", "Add one tag to your home page to show that it is yours. There is no password or email."],
+  ["Reweb what you read", "One click in your browser shares the page, with a note if you have something to say."],
+  ["Follow people", "Read what they share and say, here or in any feed reader, as it comes or once a day."],
+];
+
+/** The front page for somebody who is not signed in. */
+export async function introductionPage(context: Context): Promise<Page> {
+  const { feed, content } = await trendingSection(context, "/", PAGES_SHOWN);
+  return { title: "The retweet for the web", feed, main: [hero(), h("section", content), howToJoin()] };
+}
+
+function hero() {
+  return h("div.hero", [
+    h("div", [
+      h("h1", "Good links, passed on by ", h("em", "people with websites")),
+      h("p.lead", "reweb is the retweet for the web: share pages under your own site's name, and see who else did."),
+      h(
+        "p.buttons",
+        h("a.button", { href: "/join" }, "Join with your website"),
+        h("a.button.quiet", { href: "/members" }, "Find people to follow"),
+      ),
+    ]),
+    heroPicture(),
+  ]);
+}
+
+function howToJoin() {
+  return h("section", [
+    h("h2", "How it works"),
+    h(
+      "ol.how",
+      STEPS.map(([heading, text]) => h("li", h("h3", heading), h("p", text))),
+    ),
+    h("p.buttons", h("a.button", { href: "/join" }, "Start with your address")),
+  ]);
+}
