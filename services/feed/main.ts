@@ -1,8 +1,9 @@
-import { type Database, openDatabase } from "../../shared/database/database.ts";
+import { COSTLY_CONNECTIONS, type Database, openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
 import { apiHandler } from "../../shared/http/api.ts";
 import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
+import { createShare } from "../../shared/service/async/share.ts";
 import { trackCacheBytes, trackCacheLookups } from "../../shared/service/metrics.ts";
 import { createService, type Service, type ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
@@ -10,6 +11,7 @@ import { createFeedCache } from "./cache/cache.ts";
 import { cacheControlFor } from "./cache/response.ts";
 import { watchChanges } from "./cache/watcher.ts";
 import { startRankingDigests } from "./digests/network.ts";
+import { discoveryRoutes } from "./discovery/routes.ts";
 import { feedSchema } from "./migrations/schema.ts";
 import { permalinkRoute } from "./permalinks.ts";
 import { feedFollows } from "./projections/follows.ts";
@@ -61,8 +63,20 @@ export function startFeed(options: ServiceOptions): Service {
 
   const { sql, costly, pipeline } = database;
   const cacheControl = cacheControlFor(settings.REWEB_FEED_MAX_AGE);
-  const context = { sql, costly, pipeline, publicUrl, cacheControl, catchUpWithIdentity: identity.catchUp };
-  const api = apiHandler([permalinkRoute({ ...context, catchUpWithIngest: ingest.catchUp })]);
+  const costlyShare = createShare(COSTLY_CONNECTIONS, "Too many large feeds and searches are being asked for.");
+  const context = {
+    sql,
+    costly,
+    costlyShare,
+    pipeline,
+    publicUrl,
+    cacheControl,
+    catchUpWithIdentity: identity.catchUp,
+  };
+  const api = apiHandler([
+    permalinkRoute({ ...context, catchUpWithIngest: ingest.catchUp }),
+    ...discoveryRoutes(context),
+  ]);
   const handler = feedHandler(createResponder(context, cache, watcher), api);
   return createService(options, staysReady(database), handler, [leader, watcher, ...metrics]);
 }

@@ -1,9 +1,8 @@
 import { LRUCache } from "lru-cache";
 import { Problem } from "../../shared/contracts/problem.ts";
 import type { Sql } from "../../shared/database/connect.ts";
-import { COSTLY_CONNECTIONS } from "../../shared/database/database.ts";
 import { clientNetwork } from "../../shared/http/client-address.ts";
-import { createShare } from "../../shared/service/async/share.ts";
+import type { Share } from "../../shared/service/async/share.ts";
 import type { FeedCache, RenderedFeed } from "./cache/cache.ts";
 import { acceptsGzip, type FeedResponse, isNotModified, notModified, prepareResponse } from "./cache/response.ts";
 import type { Watcher } from "./cache/watcher.ts";
@@ -14,6 +13,8 @@ import { RENDERER_VERSION } from "./render/rss.ts";
 export interface ResponderContext extends ReadContext {
   /** The connections of costly feeds. */
   costly: Sql;
+  /** Gives clients turns on the `costly` connections. */
+  costlyShare: Share;
   cacheControl: string;
 }
 
@@ -28,8 +29,7 @@ export interface Responder {
 const LARGE_FEED_BYTES = 2 ** 20;
 
 export function createResponder(context: ResponderContext, cache: FeedCache, watcher: Watcher): Responder {
-  const { publicUrl, cacheControl } = context;
-  const costlyShare = createShare(COSTLY_CONNECTIONS, "Too many large feeds are being asked for.");
+  const { publicUrl, cacheControl, costlyShare } = context;
   const largeFeeds = new LRUCache<string, true>({ max: 1000, ttl: 60_000 });
 
   /** Sets Last-Modified only if that second was settled before the read. If it has settled since, reads once more. */

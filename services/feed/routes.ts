@@ -9,6 +9,7 @@ import { mergedFeed } from "./feeds/merged.ts";
 import { pageFeed } from "./feeds/page.ts";
 import { siteFeed } from "./feeds/site.ts";
 import { trendingFeed } from "./feeds/trending.ts";
+import { viaFeed } from "./feeds/via.ts";
 import type { Responder } from "./responder.ts";
 
 const PREFIX = "/feed/";
@@ -22,6 +23,7 @@ const NETWORK_FEEDS = new Map([
   ["/feed/merged", mergedFeed],
   ["/feed/url", pageFeed],
   ["/feed/domain", domainFeed],
+  ["/feed/via", viaFeed],
 ]);
 
 export function feedHandler(responder: Responder, api: Handler): Handler {

@@ -174,6 +174,7 @@ describe("matching an OPML file", () => {
     ["too_large", opml(" ".repeat(2 ** 21))],
     ["dtd_refused", opml("&b;", '<!DOCTYPE opml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]>')],
     ["dtd_refused", opml("&a;", '<!DOCTYPE opml [<!ELEMENT opml ANY> <!ENTITY a "aa">]>')],
+    ["too_large", opml(Array.from({ length: 40_001 }, (_, n) => `<outline url="s${n}.example"/>`).join(""))],
     ["file_cut_off", opml("<outline/>").slice(0, -10)],
     ["format_unknown", "<rss></rss>"],
     ["format_unknown", ""],

@@ -28,6 +28,8 @@ async function fill(): Promise<void> {
            now() - interval '40 days' - n * interval '1 minute' as at, 'h' || n % 500 || '.example' as host
     from generate_series(1, ${ROWS}) n;
     insert into identity.sites (site_id, name, site_url, joined_at) select id, n || '.example', site_url, at from seed;
+    insert into identity.follows select site_id, id, at from seed;
+    update identity.directory set search_text = '';
     insert into identity.keys select id, id, md5(n::text), null, at from seed;
     insert into identity.claims select md5(n::text), '', site_url, now() + interval '1 day', id from seed;
     insert into identity.quotas select 'writes', id, 1, now() + interval '1 hour' from seed;
@@ -60,11 +62,18 @@ async function useEveryPath(): Promise<void> {
   const key = (await member.post("/api/keys", {})).body;
   const upload = (await member.post("/api/imports", "https://example.com/imported\n")).body;
   const name = member.feedPath.slice("/feed/".length);
+  const followed = { site_url: "1.example" };
   const answers = [
+    await member.post("/api/follows", followed),
+    await member.post("/api/sites/match", '<opml><outline url="https://1.example/rss"/></opml>'),
     ...(await Promise.all(
       [
         ...["/api/me", "/api/keys", "/api/sites", `/api/site?site_url=${name}`, "/api/imports", "/api/export"],
         ...["/api/rewebs", "/api/rewebs?tag=coast", "/api/rewebs?q=again", withQuery("/api/rewebs", { url: PAGE })],
+        ...["follows", "followers", "follows/counts", "sites/activity", "sites/similar"].map(
+          (route) => `/api/${route}?site_url=${name}`,
+        ),
+        ...["/api/sites?sort=followers", `/feed/via?site=${name}`],
         ...["/api/trending", "/api/url/counts?prefix=abcd", withQuery("/api/url/info", { url: PAGE })],
         ...[
           member.feedPath,
@@ -77,6 +86,7 @@ async function useEveryPath(): Promise<void> {
     )),
     await member.post(`/api/imports/${upload.id}/publish`),
     await member.send("DELETE", `/api/imports/${upload.id}`),
+    await member.send("DELETE", withQuery("/api/follows", followed)),
     await member.send("PATCH", "/api/me", { title: "Sample" }),
     await member.send("PATCH", `/api/rewebs/${id}`, { title: "Tides" }),
     await member.send("DELETE", `/api/rewebs/${id}`),

@@ -1,3 +1,4 @@
+import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { bareHostname, parseTypedUrl } from "../../../shared/links/parse-url.ts";
 import { parseSiteUrl, siteInPath, siteName } from "../../../shared/links/site.ts";
@@ -23,7 +24,10 @@ export function candidateSites(address: string, publicUrl: string): string[][] {
   const path = rewebPath(url, publicUrl);
   if (path === undefined) return [enclosingNames(url)];
   const sites = /^\/feed\/merged\/?$/.test(path)
-    ? url.searchParams.getAll("site").map((site) => unlessRefused(() => parseSiteUrl(site)))
+    ? url.searchParams
+        .getAll("site")
+        .slice(0, LIMITS.mergedSites)
+        .map((site) => unlessRefused(() => parseSiteUrl(site)))
     : [siteOfRewebPath(path)];
   return sites.filter((site) => site !== undefined).map((site) => [siteName(site)]);
 }

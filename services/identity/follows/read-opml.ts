@@ -1,6 +1,9 @@
 import { decodeXML } from "entities";
 import { Problem } from "../../../shared/contracts/problem.ts";
 
+/** More than a reader can write in a file of the largest size. Each costs a dozen look-ups. */
+const MAX_ADDRESSES = 40_000;
+
 const COMMENT = /<!--.*?(?:-->|$)/gs;
 const ADDRESS_ATTRIBUTE = /\s(?:html|xml)?url\s*=\s*(?:"([^"<]*)"|'([^'<]*)')/gi;
 
@@ -16,7 +19,12 @@ export function addressesInOpml(file: string): string[] {
     throw new Problem(422, "file_cut_off", "The file is cut off: </opml> is missing. Export it again.");
   }
   const found = Array.from(text.matchAll(ADDRESS_ATTRIBUTE), ([, double, single]) => double ?? single ?? "");
-  return [...new Set(found)].map((address) => decodeXML(address));
+  const addresses = [...new Set(found)];
+  if (addresses.length > MAX_ADDRESSES) {
+    const detail = `The file has more than ${MAX_ADDRESSES.toLocaleString("en")} addresses. Split it, and send each part.`;
+    throw new Problem(413, "too_large", detail);
+  }
+  return addresses.map((address) => decodeXML(address));
 }
 
 function entitiesRefused(): Problem {

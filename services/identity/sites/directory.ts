@@ -28,12 +28,9 @@ export async function listMembers(sql: Queryable, { words, sort, cursor, limit }
   const text = sql`coalesce(search_text, lower(concat_ws(' ', name, title, description)))`;
   const patterns = words.map((word) => `%${word.replace(/[\\%_]/g, "\\$&")}%`);
   const matches = words.length > 0 ? sql`${text} like all (${patterns}::text[])` : sql`true`;
-  const tables =
-    sort === "joined"
-      ? sql`identity.sites, lateral (select * from identity.directory where site_id = sites.site_id limit 1) directory`
-      : sql`identity.directory, lateral (select * from identity.sites where site_id = directory.site_id limit 1) sites`;
   const rows = await sql<(Site & { followers: number })[]>`
-    select sites.*, followers from ${tables} where not banned and ${afterCursor} and ${matches}
+    select sites.*, followers from identity.sites join identity.directory on directory.site_id = sites.site_id
+    where not banned and ${afterCursor} and ${matches}
     order by ${order} limit ${limit + 1}`;
   return paged(rows, limit, (site) => cursorAt(sort === "joined" ? site.joined_at : site.followers, site.site_id));
 }
