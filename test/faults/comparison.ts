@@ -1,6 +1,8 @@
 import type { JsonFeed } from "../../shared/contracts/feed.ts";
 import { withQuery } from "../support/client.ts";
 import { feedCall, feedItems, type View, type Views } from "./asking.ts";
+import { differences } from "./differences.ts";
+import { compareFollows } from "./follows.ts";
 import { type Model, members, PAGES, rewebsOf, sharersOf } from "./model.ts";
 import { readRecord, tryRevokedKey } from "./reads.ts";
 import type { Subscriber } from "./subscriber.ts";
@@ -10,6 +12,7 @@ export async function compare(views: Views, subscriber: Subscriber, model: Model
   const { gateway, feeds } = views;
   const ingest = await compareIngest(gateway, model);
   if (ingest.length > 0) return ingest;
+<<<<<<< HEAD
   const searches = feeds.map((feed) => compareSearch(feed, model));
   const others = await Promise.all([
     compareStats(gateway, model),
@@ -26,6 +29,11 @@ function differences(what: string, actual: string[] | undefined, expected: strin
   const report = (verb: string, lines: string[]) =>
     lines.length > 0 ? [`${what} ${verb} ${lines.length}, such as "${lines[0]}"`] : [];
   return [...report("lacks", missing), ...report("wrongly has", extra)];
+=======
+  const others = await Promise.all([compareStats(gateway, model), ...feeds.map((feed) => compareFeed(feed, model))]);
+  const follows = await compareFollows(views, subscriber, model);
+  return [...others.flat(), ...follows, ...compareSubscriber(subscriber, model)];
+>>>>>>> 7f4ca8f (Check follows and home feeds in the fault suite)
 }
 
 async function each<T>(items: T[], check: (item: T) => Promise<string[]>): Promise<string[]> {

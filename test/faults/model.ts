@@ -32,6 +32,8 @@ export interface Site {
   /** The last is the one in use. */
   keys: Key[];
   histories: History[];
+  /** A doubted follow or unfollow may still commit at any time, so no other write to that pair may follow it. */
+  follows: Map<Site, "made" | "doubted">;
   removal: Removal;
 }
 
@@ -52,7 +54,7 @@ export function newSite(url: string, feedPath: string, secret: string): Site {
   const histories = PAGES.map(
     (url): History => ({ url, states: [null], committed: 0, agreed: 0, shown: new Map(), doubted: false }),
   );
-  return { url, feedPath, keys: [{ secret, removal: "none" }], histories, removal: "none" };
+  return { url, feedPath, keys: [{ secret, removal: "none" }], histories, follows: new Map(), removal: "none" };
 }
 
 export function keyOf(site: Site): string | undefined {

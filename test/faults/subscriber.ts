@@ -5,12 +5,12 @@ interface Event {
   source: string;
   type: string;
   sequence: string;
-  data: { id?: string; site_id?: string; site_url?: string; url?: string; note?: string };
+  data: { id?: string; site_id?: string; followed_id?: string; site_url?: string; url?: string; note?: string };
 }
 
 export interface Subscriber {
-  /** The present state of every reweb or site. */
-  all(noun: "item" | "site"): Event["data"][];
+  /** The present state of every reweb, site or follow. */
+  all(noun: "item" | "site" | "follow"): Event["data"][];
   /** Whether the write with this note came by the stream. Replay alone would hide a stream that has gone silent. */
   streamed(note: string): boolean;
   stop(): Promise<void>;
@@ -44,7 +44,7 @@ export function startSubscriber(
     // Bulk work announces one reweb several times, with each ban and unban.
     if (noun === "item" && !bulkSiteIds.has(data.site_id ?? ""))
       expectSame(sequences, data.note ?? `deleting ${data.id}`, sequence, "A write applied twice");
-    const entity = `${noun} ${data.id ?? data.site_id}`;
+    const entity = `${noun} ${data.id ?? data.site_id} ${data.followed_id ?? ""}`;
     if (sequence > (latest.get(entity)?.sequence ?? "")) latest.set(entity, event);
   }
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Website } from "../support/website.ts";
 import type { View, Views } from "./asking.ts";
+import { toggleFollow } from "./follows.ts";
 import { type Model, members, type Site, stateOf } from "./model.ts";
 import type { Random } from "./random.ts";
 import { readFeed, readRecord, tryRevokedKey } from "./reads.ts";
@@ -28,6 +29,7 @@ export function writer(gateway: View, model: Model, website: Website, random: Ra
     if (roll <= 5 && site.keys.length <= MOST_ROTATIONS) return rotateKey(ask, site);
     if (roll <= 10) return readRecord(gateway, model, site);
     if (roll <= 15) return Promise.all(model.sites.filter(owns).map((each) => finishRemovals(ask, each)));
+    if (roll <= 25) return toggleFollow(ask, model, site, random.pick(members(model)) ?? site);
     const note = stateOf(history) !== null && random.chance(0.4) ? null : newNote();
     // A short rest after a refusal would soon leave every page in doubt.
     if (!(await writeReweb(ask, site, history, note, random.between(1, 2)))) await sleep(200);
