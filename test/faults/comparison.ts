@@ -12,28 +12,14 @@ export async function compare(views: Views, subscriber: Subscriber, model: Model
   const { gateway, feeds } = views;
   const ingest = await compareIngest(gateway, model);
   if (ingest.length > 0) return ingest;
-<<<<<<< HEAD
   const searches = feeds.map((feed) => compareSearch(feed, model));
   const others = await Promise.all([
     compareStats(gateway, model),
     ...searches,
     ...feeds.map((feed) => compareFeed(feed, model)),
   ]);
-  return [...others.flat(), ...compareSubscriber(subscriber, model)];
-}
-
-function differences(what: string, actual: string[] | undefined, expected: string[]): string[] {
-  if (!actual) return [`${what} is unavailable`];
-  const extra = [...actual];
-  const missing = expected.filter((line) => !extra.includes(line) || !extra.splice(extra.indexOf(line), 1));
-  const report = (verb: string, lines: string[]) =>
-    lines.length > 0 ? [`${what} ${verb} ${lines.length}, such as "${lines[0]}"`] : [];
-  return [...report("lacks", missing), ...report("wrongly has", extra)];
-=======
-  const others = await Promise.all([compareStats(gateway, model), ...feeds.map((feed) => compareFeed(feed, model))]);
   const follows = await compareFollows(views, subscriber, model);
   return [...others.flat(), ...follows, ...compareSubscriber(subscriber, model)];
->>>>>>> 7f4ca8f (Check follows and home feeds in the fault suite)
 }
 
 async function each<T>(items: T[], check: (item: T) => Promise<string[]>): Promise<string[]> {
