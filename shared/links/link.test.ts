@@ -112,10 +112,12 @@ describe("cleanLink", () => {
       ...["", "http://", "example.com", "https://example.com/", "https://x.com/?", "https://youtu.be/"],
       ...["https://href.li/?", "https://www.google.com/url?q=", "https://google.com/amp/s/"],
       ...["https://urldefense.com/v3/__", "https://bing.com/ck/a?u=a1", "https://en.wikipedia.org/wiki/"],
+      ...["https://doi.org/10.1/", "https://matrix.to/#/", "https://open.substack.com/pub/", "https://ebay.com/itm/1?"],
     );
     const piece = fc.oneof(
       start,
       fc.constantFrom(..."?&#=/\\%.:@*+ ", "utm_source=a", "s=1", "%2e", "%E9", "%3F", "__;!", "\ud800", ESCAPED),
+      fc.constantFrom("&amp;", "&#038;"),
       fc.string({ unit: "binary", maxLength: 3 }),
     );
     const property = fc.property(start, fc.array(piece, { maxLength: 10 }), (first, rest) => {

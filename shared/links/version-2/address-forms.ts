@@ -139,6 +139,6 @@ function stackExchange(page: PageParts): PageParts {
 }
 
 function linkedIn(page: PageParts): PageParts {
-  const post = page.path.match(/^\/(?:posts\/[^/]*[-_]activity-(\d+)-[\w-]+|feed\/update\/urn:li:activity:(\d+))$/);
+  const post = page.path.match(/^\/(?:posts\/[^/]*[-_]activity-(\d+)-|feed\/update\/urn:li:activity:(\d+)$)/);
   return post ? { ...page, path: `/feed/update/urn:li:activity:${post[1] ?? post[2]}` } : page;
 }

@@ -6,7 +6,7 @@ const ROUTES_BY_FRAGMENT =
 
 const ROUTE = /^(?:[!#?@{]|%7B|%23)|[/=]/i;
 /** An anchor within a route, as in `#/manual#install`. After a `/` or `=`, a `#` starts a name, such as a room's. */
-const INNER_ANCHOR = /(?<=^[^#]*[^#/=?&,:!])#[\w%.-]+$/;
+const INNER_ANCHOR = /^([^#]*[^#/=?&,:!])#[\w%.-]+$/;
 
 const POSITIONS = [
   /^(?:page|line|char|zoom)=[\d,.-]+$/,
@@ -24,7 +24,7 @@ export function routeIn(fragment: string, url: URL): string {
   const isPosition = (pair: string) =>
     POSITIONS.some((position) => position.test(pair)) || (PDF_OPTION.test(pair) && PDF.test(url.pathname));
   if (fragment.split("&").every(isPosition)) return "";
-  return fragment.includes("#") ? fragment.replace(INNER_ANCHOR, "") : fragment;
+  return fragment.replace(INNER_ANCHOR, "$1");
 }
 
 /** Playgrounds and pastebins keep the document, or its id, in base64. That has far more capitals than a heading. */
