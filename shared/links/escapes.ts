@@ -24,8 +24,13 @@ export function decodeOnce(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {
-    return text.replace(/%[0-7][\da-f]/gi, decodeURIComponent);
+    return decodeAscii(text);
   }
+}
+
+/** Undoes only the escapes of ASCII characters. It never throws, so a link full of broken escapes stays cheap. */
+export function decodeAscii(text: string): string {
+  return text.replace(/%[0-7][\da-f]/gi, decodeURIComponent);
 }
 
 /** The name of a `name=value` pair, or the whole of a bare word. */

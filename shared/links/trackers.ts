@@ -1,4 +1,4 @@
-import { decodeOnce, parameterName } from "./escapes.ts";
+import { decodeAscii, parameterName } from "./escapes.ts";
 import { withoutFinalDot } from "./parse-url.ts";
 
 /** The host is empty for a name in the fragment, where no site's own names apply. */
@@ -20,7 +20,7 @@ export function withoutTrackers(url: URL, isTracker: IsTracker): URL | undefined
 
 /** A pair's name as the lists spell it. "amp;" is what remains of an "&amp;" that was copied out of HTML. */
 export function plainName(pair: string): string {
-  return decodeOnce(parameterName(pair))
+  return decodeAscii(parameterName(pair))
     .toLowerCase()
     .replace(/^(?:amp;)+/, "");
 }

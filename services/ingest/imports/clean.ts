@@ -4,11 +4,13 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { cleanNote, cleanTags, cleanTitle, cut } from "../../../shared/contracts/text.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
+import { formerPageId } from "../../../shared/links/page-ids.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
 import type { Entry } from "./read/entry.ts";
 
 export interface CleanEntry extends ImportItem {
   page_id: string;
+  former_id: string | null;
   via: string | null;
   shortened: boolean;
   folder: string | null | undefined;
@@ -23,9 +25,11 @@ export function cleanEntry(entry: Entry, now: number): CleanEntry | undefined {
   const wholeTags = cleanTags(entry.tags);
   const cutTags = wholeTags.slice(0, LIMITS.tags).map((tag) => cut(tag, LIMITS.tag));
   const tagsCut = wholeTags.some((tag, index) => tag !== cutTags[index]);
+  const page_id = pageId(url);
   return {
     url,
-    page_id: pageId(url),
+    page_id,
+    former_id: formerPageId(entry.url, page_id),
     title: cleanTitle(entry.title ?? ""),
     note: note.trim() ? note : null,
     tags: tagsCut ? cleanTags(cutTags) : cutTags,

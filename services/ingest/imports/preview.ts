@@ -4,8 +4,10 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, planByIndex, type Sql, transaction } from "../../../shared/database/connect.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
+import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import { needsDetails } from "../pages/details.ts";
+import { findByPage } from "../pages/lookup.ts";
 import { withSiteLock } from "../site-lock.ts";
 import { type CleanEntry, cleanEntry } from "./clean.ts";
 import { createFolderTally } from "./folders.ts";
@@ -93,15 +95,9 @@ async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint
 async function notYetRewebbed(sql: Sql, siteId: string, entries: CleanEntry[]): Promise<CleanEntry[]> {
   const rows = await transaction(sql, async (tx) => {
     await planByIndex(tx);
-    // Only the index by page suits this form. With `site_id =`, stale statistics can pick the one by date.
-    return tx`
-      select hex from unnest(${entries.map((entry) => entry.page_id)}::text[]) hex, lateral (
-        select site_id, page_id from ingest.rewebs where (site_id, page_id) >= (${siteId}::uuid, decode(hex, 'hex'))
-        order by site_id, page_id limit 1
-      ) nearest
-      where (site_id, page_id) = (${siteId}::uuid, decode(hex, 'hex'))`.values();
+    return findByPage(tx, siteId, entries);
   });
-  const present = new Set(rows.flat());
+  const present = new Set(rows.map(({ page_id }) => page_id));
   return entries.filter((entry) => !present.has(entry.page_id));
 }
 
@@ -118,6 +114,7 @@ function toStaged(entry: CleanEntry, now: number, index: number, folder: string 
     folder,
     warning: privacyWarning(entry),
     page_id,
+    key_version: KEY_VERSION,
     url,
     title,
     note,

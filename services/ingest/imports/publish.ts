@@ -35,8 +35,9 @@ export function undoImport(bulk: Bulk, siteId: string, id: string): Promise<void
     await findImport(tx, siteId, id, { lock: true });
     await planByIndex(tx);
     await tx`
-      with deleted as (delete from ingest.rewebs where import_id = ${id} returning id, site_id, page_id, at),
-           unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
+      with deleted as (
+        delete from ingest.rewebs where import_id = ${id} returning id, site_id, ingest.page_of(rewebs) as page_id, at
+      ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
       ${queueEvents(tx, siteId, "deleted", newestFirst(tx, "deleted"))}`;
     await tx`delete from ingest.imports where id = ${id}`;
   });
@@ -62,13 +63,15 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
     with staged as materialized (
       select entry.* from ingest.staged_batches, json_to_recordset(entries::json) as entry (
         id uuid, at timestamptz, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
-        index int, folder text, warning text, fetch_host text, shortened boolean
+        index int, folder text, warning text, fetch_host text, shortened boolean, key_version smallint
       ) where import_id = ${id} and ${chosen}
     ), inserted as (
-      insert into ingest.rewebs (id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via)
+      insert into ingest.rewebs (id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via, key_version)
       select id, ${site_id}::uuid, ${id}::uuid, coalesce(at, now()), page_id, url,
-             'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via
-      from staged order by id
+             'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via, key_version
+      from staged
+      where page_id not in (select counts_as from ingest.rewebs where site_id = ${site_id} and counts_as is not null)
+      order by id
       on conflict (site_id, page_id) do nothing returning id, site_id, page_id, at
     ), announced as (
       ${queueEvents(tx, site_id, "created", newestFirst(tx, "inserted"))}
