@@ -11,6 +11,7 @@ import { freshness } from "./measures/freshness.ts";
 import { imports } from "./measures/imports.ts";
 import { evicted, mix } from "./measures/mix.ts";
 import { quotas } from "./measures/quotas.ts";
+import { rekeying } from "./measures/rekeying.ts";
 import { scaling } from "./measures/scaling.ts";
 import { ownSearch, search } from "./measures/search.ts";
 import { shaarli } from "./measures/shaarli.ts";
@@ -42,6 +43,7 @@ const MEASURES = {
   quotas,
   imports,
   feedCosts,
+  rekeying,
   memory,
 };
 

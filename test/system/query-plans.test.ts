@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { expect, onTestFinished, test } from "vitest";
 import { connect } from "../../shared/database/connect.ts";
+import { KEY_VERSION } from "../../shared/links/versions.ts";
 import { withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { useReweb } from "../support/reweb.ts";
@@ -22,6 +23,7 @@ interface Plan {
 /** Rows of the right shape and spread, for the planner alone: 2,000 sites, and pages shared by one site or by many. */
 async function fill(): Promise<void> {
   await reweb.sql.unsafe(`
+    set local reweb.counts_repeats = on;
     create table seed as
     select n, md5(n::text)::uuid as id, md5('site' || n % 2000)::uuid as site_id, 'https://s' || n % 2000 || '.example' as site_url,
            sha256(convert_to('page' || case when n <= 2000 then n % 5 else n end, 'UTF8')) as page_id,
@@ -36,8 +38,8 @@ async function fill(): Promise<void> {
     insert into ingest.quotas select 'writes', id, 1, now() + interval '1 hour' from seed;
     insert into ingest.sites select id, site_url, false from seed;
     insert into ingest.keys select md5(n::text), id from seed;
-    insert into ingest.rewebs (id, site_id, at, page_id, url, guid, tags, tag_keys)
-    select id, site_id, at, page_id, host, '', '{}', '{}' from seed;
+    insert into ingest.rewebs (id, site_id, at, page_id, url, guid, tags, tag_keys, key_version)
+    select id, site_id, at, page_id, host, '', '{}', '{}', ${KEY_VERSION} from seed;
     insert into ingest.jobs (kind, key, site_id, host, due_at, is_due)
     select 'page-fetch', id, site_id, host, now() + interval '1 day', false from seed;
     insert into feed.sites select id, md5(n::text), false, '{}' from seed;
