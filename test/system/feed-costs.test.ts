@@ -75,7 +75,7 @@ it("refuses a flood of merged feeds past their share, which holds few connection
     await tx`lock table feed.pages`;
     flood = Array.from({ length: 30 }, (_, n) => ask(n));
     const refused = await Promise.race(flood);
-    expect([refused.status, refused.headers.get("retry-after")]).toEqual([503, "1"]);
+    expect([refused.status, refused.headers.get("retry-after")]).toEqual([503, "2"]);
     const held = await tx`select from pg_locks where not granted and relation = 'feed.pages'::regclass`;
     expect(held.length).toBeLessThanOrEqual(2);
     await site.reweb("https://a.example/beside");
