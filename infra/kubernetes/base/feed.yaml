@@ -52,7 +52,7 @@ metadata:
 spec:
   scaleTargetRef: { apiVersion: apps/v1, kind: Deployment, name: feed }
   minReplicas: 2
-  # Each replica can open 11 connections, so raise Postgres's max_connections along with this.
+  # Each replica can open 13 connections, so raise Postgres's max_connections along with this.
   maxReplicas: 10
   metrics:
     - type: Resource

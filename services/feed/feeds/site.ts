@@ -48,8 +48,9 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
       // The name may have belonged to a deleted site before, whose copy this could be.
       const sites = await sql`
         select site_id, profile is not null as is_member
-        from (select from feed.checkpoints having array_agg(source) filter (where rebuilding and source <> 'stats') = '{ingest}') projection,
-          feed.sites
+        from (
+          select from feed.checkpoints having bool_or(rebuilding) and not bool_or(rebuilding and source = 'identity')
+        ) only_sites_whole, feed.sites
         where name_digest = ${digest}`;
       if (!sites.some(({ is_member }) => is_member)) return false;
       const topics = [UNKNOWN_RETRACTIONS, ...sites.map(({ site_id }) => retractionTopic(site_id))];
