@@ -19,6 +19,7 @@ import { feedFromIngest } from "./projections/items.ts";
 import { startIndexing } from "./projections/latest.ts";
 import { startRerendering } from "./projections/rerender.ts";
 import { followRetractions } from "./projections/retractions.ts";
+import { startFeedRecount } from "./projections/sharers.ts";
 import { feedFromIdentity } from "./projections/sites.ts";
 import { feedFromStats } from "./projections/trending.ts";
 import { createResponder } from "./responder.ts";
@@ -48,6 +49,7 @@ export function startFeed(options: ServiceOptions): Service {
     createProjector(feedFromStats, events).follow(),
     startIndexing(database.background, log),
     followRetractions(database.background, bus, log),
+    startFeedRecount(database.background, log),
     startRerendering(database.background, publicUrl, log),
   ]);
 

@@ -1,5 +1,6 @@
 import type { Source } from "../../shared/contracts/events.ts";
 import type { Sql } from "../../shared/database/connect.ts";
+import { KEY_VERSION } from "../../shared/links/versions.ts";
 
 /** The sources with an event that is yet to be made, published, or applied by a projection. */
 export async function undrained(sql: Sql): Promise<string[]> {
@@ -15,6 +16,8 @@ export async function undrained(sql: Sql): Promise<string[]> {
     union all select 'follows' from feed.checkpoints, identity.log
       where source = 'follows' and (rebuilding or sequence <> base + numbered)
     union all select 'trending' from stats.windows where stale
+    union all select 'rekeying' where exists (select from ingest.rewebs where coalesce(key_version, 1) < ${KEY_VERSION})
+    union all select 'recounting' where exists (table stats.pages_to_recount union all table feed.pages_to_recount)
     union all select 'bulk work' where exists (select from ingest.pending_events)
       or exists (select from ingest.jobs where kind = 'site-change') or exists (select from ingest.imports where draining)`;
   return behind.map(({ source }) => source);
