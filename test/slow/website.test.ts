@@ -80,6 +80,8 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     await press(page, "Check my site");
     const [key, feed = ""] = await page.locator(".copyable code").allTextContents();
     expect((await reweb.get("/api/me", { authorization: `Bearer ${key}` })).body.feed_url).toBe(feed);
+    // The article is on loopback, so its link looks private.
+    await page.getByLabel("Publish it anyway").check();
     await press(page, "Reweb");
     expect(await page.locator(".h-entry .note").textContent()).toContain("Worth the");
     await eventually(async () => {
@@ -126,8 +128,9 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     await upload(page, BOOKMARKS);
     expect(await page.locator("main").textContent()).toMatch(/1 new link.*1 left out as private.*Rye/s);
     expect(await titles()).toEqual([]);
-    await press(page, "Publish 1 link");
+    await press(page, "Publish the ticked links");
     expect(await titles()).toEqual(["Rye"]);
+    await page.goto("/settings/imports");
     const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Markdown").click()]);
     expect((await (await download.createReadStream()).toArray()).join("")).toContain("https://example.com/rye");
     await page.getByText("Undo", { exact: true }).click();

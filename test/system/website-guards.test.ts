@@ -19,9 +19,16 @@ const reweb = useReweb();
 
 const FORMS = [
   ...["/join", "/join/check", "/join/cancel", "/join/draft", "/sign-in", "/share", "/share/delete", "/settings"],
-  ...["keys", "keys/revoke", "imports", "imports/publish", "imports/undo", "account/delete", "tags"].map(
-    (f) => `/settings/${f}`,
-  ),
+  ...[
+    "keys",
+    "keys/revoke",
+    "imports",
+    "imports/publish",
+    "imports/discard",
+    "imports/undo",
+    "account/delete",
+    "tags",
+  ].map((f) => `/settings/${f}`),
   ...["/sign-out", "/follow", "/unfollow", "/find"],
 ];
 
@@ -202,7 +209,7 @@ test.each(["directly", "through proxies"])("files stream in and out %s, and a cu
   const headers = { "sec-fetch-site": "same-origin", "content-type": "multipart/form-data; boundary=b" };
   expect((await visitor.open("/settings/imports", { method: "POST", body, headers })).status).toBe(400);
   const preview = await visitor.open("/settings/imports", { method: "POST", body: `${body}\r\n--b--\r\n`, headers });
-  await visitor.press(preview, "Publish 50 links");
+  await visitor.press(preview, "Publish the ticked links");
   const exported = await visitor.open("/settings/export?format=json");
   expect(exported.headers.get("content-disposition")).toMatch(/^attachment/);
   expect(JSON.parse(exported.text).items).toHaveLength(50);

@@ -1,7 +1,29 @@
 import { h } from "hastscript";
+import { cleanLink } from "../../../../shared/links/link.ts";
+import { looksPrivate } from "../../../../shared/links/looks-private.ts";
 import { VERSION } from "../../../../shared/service/version.ts";
 import type { ShareValues } from "../share-values.ts";
 import { button, field, keyField, postForm, suggestionList, URL_INPUT } from "./forms.ts";
+
+/** Why the link of a new reweb looks private, if it does. */
+export function privacyWarning({ url, id }: Pick<ShareValues, "url" | "id">): string | undefined {
+  try {
+    return id ? undefined : looksPrivate(cleanLink(url));
+  } catch {
+    return undefined; // Saving reports what is wrong with the link.
+  }
+}
+
+/** The box holds the link that was asked about, so that a tick does not carry over to another. */
+function privacyQuestion(values: Pick<ShareValues, "url" | "id">) {
+  const warning = privacyWarning(values);
+  if (!warning) return undefined;
+  const box = h("input", { type: "checkbox", name: "public_link", value: values.url });
+  return h("div.panel", [
+    h("p", h("strong", "This link may be private. "), warning, " Every reweb is public."),
+    h("label.choice", box, "Publish it anyway"),
+  ]);
+}
 
 /** "Sign in" and "Join" submit this same form, so that the typed text is kept without JavaScript. */
 export function shareForm(
@@ -14,6 +36,7 @@ export function shareForm(
     "/share",
     { id, tags_before, renew },
     field("Link", "url", { ...URL_INPUT, value: url, required: true, readOnly: id !== "" }),
+    privacyQuestion({ url, id }),
     field("Title", "title", { value: title, hint: "Leave it empty to use the page's own." }),
     field("Note", "note", { value: note, rows: 5, hint: "Why is it worth reading? Markdown works." }),
     h(

@@ -4,9 +4,10 @@ import type { Reweb } from "../../../../shared/contracts/records.ts";
 import { type Api, catchProblem, optional, pathWithId } from "../api-client.ts";
 import { deleteButton, isOwner } from "../components/entry.ts";
 import { errorNotice } from "../components/forms.ts";
-import { shareForm } from "../components/share-form.ts";
+import { privacyWarning, shareForm } from "../components/share-form.ts";
 import {
   type Context,
+  type Fields,
   type Page,
   type PageResult,
   type Routes,
@@ -108,9 +109,13 @@ function save(api: Api, values: ShareValues): Promise<Reweb> {
   return api.send("POST", "/api/rewebs", { url, tags, ...Object.fromEntries(given) });
 }
 
-async function saveOrMerge(context: Context, key: string, values: ShareValues): Promise<PageResult> {
+async function saveOrMerge(context: Context, form: Fields, values: ShareValues): Promise<PageResult> {
+  const key = form("key");
   if (key || !context.cookies.get("key")) await signInWith(context, key);
   const api = context.apiWith(requireSession(context).api_key);
+  if (privacyWarning(values) && form("public_link") !== values.url) {
+    throw new Problem(422, "link_looks_private", "This link may be private. To publish it anyway, tick the box below.");
+  }
   // A form filled in before signing in could not show an existing reweb of the page, so look for one now.
   const [notYetShown] = values.id || !values.url ? [] : (await readOwnRewebs(api, { url: values.url })).items;
   if (notYetShown && wouldLoseText(notYetShown, values)) return mergePage(context, notYetShown, values);
@@ -121,7 +126,7 @@ async function saveOrMerge(context: Context, key: string, values: ShareValues): 
 async function submit(context: Context): Promise<PageResult> {
   const form = await readForm(context);
   const values = valuesFromForm(form);
-  const result = await catchProblem(saveOrMerge(context, form("key"), values));
+  const result = await catchProblem(saveOrMerge(context, form, values));
   if (!(result instanceof Problem)) return result;
   if (result.status === 401) context.cookies.clear("key");
   // A reweb that was deleted meanwhile can be sent again as a new one.

@@ -1,29 +1,39 @@
 import { h } from "hastscript";
-import type { ExportFormat, Import, ImportItem } from "../../../../../shared/contracts/imports.ts";
+import type { ExportFormat, Import } from "../../../../../shared/contracts/imports.ts";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
-import { catchProblem, type List, pathWithId } from "../../api-client.ts";
-import { button, confirmButton, field, postForm } from "../../components/forms.ts";
+import { catchProblem, type List } from "../../api-client.ts";
+import { button, field } from "../../components/forms.ts";
 import { pager } from "../../components/navigation.ts";
-import { date, emptyState, externalLink, pluralize } from "../../components/text.ts";
+import { date, pluralize } from "../../components/text.ts";
 import { type Context, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
 import { withQuery } from "../../paths.ts";
-import { shownHost } from "../../readable-host.ts";
 import { streamUpload } from "../../upload.ts";
+import {
+  IMPORTS_PATH,
+  importPath,
+  PREVIEW_PATH,
+  previewPath,
+  publishChosen,
+  showPreview,
+  turnPage,
+  undoButton,
+} from "./import-preview.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
 
-const PATH = "/settings/imports";
 const FILE_LIMIT = { bytes: LIMITS.importBytes, advice: "Import it in parts." };
 const EXPORTS: Record<ExportFormat, string> = { json: "JSON", html: "Browser bookmarks", markdown: "Markdown" };
 
-const importPath = (id: string) => pathWithId("/api/imports", id);
-const previewPath = (id: string) => withQuery(`${PATH}/preview`, { id });
+function readingOptions(context: Context) {
+  return { encoding: readQuery(context)("encoding"), link: readQuery(context)("link") };
+}
 
 async function overview(context: Context, problem?: Problem): Promise<SectionView> {
   requireSession(context);
   const cursor = readQuery(context)("cursor");
   const list = await catchProblem(context.api.get<List<Import>>(withQuery("/api/imports", { cursor, limit: "10" })));
   const { items, next_cursor } = list instanceof Problem ? { items: [], next_cursor: null } : list;
+  const options = readingOptions(context);
   const hint = `Up to ${LIMITS.importBytes / 2 ** 20} MiB. A zip or gzip file is fine.`;
   const download = ([format, name]: [string, string]) =>
     h("a.button.quiet", { href: withQuery("/settings/export", { format }) }, name);
@@ -31,12 +41,14 @@ async function overview(context: Context, problem?: Problem): Promise<SectionVie
     problem ?? (list instanceof Problem ? list : undefined),
     h("h2", "Import"),
     h("p", "Bring links from your browser or a bookmarking service. You see a preview before anything is published."),
-    h("form.inline", { method: "post", action: PATH, encType: "multipart/form-data" }, [
+    options.encoding && h("p.notice", "Choose the file again, and it will be read in the encoding that you picked."),
+    options.link && h("p.notice", "Choose the file again, and each link will be taken from its post's text."),
+    h("form.inline", { method: "post", action: withQuery(IMPORTS_PATH, options), encType: "multipart/form-data" }, [
       field("The exported file", "file", { type: "file", required: true, hint }),
       button("Preview"),
     ]),
     items.length > 0 ? h("ul.entries", items.map(importRow)) : undefined,
-    pager(cursor, next_cursor, (to) => withQuery(PATH, { cursor: to })),
+    pager(cursor, next_cursor, (to) => withQuery(IMPORTS_PATH, { cursor: to })),
     h("section#export", [
       h("h2", "Export"),
       h("p", "Download all your rewebs. JSON and browser bookmarks can be imported again."),
@@ -56,69 +68,24 @@ function importRow(record: Import) {
   ]);
 }
 
-function undoButton(id: string) {
-  const form = postForm(`${PATH}/undo`, { id }, button("Undo this import", { className: "danger" }));
-  return confirmButton("Undo", "Its rewebs are deleted, except pages that you have rewebbed yourself since.", form);
-}
-
-async function preview(context: Context): Promise<SectionView> {
-  requireSession(context);
-  const record = await context.api.get<Import>(importPath(readQuery(context)("id")));
-  const { id, published, skipped, items } = record;
-  const facts: [number, string][] = [
-    [skipped.private, "left out as private"],
-    [skipped.duplicate, "left out as duplicates"],
-    [skipped.unsupported, "left out for having no web link"],
-    [record.shortened, "shortened to fit"],
-  ];
-  const decision = postForm(
-    `${PATH}/publish`,
-    { id },
-    h("p", "Nothing is public yet. Publishing puts these in your feed for anyone to read, and you can undo it."),
-    h(
-      "p.buttons",
-      record.new > 0 ? button(`Publish ${pluralize(record.new, "link")}`) : undefined,
-      button("Discard", { className: "quiet", formAction: `${PATH}/undo` }),
-    ),
-  );
-  return sectionView(
-    undefined,
-    h("h2", published ? `${pluralize(record.new, "link")} imported` : `Preview: ${pluralize(record.new, "new link")}`),
-    h("ul.steps", [
-      h("li", `Format: ${record.format}`),
-      ...facts.filter(([count]) => count > 0).map(([count, fact]) => h("li", `${count.toLocaleString("en")} ${fact}`)),
-    ]),
-    published ? undoButton(id) : decision,
-    items.length > 0 ? h("ol.entries", items.map(previewItem)) : emptyState("No links", "This import adds nothing."),
-    record.new > items.length && !published ? h("p.hint", `These are the first ${items.length}.`) : undefined,
-  );
-}
-
-function previewItem({ url, title, note, tags, at }: ImportItem) {
-  return h("li.entry", [
-    h("p.source", shownHost(url), at && [" · ", date(at)]),
-    h("h3.title", { dir: "auto" }, externalLink(url, title ?? url)),
-    note && h("p.note.as-typed", { dir: "auto" }, note),
-    h(
-      "div.tags",
-      tags.map((tag) => h("bdi.tag", tag)),
-    ),
-  ]);
-}
-
 async function upload(context: Context): Promise<PageResult<SectionView>> {
   requireSession(context);
   const created = await catchProblem(
-    streamUpload(context.request, FILE_LIMIT, (file) => context.api.upload<Import>("/api/imports", file)),
+    streamUpload(context.request, FILE_LIMIT, (file) =>
+      context.api.upload<Import>(withQuery("/api/imports", readingOptions(context)), file),
+    ),
   );
   return created instanceof Problem ? overview(context, created) : { redirect: previewPath(created.id) };
 }
 
-function importAction(method: "POST" | "DELETE", suffix: string, done: string) {
+/** An import that is gone already counts as removed, so the form can be sent twice. */
+function removal(query: { only?: "preview" }) {
   return async (context: Context): Promise<PageResult<SectionView>> => {
     requireSession(context);
-    const result = await catchProblem(context.api.send(method, importPath((await readForm(context))("id")) + suffix));
-    return result instanceof Problem ? overview(context, result) : { redirect: withQuery(PATH, { done }) };
+    const path = withQuery(importPath((await readForm(context))("id")), query);
+    const result = await catchProblem(context.api.send("DELETE", path));
+    if (result instanceof Problem && result.code !== "import_unknown") return overview(context, result);
+    return { redirect: withQuery(IMPORTS_PATH, { done: "undone" }) };
   };
 }
 
@@ -129,13 +96,14 @@ function exportAll(context: Context): Promise<Response> {
 
 export const importsSection: Section = {
   label: "Import & export",
-  path: PATH,
+  path: IMPORTS_PATH,
   position: 40,
   routes: {
-    [PATH]: { GET: overview, POST: upload },
-    [`${PATH}/preview`]: { GET: preview },
-    [`${PATH}/publish`]: { POST: importAction("POST", "/publish", "published") },
-    [`${PATH}/undo`]: { POST: importAction("DELETE", "", "undone") },
+    [IMPORTS_PATH]: { GET: overview, POST: upload },
+    [PREVIEW_PATH]: { GET: showPreview, POST: turnPage },
+    [`${IMPORTS_PATH}/publish`]: { POST: publishChosen },
+    [`${IMPORTS_PATH}/discard`]: { POST: removal({ only: "preview" }) },
+    [`${IMPORTS_PATH}/undo`]: { POST: removal({}) },
     "/settings/export": { GET: exportAll },
   },
 };

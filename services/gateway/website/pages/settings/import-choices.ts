@@ -1,0 +1,50 @@
+import type { Import, ImportEntry, ImportSelection } from "../../../../../shared/contracts/imports.ts";
+import type { Fields } from "../../context.ts";
+
+/** Where a member's ticks differ from the defaults. The form carries them from one page of a preview to the next. */
+export interface Choices {
+  /** Indexes of ordinary entries that were unticked. */
+  unticked: Set<number>;
+  /** Indexes of flagged entries that were ticked. */
+  ticked: Set<number>;
+  /** Positions in the preview's list of folders. */
+  untickedFolders: Set<number>;
+}
+
+export const NO_CHOICES: Choices = { unticked: new Set(), ticked: new Set(), untickedFolders: new Set() };
+
+export const entryField = (index: number) => `entry-${index}`;
+export const folderField = (position: number) => `folder-${position}`;
+
+export function isTicked({ index, warning }: ImportEntry, choices: Choices): boolean {
+  return warning === null ? !choices.unticked.has(index) : choices.ticked.has(index);
+}
+
+/** The hidden fields that `readChoices` needs, since a browser sends nothing for a box that is not ticked. */
+export function choiceFields(choices: Choices, shown: ImportEntry[]): Record<string, string> {
+  const indexes = (entries: ImportEntry[]) => entries.map(({ index }) => index).join(" ");
+  return {
+    unticked: [...choices.unticked].join(" "),
+    ticked: [...choices.ticked].join(" "),
+    shown: indexes(shown.filter(({ warning }) => warning === null)),
+    shown_flagged: indexes(shown.filter(({ warning }) => warning !== null)),
+  };
+}
+
+export function readChoices(form: Fields, { folders }: Import): Choices {
+  const numbers = (name: string) => (form(name).match(/\d+/g) ?? []).map(Number);
+  const [unticked, ticked] = [new Set(numbers("unticked")), new Set(numbers("ticked"))];
+  for (const index of numbers("shown")) unticked[form(entryField(index)) ? "delete" : "add"](index);
+  for (const index of numbers("shown_flagged")) ticked[form(entryField(index)) ? "add" : "delete"](index);
+  const untickedFolders = new Set([...folders.keys()].filter((position) => !form(folderField(position))));
+  return { unticked, ticked, untickedFolders };
+}
+
+export function toSelection({ unticked, ticked, untickedFolders }: Choices, { folders }: Import): ImportSelection {
+  return {
+    exclude: [...unticked],
+    exclude_folders: folders.filter((_, position) => untickedFolders.has(position)).map(({ path }) => path),
+    exclude_flagged: true,
+    include: [...ticked],
+  };
+}

@@ -1,0 +1,214 @@
+import { h } from "hastscript";
+import type { Import, ImportEntry, ImportItem } from "../../../../../shared/contracts/imports.ts";
+import { Problem } from "../../../../../shared/contracts/problem.ts";
+import { catchProblem, type List, pathWithId } from "../../api-client.ts";
+import { button, confirmButton, postForm } from "../../components/forms.ts";
+import { date, emptyState, externalLink, pluralize } from "../../components/text.ts";
+import { type Context, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
+import { withQuery } from "../../paths.ts";
+import {
+  type Choices,
+  choiceFields,
+  entryField,
+  folderField,
+  isTicked,
+  NO_CHOICES,
+  readChoices,
+  toSelection,
+} from "./import-choices.ts";
+import { type SectionView, sectionView } from "./section.ts";
+
+export const IMPORTS_PATH = "/settings/imports";
+export const PREVIEW_PATH = `${IMPORTS_PATH}/preview`;
+
+const PAGE_SIZE = 100;
+const ENCODINGS = [
+  "utf-8",
+  "windows-1252",
+  "windows-1250",
+  "windows-1251",
+  "macintosh",
+  "shift_jis",
+  "gb18030",
+  "big5",
+  "euc-kr",
+];
+
+export const importPath = (id: string) => pathWithId("/api/imports", id);
+export const previewPath = (id: string) => withQuery(PREVIEW_PATH, { id });
+
+/** Which entries a page of the preview lists. */
+interface Listing {
+  cursor?: string;
+  flagged?: string;
+}
+
+function readImport(context: Context, id: string): Promise<Import> {
+  requireSession(context);
+  return context.api.get<Import>(importPath(id));
+}
+
+export async function showPreview(context: Context): Promise<SectionView> {
+  return previewView(context, await readImport(context, readQuery(context)("id")), NO_CHOICES, {});
+}
+
+/** The paging buttons submit the form, so that ticks are kept without JavaScript. */
+export async function turnPage(context: Context): Promise<SectionView> {
+  const form = await readForm(context);
+  const record = await readImport(context, form("id"));
+  const listing = { cursor: readQuery(context)("cursor"), flagged: readQuery(context)("flagged") };
+  return previewView(context, record, readChoices(form, record), listing);
+}
+
+export async function publishChosen(context: Context): Promise<PageResult<SectionView>> {
+  const form = await readForm(context);
+  const record = await readImport(context, form("id"));
+  const choices = readChoices(form, record);
+  const path = `${importPath(record.id)}/publish`;
+  const result = await catchProblem(context.api.send("POST", path, toSelection(choices, record)));
+  if (result instanceof Problem) return previewView(context, record, choices, {}, result);
+  return { redirect: withQuery(PREVIEW_PATH, { id: record.id, done: "published" }) };
+}
+
+export function undoButton(id: string) {
+  const form = postForm(`${IMPORTS_PATH}/undo`, { id }, button("Undo this import", { className: "danger" }));
+  const question =
+    "Its rewebs are deleted, with any edits that you made. Pages that you have rewebbed again since then stay.";
+  return confirmButton("Undo", question, form);
+}
+
+async function previewView(context: Context, record: Import, choices: Choices, listing: Listing, problem?: Problem) {
+  const { id, published, items } = record;
+  if (published) {
+    return sectionView(
+      problem,
+      h("h2", `${pluralize(record.new, "link")} imported`),
+      record.draining ? h("p", "They are on their way to your feed. A large import takes a minute or two.") : undefined,
+      summary(record),
+      undoButton(id),
+      h(
+        "ol.entries",
+        items.map((item) => h("li.entry", h("h3.title", { dir: "auto" }, item.title ?? item.url), details(item))),
+      ),
+    );
+  }
+  const query = { ...listing, limit: String(PAGE_SIZE) };
+  const page = await context.api.get<List<ImportEntry>>(withQuery(`${importPath(id)}/entries`, query));
+  return sectionView(
+    problem,
+    h("h2", `Preview: ${pluralize(record.new, "new link")}`),
+    summary(record),
+    record.warnings.map((warning) => h("p.notice", warning)),
+    readAgain(record),
+    choiceForm(record, page, choices, listing),
+  );
+}
+
+function summary({ format, skipped, shortened }: Import) {
+  const facts: [number, string][] = [
+    [skipped.private, "left out as private"],
+    [skipped.excluded, "left out by you"],
+    [skipped.duplicate, "left out as duplicates"],
+    [skipped.unsupported, "left out for having no web link"],
+    [shortened, "shortened to fit"],
+  ];
+  return h("ul.steps", [
+    h("li", `Format: ${format}`),
+    ...facts.filter(([count]) => count > 0).map(([count, fact]) => h("li", `${count.toLocaleString("en")} ${fact}`)),
+  ]);
+}
+
+function readAgain({ encoding }: Import) {
+  const link = (text: string, query: Record<string, string>) => h("a", { href: withQuery(IMPORTS_PATH, query) }, text);
+  return h("details", [
+    h("summary", "Does it look wrong?"),
+    h(
+      "p",
+      "If these are a link blog's own posts, ",
+      link("read it again, taking each link from the post's text", { link: "body" }),
+      ".",
+    ),
+    h(
+      "p",
+      `If letters are garbled, the file may not be in ${encoding}. Read it again as: `,
+      ENCODINGS.map((name) => [link(name, { encoding: name }), " "]),
+    ),
+  ]);
+}
+
+function choiceForm(record: Import, page: List<ImportEntry>, choices: Choices, { cursor, flagged }: Listing) {
+  const { id, folders } = record;
+  const goTo = (text: string, listing: Listing) =>
+    button(text, { className: "quiet", formAction: withQuery(PREVIEW_PATH, { ...listing }) });
+  const folderBoxes = folders.map(({ path, count }, position) =>
+    h(
+      "label.choice",
+      checkbox(folderField(position), !choices.untickedFolders.has(position)),
+      h("span", h("bdi", path), ` (${count})`),
+    ),
+  );
+  return postForm(
+    `${IMPORTS_PATH}/publish`,
+    { id, ...choiceFields(choices, page.items) },
+    // Enter presses a form's first button, and must not publish.
+    h("button", { type: "submit", disabled: true, hidden: true }),
+    h("p", "Nothing is public yet. Publishing puts the ticked links in your feed for anyone to read. You can undo it."),
+    record.flagged > 0
+      ? h("p.notice", `${pluralize(record.flagged, "link")} may be private, and will be left out unless you tick them.`)
+      : undefined,
+    folders.length > 0
+      ? h(
+          "fieldset.folders",
+          h("legend", "Folders"),
+          h("p.hint", "Untick one to leave out all its links, and the folders inside it."),
+          folderBoxes,
+        )
+      : undefined,
+    choicesSoFar(choices),
+    page.items.length > 0
+      ? h(
+          "ol.entries",
+          page.items.map((entry) => entryRow(entry, choices)),
+        )
+      : emptyState("No links", page.next_cursor ? "The next page may have some." : "There is nothing to add here."),
+    h("p.buttons", [
+      page.next_cursor ? goTo("Next page", { cursor: page.next_cursor, flagged }) : undefined,
+      cursor || flagged ? goTo("All links, from the start", {}) : undefined,
+      record.flagged > 0 && !flagged ? goTo("Only those that may be private", { flagged: "true" }) : undefined,
+    ]),
+    h("p.buttons.sticky", [
+      record.new > 0 ? button("Publish the ticked links") : undefined,
+      button("Discard", { className: "quiet", formAction: `${IMPORTS_PATH}/discard` }),
+    ]),
+  );
+}
+
+function choicesSoFar({ unticked, ticked }: Choices) {
+  if (unticked.size + ticked.size === 0) return undefined;
+  const text = `So far you have unticked ${pluralize(unticked.size, "link")}, and ticked ${ticked.size} that may be private.`;
+  return h("p", { role: "status" }, text);
+}
+
+function checkbox(name: string, checked: boolean) {
+  return h("input", { type: "checkbox", name, checked });
+}
+
+function entryRow(entry: ImportEntry, choices: Choices) {
+  const box = checkbox(entryField(entry.index), isTicked(entry, choices));
+  return h("li.entry", [
+    h("label.choice", box, h("span.title", { dir: "auto" }, entry.title ?? "No title yet")),
+    entry.warning && h("p", h("strong", "May be private. "), entry.warning),
+    details(entry, entry.folder),
+  ]);
+}
+
+function details({ url, note, tags, at }: ImportItem, folder?: string | null) {
+  return [
+    h("p.source.address", externalLink(url, url), folder && [" · ", h("bdi", folder)], at && [" · ", date(at)]),
+    note && h("p.note.as-typed", { dir: "auto" }, note),
+    h(
+      "div.tags",
+      tags.map((tag) => h("bdi.tag", tag)),
+    ),
+  ];
+}

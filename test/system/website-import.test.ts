@@ -1,0 +1,53 @@
+import { expect, it } from "vitest";
+import { rewebsOf } from "../support/imports.ts";
+import { useReweb } from "../support/reweb.ts";
+import { signedIn, textOf } from "../support/visitor.ts";
+
+const reweb = useReweb();
+
+const link = (name: string) => `<DT><A HREF="https://pages.example/${name}">${name}</A>`;
+const BOOKMARKS = [
+  "<!DOCTYPE NETSCAPE-Bookmark-file-1><DL><p>",
+  ...Array.from({ length: 110 }, (_, n) => link(`page-${n}`)),
+  link("report?access_token=SECRET"),
+  link("slides?token=shared"),
+  `<DT><H3>Health</H3><DL><p>${link("clinic")}</DL><p></DL><p>`,
+].join("\n");
+
+async function previewing() {
+  const member = await reweb.addSite();
+  const visitor = await signedIn(reweb.url, member.key);
+  const upload = new FormData();
+  upload.set("file", new Blob([BOOKMARKS]), "bookmarks.html");
+  return { member, visitor, page: await visitor.post("/settings/imports", upload) };
+}
+
+it("publishes what is ticked across pages and folders, and no flagged link unless it is ticked", async () => {
+  const { member, visitor, page } = await previewing();
+  expect(textOf(page, "main")).toMatch(/2 links may be private.*Health \(1\).*https:\/\/pages\.example\/page-99/s);
+  const second = await visitor.press(page, "Next page", { "entry-3": "", "folder-0": "" });
+  expect(textOf(second, "main")).toMatch(/unticked 1 link.*May be private.*access_token=SECRET/s);
+  const done = await visitor.press(second, "Publish the ticked links", { "entry-111": "on" });
+  expect(textOf(done, "main")).toMatch(/110 links imported.*3 left out by you/s);
+  const titles = (await rewebsOf(member)).map(({ title }) => title);
+  expect(titles).toContain("slides?token=shared");
+  expect(titles.filter((title) => /^page-3$|SECRET|clinic/.test(title ?? ""))).toEqual([]);
+});
+
+it("leaves a published import alone when a stale preview is discarded", async () => {
+  const { member, visitor, page } = await previewing();
+  await visitor.press(page, "Publish the ticked links");
+  expect(textOf(await visitor.press(page, "Discard"), "[role=alert]")).toContain("has been published");
+  expect(await rewebsOf(member)).toHaveLength(111);
+});
+
+it("asks before sharing a link that looks private, and keeps the note meanwhile", async () => {
+  const member = await reweb.addSite();
+  const visitor = await signedIn(reweb.url, member.key);
+  const typed = { url: "https://files.example/report?access_token=abc", title: "Report", note: "Worth it" };
+  const asked = await visitor.press(await visitor.open("/share"), "Reweb", typed);
+  expect(textOf(asked, "main")).toContain("seems to hold a token");
+  expect(await rewebsOf(member)).toEqual([]);
+  await visitor.press(asked, "Reweb", { public_link: typed.url });
+  expect(await rewebsOf(member)).toMatchObject([typed]);
+});
