@@ -10,14 +10,14 @@ const progress = z.object({ service: z.string(), sequence: z.number(), rebuildin
 /** How far a projector is. Its source paces bulk work by this. */
 export type Progress = z.output<typeof progress>;
 
-/** Reports only when woken, so a projector that is stuck falls silent. */
+/** Reports every second, and when woken. While `latest` is undefined it is silent, and so counts as down. */
 export function startReporting(
   { service, source }: Projection,
   bus: Bus,
   log: Log,
   latest: () => Checkpoint | undefined,
 ): Loop {
-  return startLoop({ name: `Reporting progress to ${source}`, log, everyMs: 3_600_000, restMs: 40 }, async () => {
+  return startLoop({ name: `Reporting progress to ${source}`, log, everyMs: 1000, restMs: 40 }, async () => {
     const checkpoint = latest();
     if (!checkpoint) return;
     const { sequence, rebuilding } = checkpoint;

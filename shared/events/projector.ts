@@ -122,7 +122,10 @@ export function createProjector(projection: Projection, { sql, bus, log, onAppli
     const reporter = source === "ingest" ? startReporting(projection, bus, log, () => latest) : undefined;
     const stall = watchForStall(projection, log);
     const loop = startLoop({ name, log, everyMs: IDLE_CATCH_UP_MS / 2, restMs: 15 }, async () => {
-      const more = await step();
+      const more = await step().catch((error) => {
+        latest = undefined;
+        throw error;
+      });
       stall.noteProgress();
       reporter?.wake();
       return more;

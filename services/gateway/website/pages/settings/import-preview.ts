@@ -154,7 +154,7 @@ function choiceForm(record: Import, page: List<ImportEntry>, choices: Choices, {
     h("button", { type: "submit", disabled: true, hidden: true }),
     h("p", "Nothing is public yet. Publishing puts the ticked links in your feed for anyone to read. You can undo it."),
     record.flagged > 0
-      ? h("p.notice", `${pluralize(record.flagged, "link")} may be private, and will be left out unless you tick them.`)
+      ? h("p.notice", `${pluralize(record.flagged, "link")} may be private. Such links start unticked.`)
       : undefined,
     folders.length > 0
       ? h(
