@@ -7,6 +7,7 @@ import { DATA_SERVICES } from "../../shared/service/names.ts";
 import { cached } from "./measures/cached.ts";
 import { counts } from "./measures/counts.ts";
 import { feedCosts } from "./measures/feed-costs.ts";
+import { followers, following } from "./measures/following.ts";
 import { freshness } from "./measures/freshness.ts";
 import { imports } from "./measures/imports.ts";
 import { evicted, mix } from "./measures/mix.ts";
@@ -33,12 +34,14 @@ const MEASURES = {
   uncached,
   search,
   counts,
+  following,
   rebuild,
   evicted,
   mix,
   freshness,
   ownSearch,
   popular,
+  followers,
   writes,
   quotas,
   imports,

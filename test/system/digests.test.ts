@@ -123,7 +123,7 @@ describeWith(parsersNeed, "outside parsers", () => {
     for (const site of sites) await share(site, { ...fields, at: daysAgo(1) });
     await lists("", [["<b>]]>& 7"]]);
     const [item] = (await digests("")).items;
-    expect(item?.content_text).toContain(" and 2 more.");
+    expect(item?.content_text).toContain(" and 4 more.");
     expect(item?._reweb.pages[0]?.shared_by[0]?.note).toBe(`a${"&".repeat(499)}…`);
     const texts = [(await reweb.get("/feed/digest")).text, (await reweb.get("/feed/digest?format=atom")).text];
     expect(await Promise.all(texts.map(xmlFaults))).toEqual(["", ""]);

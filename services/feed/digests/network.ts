@@ -9,7 +9,7 @@ import { DIGESTS_SHOWN, PERIOD_MS, periodStart } from "./periods.ts";
 import { type Ranking, type Share, shareColumns, topPages } from "./ranking.ts";
 
 /** Fewer than in a home digest: a reader knows few of these sites, and a top page always has many. */
-const NAMED_SHARERS = 5;
+const NAMED_SHARERS = 3;
 
 interface State {
   now: Date;

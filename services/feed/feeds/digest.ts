@@ -8,7 +8,7 @@ import { rankFollowed } from "../digests/home.ts";
 import { PERIOD_MS } from "../digests/periods.ts";
 import { isHidden, type Ranking } from "../digests/ranking.ts";
 import { inGoodStanding, readItems, rebuildingProblem } from "../queries.ts";
-import { digestBody, excerptHtml } from "../render/body.ts";
+import { excerptHtml } from "../render/body.ts";
 import type { Digest, DigestPage, ItemContent } from "../render/model.ts";
 import type { FeedRequest, ReadContext } from "./feed.ts";
 import { readFollowed } from "./followed.ts";
@@ -55,7 +55,7 @@ export function digestFeed(url: string): FeedRequest {
           ...headingOf(publicUrl, period, start, home),
           guid: `reweb:digest:${scope}${period}:${dateOf(start)}`,
         };
-        return [{ ...heading, at: start + PERIOD_MS[period], pages: listed, body: digestBody(listed) }];
+        return [{ ...heading, at: start + PERIOD_MS[period], pages: listed }];
       });
       const hasMore = items.length > 0 && (result.cut || remaining.length > shown.length);
       const cursorAfter = (count: number) => dateOf((items[count - 1]?.at ?? 0) - PERIOD_MS[period]);

@@ -6,7 +6,7 @@ import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 
 type Change = EventData<"reweb.identity.follow.created"> & { follows: boolean };
 
-/** It has a checkpoint of its own, because the previous release moves identity's past events that it does not know. */
+/** It has a checkpoint of its own, because the previous release's projector skips events that it does not know. */
 export const feedFollows: Projection = {
   service: "feed",
   source: "identity",

@@ -17,15 +17,22 @@ export function pageBody(page: SharedPage): Body {
 }
 
 /** The body of a digest: a section for each page, which also counts the sharers that it does not name. */
-export function digestBody(pages: DigestPage[]): Body {
-  const unnamed = ({ count, shared_by }: DigestPage) => Math.max(0, count - shared_by.length);
-  const heading = ({ count }: DigestPage) => ` (${count} ${count === 1 ? "site" : "sites"})`;
-  const nodes = pages.flatMap((page) => [
-    element("h3", link(page.url, page.title), heading(page)),
-    ...pageNodes(page, unnamed(page)),
-  ]);
-  const sections = pages.map((page) => `${page.title}${heading(page)}\n${page.url}\n${pageText(page, unnamed(page))}`);
-  return { html: serialise(nodes), text: sections.join("\n\n\n") };
+export function digestHtml(pages: DigestPage[]): string {
+  const heading = (page: DigestPage) => element("h3", link(page.url, page.title), countLabel(page));
+  return serialise(pages.flatMap((page) => [heading(page), ...pageNodes(page, unnamedSharers(page))]));
+}
+
+export function digestText(pages: DigestPage[]): string {
+  const heading = (page: DigestPage) => `${page.title}${countLabel(page)}\n${page.url}`;
+  return pages.map((page) => `${heading(page)}\n${pageText(page, unnamedSharers(page))}`).join("\n\n\n");
+}
+
+function countLabel({ count }: DigestPage): string {
+  return ` (${count} ${count === 1 ? "site" : "sites"})`;
+}
+
+function unnamedSharers({ count, shared_by }: DigestPage): number {
+  return count - shared_by.length;
 }
 
 /** The start of a text, as a paragraph that shows it to be cut short. */

@@ -1,6 +1,7 @@
 import type { Element } from "xast";
 import { x } from "xastscript";
 import type { JsonDigest } from "../../../shared/contracts/feed.ts";
+import { digestHtml, digestText } from "./body.ts";
 import type { Digest } from "./model.ts";
 import { textOrEscaped } from "./note.ts";
 
@@ -16,7 +17,7 @@ export function rssDigest(digest: Digest): Element {
     x("description", textOrEscaped(contents(digest))),
     x("guid", { isPermaLink: "false" }, digest.guid),
     x("pubDate", new Date(digest.at).toUTCString()),
-    x("content:encoded", digest.body.html),
+    x("content:encoded", digestHtml(digest.pages)),
   ]);
 }
 
@@ -29,11 +30,19 @@ export function atomDigest(digest: Digest): Element {
     x("published", at),
     x("updated", at),
     x("summary", contents(digest)),
-    x("content", { type: "html" }, digest.body.html),
+    x("content", { type: "html" }, digestHtml(digest.pages)),
   ]);
 }
 
-export function jsonDigestItem({ guid, url, title, body, at, pages }: Digest): JsonDigest["items"][number] {
+export function jsonDigestItem({ guid, url, title, at, pages }: Digest): JsonDigest["items"][number] {
   const date_published = new Date(at).toISOString();
-  return { id: guid, url, title, content_text: body.text, content_html: body.html, date_published, _reweb: { pages } };
+  return {
+    id: guid,
+    url,
+    title,
+    content_text: digestText(pages),
+    content_html: digestHtml(pages),
+    date_published,
+    _reweb: { pages },
+  };
 }

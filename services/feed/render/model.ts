@@ -55,7 +55,6 @@ export interface Digest {
   title: string;
   /** The end of the period, in milliseconds since 1970. */
   at: number;
-  body: Body;
   pages: DigestPage[];
 }
 
