@@ -45,6 +45,8 @@ async function fill(): Promise<void> {
     insert into feed.sites select id, md5(n::text), false, '{}' from seed;
     insert into feed.items (id, site_id, at, imported, page_id, site_url, host, tag_keys, renderer, rss_head, rss_tail, link_query, content)
     select id, site_id, at, false, page_id, site_url, host, '{}', 1, '', '', '', '{}' from seed;
+    insert into feed.follows select site_id, id from seed;
+    insert into feed.deleted_items select id from seed;
     insert into feed.item_tags select site_id, host, at, id from seed;
     insert into feed.pages select page_id, 0, count(*), '' from seed group by 1;
     insert into feed.stamps select n, 0 from seed on conflict do nothing;
@@ -81,6 +83,10 @@ async function useEveryPath(): Promise<void> {
           member.feedPath,
           `${member.feedPath}?tag=coast`,
           `/feed/merged?site=${name}`,
+          `/feed/home/${name}`,
+          "/feed/digest",
+          `/feed/digest?home=${name}`,
+          `/api/permalinks/${id}`,
           "/feed/domain?host=example.com",
         ],
         withQuery("/feed/url", { url: PAGE }),
