@@ -8,7 +8,7 @@ export const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
 export const WFW_NAMESPACE = "http://wellformedweb.org/CommentAPI/";
 
-/** Escapes text ahead of the serialiser, which takes five times as long over a note full of `&`. */
+/** Escapes text ahead of the serialiser, which calls a function for each `&` in a note. */
 function withEscapedText(node: Nodes): Nodes {
   if ("children" in node) return { ...node, children: node.children.map(withEscapedText) } as Nodes;
   return node.type === "text" ? { type: "raw", value: node.value.replace(/&/g, "&amp;").replace(/</g, "&lt;") } : node;
