@@ -19,6 +19,8 @@ import { startWebsite } from "../support/website.ts";
 const FIXTURES = new URL("../../services/ingest/imports/read/fixtures/", import.meta.url);
 const names = readdirSync(FIXTURES);
 const files = names.filter((name) => names.includes(name.replace(/\.\w+$/, ".expected.json")));
+const expectedOf = (name: string) =>
+  JSON.parse(readFileSync(new URL(name.replace(/\.\w+$/, ".expected.json"), FIXTURES), "utf8"));
 
 const reweb = useReweb({ REWEB_RATE_LIMITS: "on" });
 
@@ -39,8 +41,15 @@ async function everythingKept(): Promise<string> {
 }
 
 describe("files from other tools", () => {
-  test.each(files)("%s is previewed, then published", async (name) => {
-    const expected = JSON.parse(readFileSync(new URL(name.replace(/\.\w+$/, ".expected.json"), FIXTURES), "utf8"));
+  test.each(files.filter((name) => expectedOf(name).refused))("%s is refused", async (name) => {
+    const member = await reweb.addSite();
+    const answer = await member.post("/api/imports", readFileSync(new URL(name, FIXTURES)));
+    expectProblem(answer, 422, expectedOf(name).refused);
+    expect((await member.get("/api/imports")).body.items).toEqual([]);
+  });
+
+  test.each(files.filter((name) => !expectedOf(name).refused))("%s is previewed, then published", async (name) => {
+    const expected = expectedOf(name);
     const entries: Entry[] = expected.items;
     const ids = entries.map(({ url }) => pageId(cleanLink(url)));
     const items = entries

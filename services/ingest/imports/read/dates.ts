@@ -25,10 +25,19 @@ export function readDate(written: string): DateReading {
   if (written.length > 100) return "unreadable";
   const text = written.normalize("NFKC").trim().replace(/^'/, "").toLowerCase();
   if (!/[1-9]/.test(text) || /^-\d+$|^0001-01-01/.test(text)) return null;
-  const reading = fromNumber(text) ?? fromCalendar(text);
+  const reading = fromYearOrMonth(text) ?? fromNumber(text) ?? fromCalendar(text);
   if (typeof reading !== "number") return reading;
   if (Number.isNaN(reading)) return "unreadable";
   return reading === 0 || reading >= YEAR_10000 ? null : reading;
+}
+
+/** A year or a month alone stands for its first day. */
+function fromYearOrMonth(text: string): number | undefined {
+  if (text.length > 20) return undefined;
+  const [, year, month = "1"] = text.match(/^((?:19|20)\d\d)(?:\.0|[-/]?(0[1-9]|1[0-2]))?$/) ?? [];
+  if (year) return midnight(year, Number(month), "1");
+  const [, word = "", namedYear] = text.match(/^(\p{L}+)[., -]+(\d{4})$/u) ?? [];
+  return namedYear ? midnight(namedYear, monthNamed(word) ?? Number.NaN, "1") : undefined;
 }
 
 function fromNumber(text: string): DateReading | undefined {
@@ -45,6 +54,8 @@ function fromNumber(text: string): DateReading | undefined {
   const number = Number(plain);
   // The size shows the unit: spreadsheet days, Unix seconds, ms or µs, Chrome's µs since 1601, or Unix ns.
   if (number >= 20_000 && number < 80_000) return SPREADSHEET_EPOCH + Math.round(number * 86_400) * 1000;
+  // A number this small is a placeholder or a count, not a time in 1970.
+  if (number < 365 * 86_400) return 0;
   if (number < 1e11) return Math.round(number * 1000);
   if (number < 1e14) return Math.floor(number);
   if (number < 1e16) return Math.floor(number / 1000);

@@ -1,28 +1,54 @@
 import type { ImportFormat } from "./entry.ts";
 import { detectBookmarks } from "./formats/bookmarks.ts";
-import { detectCsv } from "./formats/csv.ts";
+import { detectCsv, detectHeaderlessCsv } from "./formats/csv.ts";
 import { detectFeed } from "./formats/feed.ts";
+import { detectJsonFeed } from "./formats/json-feed.ts";
+import { detectJsonRecords } from "./formats/json-records.ts";
 import { detectKarakeep } from "./formats/karakeep.ts";
-import { detectList } from "./formats/list.ts";
+import { detectList, detectMarkdown } from "./formats/list.ts";
 import { detectPinboardJson, detectPinboardXml } from "./formats/pinboard.ts";
 import { detectReweb } from "./formats/reweb.ts";
 import { jsonOutline } from "./json.ts";
+import { isPasswordText, isPasswordXml } from "./passwords.ts";
 import { xmlRoot } from "./xml.ts";
 
 /** A file's format is detected from this many characters at its start. */
 export const HEAD_LENGTH = 64 * 1024;
 
-export function detect(head: string): ImportFormat | undefined {
+/** A format, or the reason why a file that has links is not read. */
+export type Detected = ImportFormat | "passwords" | "history" | "headerless" | undefined;
+
+const HISTORY_PATH = /^\$\.(browser )?history\.\*\.url$|\.(lastVisitTime|page_transition)$/i;
+
+export function detect(head: string): Detected {
   const start = head.trimStart();
   const isBinary = start.slice(0, 512).split("\0").length > 3;
   if (isBinary) return undefined;
-  if (/^<(?!https?:)/i.test(start)) {
-    const root = xmlRoot(start);
-    return detectFeed(root, start) ?? detectPinboardXml(root) ?? detectBookmarks(start);
-  }
-  if (/^(\{\s*["}]|\[\s*([[{"\]]|$))/.test(start)) {
-    const outline = jsonOutline(start);
-    return detectReweb(outline) ?? detectKarakeep(outline) ?? detectPinboardJson(outline, start);
-  }
-  return detectCsv(head) ?? detectList(head) ?? detectBookmarks(start);
+  if (/^<(?!https?:)/i.test(start)) return detectMarkup(start);
+  if (/^(\{\s*["}]|\[\s*([[{"\]]|$))/.test(start)) return detectJson(start);
+  if (isPasswordText(start)) return "passwords";
+  return (
+    detectMarkdown(head) ?? detectCsv(head) ?? detectHeaderlessCsv(head) ?? detectList(head) ?? detectBookmarks(start)
+  );
+}
+
+function detectMarkup(head: string): Detected {
+  const root = xmlRoot(head);
+  const format = detectFeed(root, head) ?? detectPinboardXml(root) ?? detectBookmarks(head) ?? detectMarkdown(head);
+  if (format) return format;
+  // LastPass shows its CSV inside a web page, which people save whole.
+  return isPasswordXml(root, head) || isPasswordText(head.replace(/<[^<>]*>/g, "\n")) ? "passwords" : undefined;
+}
+
+function detectJson(head: string): Detected {
+  const { outline, hasPasswords } = jsonOutline(head);
+  if (hasPasswords) return "passwords";
+  if ([...outline.keys()].some((path) => HISTORY_PATH.test(path))) return "history";
+  return (
+    detectJsonFeed(outline) ??
+    detectReweb(outline) ??
+    detectKarakeep(outline) ??
+    detectPinboardJson(outline, head) ??
+    detectJsonRecords(head)
+  );
 }

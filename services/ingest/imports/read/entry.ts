@@ -38,7 +38,9 @@ export type RawEntry = {
 /** Takes a file's text piece by piece, with LF as the only line end. */
 export type Reader = { write(chunk: string): void | Promise<void>; end(): void | Promise<void> };
 
-export type ImportFormat = { name: string; open(emit: (raw: RawEntry) => void): Reader };
+export type ReadContext = { link: LinkChoice; warn(sentence: string): void };
+
+export type ImportFormat = { name: string; open(emit: (raw: RawEntry) => void, context: ReadContext): Reader };
 
 /** Readers cut any text at this length. It is above every limit, so a cut text is still seen to be too long. */
 export const MAX_TEXT_LENGTH = 100_000;

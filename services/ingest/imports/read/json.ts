@@ -1,20 +1,34 @@
-import { JSONParser, TokenType } from "@streamparser/json";
+import { JSONParser, type JSONParserOptions, type ParsedElementInfo, TokenType } from "@streamparser/json";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reader } from "./entry.ts";
-import { cutOff, damaged, MAX_DEPTH, MAX_RECORD_LENGTH, recordTooLarge, tooDeep } from "./refusals.ts";
+import { asObject, asText, type JsonObject } from "./json-values.ts";
+import { isPasswordInJson } from "./passwords.ts";
+import {
+  cutOff,
+  damaged,
+  MAX_DEPTH,
+  MAX_RECORD_LENGTH,
+  passwordsRefused,
+  recordTooLarge,
+  tooDeep,
+} from "./refusals.ts";
 
-export type JsonObject = Record<string, unknown>;
+/** The paths in the first four levels of a document's start, such as `$.items.*.url`, each with its last text. */
+export type Outline = ReadonlyMap<string, string | undefined>;
 
-const MAX_TOKENS_IN_RECORD = 500_000;
+type JsonHandler = { onToken(token: TokenType): void; onValue(found: ParsedElementInfo): void; records(): number };
 
-/** The keys in the first three levels of a document's start, as paths such as `$.items.*.url`. */
-export function jsonOutline(head: string): Set<string> {
-  const outline = new Set<string>();
+export const MAX_TOKENS_IN_RECORD = 500_000;
+
+export function jsonOutline(head: string): { outline: Outline; hasPasswords: boolean } {
+  const outline = new Map<string, string | undefined>();
+  let hasPasswords = false;
   const parser = boundedParser({ emitPartialTokens: true, emitPartialValues: true }, () => undefined);
-  parser.onValue = ({ key, stack }) => {
-    if (stack.length > 3) return;
+  parser.onValue = ({ key, value, stack, partial }) => {
+    hasPasswords ||= !partial && typeof key === "string" && isPasswordInJson(stack, key, value);
+    if (stack.length > 4) return;
     const steps = [...stack.slice(1).map((parent) => parent.key), key];
-    outline.add(["$", ...steps.map((step) => (typeof step === "string" ? step : "*"))].join("."));
+    outline.set(["$", ...steps.map((step) => (typeof step === "string" ? step : "*"))].join("."), asText(value));
   };
   try {
     parser.write(head);
@@ -22,65 +36,69 @@ export function jsonOutline(head: string): Set<string> {
     // What came before a syntax error may still name the format, whose reader will then report the error.
     if (error instanceof Problem) throw error;
   }
-  return outline;
+  return { outline, hasPasswords };
 }
 
 /** Streams the array at `path`, calling `onRecord` for each member. */
 export function jsonReader(path: string, onRecord: (record: JsonObject) => void): Reader {
   let records = 0;
   let tokens = 0;
-  let length = 0;
-  const tooLarge = () => recordTooLarge(`entry ${records + 1}`);
-  const parser = boundedParser({ paths: [`${path}.*`], keepStack: false }, () => {
-    if (++tokens > MAX_TOKENS_IN_RECORD) throw tooLarge();
-  });
-  parser.onValue = ({ value }) => {
-    records++;
-    tokens = 0;
-    length = 0;
-    onRecord(asObject(value));
+  return jsonStream(
+    { paths: [`${path}.*`], keepStack: false },
+    {
+      records: () => records,
+      onToken() {
+        if (++tokens > MAX_TOKENS_IN_RECORD) throw recordTooLarge(`entry ${records + 1}`);
+      },
+      onValue({ value }) {
+        records++;
+        tokens = 0;
+        onRecord(asObject(value));
+      },
+    },
+  );
+}
+
+/** Parses JSON piece by piece, and reports its faults by the number of the record that has them. */
+export function jsonStream(options: JSONParserOptions, { onToken, onValue, records }: JsonHandler) {
+  let hasStarted = false;
+  let lengthSinceValue = 0;
+  const place = () => `entry ${records() + 1}`;
+  const parser = boundedParser(options, onToken);
+  parser.onValue = (found) => {
+    lengthSinceValue = 0;
+    if (typeof found.key === "string" && isPasswordInJson(found.stack, found.key, found.value))
+      throw passwordsRefused();
+    onValue(found);
   };
   return {
-    write(chunk) {
-      const text = records === 0 && length === 0 ? chunk.trimStart() : chunk;
-      length += chunk.length;
-      if (length > MAX_RECORD_LENGTH) throw tooLarge();
+    write(chunk: string) {
+      const text = hasStarted ? chunk : chunk.trimStart();
+      hasStarted = true;
+      lengthSinceValue += chunk.length;
+      if (lengthSinceValue > MAX_RECORD_LENGTH) throw recordTooLarge(place());
       try {
         // The parser drops U+FEFF from strings, so it passes through as a lone surrogate, which `asText` turns back.
         parser.write(text.replaceAll("\uFEFF", "\\udfff"));
       } catch (error) {
         // The parser's own message quotes the file.
-        throw error instanceof Problem ? error : damaged(`its JSON has a syntax error at entry ${records + 1}`);
+        throw error instanceof Problem ? error : damaged(`its JSON has a syntax error at ${place()}`);
       }
     },
     end() {
-      if (!parser.isEnded) throw cutOff(`its JSON stops at entry ${records + 1}`);
+      if (!parser.isEnded) throw cutOff(`its JSON stops at ${place()}`);
     },
   };
 }
 
-function boundedParser(options: ConstructorParameters<typeof JSONParser>[0], onToken: () => void): JSONParser {
+function boundedParser(options: JSONParserOptions, onToken: (token: TokenType) => void): JSONParser {
   const parser = new JSONParser(options);
   let depth = 0;
   parser.onToken = ({ token }) => {
     if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET) depth++;
     if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) depth--;
     if (depth > MAX_DEPTH) throw tooDeep("arrays or objects");
-    onToken();
+    onToken(token);
   };
   return parser;
-}
-
-export function asObject(value: unknown): JsonObject {
-  return typeof value === "object" && value !== null ? (value as JsonObject) : {};
-}
-
-export function asText(value: unknown): string | undefined {
-  return typeof value === "string" || typeof value === "number"
-    ? String(value).replace(/\uDFFF/gu, "\uFEFF")
-    : undefined;
-}
-
-export function asTexts(value: unknown): string[] {
-  return Array.isArray(value) ? value.flatMap((member) => asText(member) ?? asText(asObject(member).name) ?? []) : [];
 }

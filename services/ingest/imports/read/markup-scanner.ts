@@ -1,4 +1,4 @@
-import { Tokenizer } from "htmlparser2";
+import { QuoteType, Tokenizer } from "htmlparser2";
 import { appendCapped } from "./entry.ts";
 import { MAX_RECORD_LENGTH, tooLarge } from "./refusals.ts";
 
@@ -6,8 +6,8 @@ export type Attributes = ReadonlyMap<string, string>;
 
 /** Names come in lower case, and entities are not decoded. */
 type MarkupHandler = {
-  /** `words` are the tag's names as written, in case it is really text, as in "Vec<T>". */
-  open(name: string, attributes: Attributes, isSelfClosing: boolean, words: string): void;
+  /** `source` is what stands between the brackets, in case the tag is really text, as in "Vec<T>". */
+  open(name: string, attributes: Attributes, isSelfClosing: boolean, source: string): void;
   close(name: string): void;
   text(raw: string): void;
   cdata?(text: string): void;
@@ -16,6 +16,12 @@ type MarkupHandler = {
 
 const MAX_ATTRIBUTES = 100;
 const MAX_NAME_LENGTH = 200;
+const QUOTE_MARKS = {
+  [QuoteType.NoValue]: undefined,
+  [QuoteType.Unquoted]: "",
+  [QuoteType.Single]: "'",
+  [QuoteType.Double]: '"',
+};
 
 /**
  * Reports tags as they are written. htmlparser2's Parser would keep a stack of open elements, at a cost that grows
@@ -27,7 +33,7 @@ export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
   let consumedUpTo = 0;
   let tag: string | undefined;
   let attributes = new Map<string, string>();
-  let words = "";
+  let source = "";
   let attribute = "";
   let value = "";
 
@@ -38,7 +44,7 @@ export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
   const name = (start: number, end: number) => take(start, end).slice(0, MAX_NAME_LENGTH);
   const ignore = () => undefined;
   function opened(isSelfClosing: boolean) {
-    handler.open(tag ?? "", attributes, isSelfClosing, words);
+    handler.open(tag ?? "", attributes, isSelfClosing, source);
     tag = undefined;
   }
 
@@ -46,19 +52,21 @@ export function markupScanner(syntax: "html" | "xml", handler: MarkupHandler) {
     { xmlMode: syntax === "xml", decodeEntities: false },
     {
       onopentagname(start, end) {
-        words = name(start, end);
-        tag = words.toLowerCase();
+        source = name(start, end);
+        tag = source.toLowerCase();
         attributes = new Map();
       },
       onattribname(start, end) {
         const written = name(start, end);
-        words = appendCapped(words, ` ${written}`);
+        source = appendCapped(source, ` ${written}`);
         attribute = written.toLowerCase();
       },
       onattribdata(start, end) {
         value = appendCapped(value, take(start, end));
       },
-      onattribend() {
+      onattribend(quote) {
+        const mark = QUOTE_MARKS[quote];
+        if (mark !== undefined) source = appendCapped(source, `=${mark}${value}${mark}`);
         if (attributes.size < MAX_ATTRIBUTES && !attributes.has(attribute)) attributes.set(attribute, value);
         value = "";
       },

@@ -8,7 +8,8 @@ const PRIVACY_FIELDS: [name: RegExp, isPrivate: (value: string) => boolean][] = 
   ],
   [/^(is)?(shared|public|offentlich)(bookmark|link|flag|yn|yesno)?$/, (value) => !YES.test(value)],
   [/^(visibility|privacy|access|sharing)$/, (value) => !/^(public|shared|everyone)$/i.test(value)],
-  [/^(status|state)$/, (value) => /^(private|draft|secret|hidden)$/i.test(value)],
+  [/^(post)?(status|state)$/, (value) => /^(private|draft|secret|hidden|unlisted|deleted|trash(ed)?)$/i.test(value)],
+  [/^(postpassword|(is)?(password)?protected|(is)?(deleted|trashed)|deletedat)$/, (value) => !NO.test(value)],
 ];
 
 /** A field's name as it is compared: `Is Private` and `is_private` are the same. */
@@ -22,7 +23,7 @@ export function fieldKey(name: string): string {
 
 /** For a field that can make an entry private, a test of its value. Anything not clearly public is private. */
 export function privacyTest(name: string): ((value: string) => boolean) | undefined {
-  if (!/priv|secr|hid|draft|shar|publ|ffent|visi|acce|stat/i.test(name)) return undefined;
+  if (!/priv|secr|hid|draft|shar|publ|ffent|visi|acce|stat|passw|protec|delet|trash/i.test(name)) return undefined;
   const key = fieldKey(name);
   return PRIVACY_FIELDS.find(([pattern]) => pattern.test(key))?.[1];
 }

@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import type { Entry } from "./entry.ts";
-import { fixture, read } from "./fixtures/reading.ts";
+import { fixture, read, refusal } from "./fixtures/reading.ts";
 import { readImport } from "./read.ts";
 
 const samples = readdirSync(new URL("fixtures", import.meta.url)).filter(
@@ -24,19 +24,36 @@ const SAVED: Record<string, (text: string) => string | Uint8Array> = {
   "in a Mac's zip": (text) => zipSync({ "__MACOSX/._a": Buffer.from("https://x.example/"), a: Buffer.from(text) }),
 };
 
-describe.each(samples)("%s", (name) => {
+const expectedOf = (name: string) => JSON.parse(fixture(name.replace(/\.\w+$/, ".expected.json")).toString());
+
+const resavings = (name: string) =>
+  name.endsWith(".zip")
+    ? [["in gzip", gzipSync(fixture(name))] as const]
+    : Object.entries(SAVED).map(([how, save]) => [how, save(new TextDecoder().decode(fixture(name)))] as const);
+
+describe.each(samples.filter((name) => expectedOf(name).refused))("%s", (name) => {
+  it.each([["as it is", fixture(name)] as const, ...resavings(name)])("is refused %s", async (_how, file) => {
+    const { code, message } = await refusal(file);
+    expect(code).toBe(expectedOf(name).refused);
+    expect(message).not.toContain("SECRET");
+  });
+});
+
+describe.each(samples.filter((name) => !expectedOf(name).refused))("%s", (name) => {
   it("gives the expected entries", async () => {
-    const expected = JSON.parse(fixture(name.replace(/\.\w+$/, ".expected.json")).toString());
+    const expected = expectedOf(name);
     const items = expected.items.map((item: Entry) => ({
       ...item,
       via: null,
       title: item.title === item.url ? null : item.title,
     }));
-    expect(await read(fixture(name))).toMatchObject({ ...expected, items });
+    const outcome = await read(fixture(name));
+    expect(outcome).toMatchObject({ ...expected, items });
+    expect(JSON.stringify(outcome)).not.toContain("SECRET");
   });
 
-  it.each(Object.entries(SAVED))("gives the same %s", async (_how, save) => {
-    expect(await read(save(new TextDecoder().decode(fixture(name))))).toEqual({
+  it.each(resavings(name))("gives the same %s", async (_how, file) => {
+    expect(await read(file)).toEqual({
       ...(await read(fixture(name))),
       encoding: expect.any(String),
     });

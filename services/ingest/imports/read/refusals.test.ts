@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, it } from "vitest";
+import { Problem } from "../../../../shared/contracts/problem.ts";
 import { fixture, read, refusal } from "./fixtures/reading.ts";
 import { readImport } from "./read.ts";
 
@@ -21,20 +22,38 @@ it.each([
   expect(await refusal(file)).toMatchObject({ status: 422, code: "format_unknown" });
 });
 
-it.each([
-  "linkding.html",
-  "pocket-html.html",
-  "pinboard-json.json",
-  "pinboard-xml.xml",
-  "karakeep.json",
-  "linkblog.rss",
-])("refuses %s wherever it is cut, and quotes nothing private", async (name) => {
-  const whole = fixture(name);
-  for (let length = 300; length < whole.length - 30; length += 13) {
-    const { code, message } = await refusal(whole.subarray(0, length));
-    expect(code, `cut at ${length}`).toBe("file_cut_off");
-    expect(message).not.toContain("SECRET");
+it.each(["pocket-html.html", "pinboard-json.json", "pinboard-xml.xml", "karakeep.json", "linkblog.rss"])(
+  "refuses %s wherever it is cut, and quotes nothing private",
+  async (name) => {
+    const whole = fixture(name);
+    for (let length = 300; length < whole.length - 30; length += 13) {
+      const { code, message } = await refusal(whole.subarray(0, length));
+      expect(code, `cut at ${length}`).toBe("file_cut_off");
+      expect(message).not.toContain("SECRET");
+    }
+  },
+);
+
+it("refuses cut-off bookmarks, or warns where the cut follows a whole entry", async () => {
+  const whole = fixture("linkding.html");
+  const links = (await read(whole)).items.map(({ url }) => url);
+  const outcomes = new Set<string>();
+
+  for (let length = 300; length < whole.length - 30; length++) {
+    const outcome = await read(whole.subarray(0, length)).catch((problem: Problem) => problem);
+    expect(JSON.stringify(outcome), `cut at ${length}`).not.toContain("SECRET");
+    if (outcome instanceof Problem) {
+      expect(outcome.message).not.toContain("SECRET");
+      outcomes.add(outcome.code);
+      continue;
+    }
+
+    expect(outcome.warnings).toEqual([expect.stringContaining("never closed")]);
+    expect(outcome.items.map(({ url }) => url)).toEqual(links.slice(0, outcome.items.length));
+    expect(whole.subarray(0, length).toString()).toMatch(/(<\/A>|\n)\s*$/);
+    outcomes.add("warned");
   }
+  expect([...outcomes].sort()).toEqual(["file_cut_off", "warned"]);
 });
 
 it.each([

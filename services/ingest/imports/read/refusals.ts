@@ -8,9 +8,29 @@ export const MAX_RECORD_LENGTH = 4 * 1024 * 1024;
 
 export function formatUnknown(): Problem {
   const known =
-    "bookmarks as HTML, an export from Pocket, Pinboard, Karakeep or reweb, CSV whose header names a url column, " +
-    "an RSS or Atom feed, or a list with one link on each line";
+    "bookmarks as HTML or JSON, CSV whose header names a url column, an RSS, Atom or JSON feed, " +
+    "or a list of links as plain text or Markdown";
   return new Problem(422, "format_unknown", `This file is in no format that reweb reads. Send ${known}.`);
+}
+
+export function fileEmpty(): Problem {
+  return new Problem(422, "format_unknown", "The file is empty. Export or download it again.");
+}
+
+export function headerMissing(): Problem {
+  const advice = "Add a first row that names them, such as url,title,note,tags,date,private.";
+  return new Problem(422, "format_unknown", `This table has no header that says what its columns hold. ${advice}`);
+}
+
+export function historyRefused(): Problem {
+  const detail = "This is a browser's history, which reweb does not import. Export your bookmarks instead.";
+  return new Problem(422, "format_unknown", detail);
+}
+
+export function passwordsRefused(): Problem {
+  const detail =
+    "This file holds passwords, so reweb has not imported or kept any of it. Export your bookmarks instead.";
+  return new Problem(422, "passwords_refused", detail);
 }
 
 export function encodingUnknown(): Problem {

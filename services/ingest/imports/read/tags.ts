@@ -1,5 +1,5 @@
 import { MAX_TAGS, MAX_TEXT_LENGTH } from "./entry.ts";
-import { asTexts } from "./json.ts";
+import { asTexts } from "./json-values.ts";
 
 /** The tags in a JSON array or in Python's way of writing one. Undefined if the text has no brackets round it. */
 export function parseTagList(text: string): string[] | undefined {

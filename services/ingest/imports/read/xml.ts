@@ -71,8 +71,8 @@ export function xmlReader(names: string[], onRecord: (record: XmlRecord, root: A
   }
 
   const scanner = markupScanner("xml", {
-    open(written, source, isSelfClosing) {
-      const attributes = new Map([...source].map(([key, value]) => [key, decodeHTMLStrict(value)]));
+    open(written, rawAttributes, isSelfClosing, source) {
+      const attributes = new Map([...rawAttributes].map(([key, value]) => [key, decodeHTMLStrict(value)]));
       for (const [key, value] of attributes) {
         const standard = key.startsWith("xmlns:") && prefixes.size < 100 && STANDARD_PREFIXES.get(value);
         if (standard) prefixes.set(key.slice("xmlns:".length), standard);
@@ -85,7 +85,7 @@ export function xmlReader(names: string[], onRecord: (record: XmlRecord, root: A
         recordDepth = open.length;
       } else if (field) {
         field.holdsElements = true;
-        field.escaped = appendCapped(field.escaped, `<${name}>`);
+        field.escaped = appendCapped(field.escaped, `<${source}>`);
       } else if (record) field = { name, attributes, escaped: "", holdsElements: false };
       if (open.push(name) > MAX_DEPTH) throw tooDeep("elements");
       if (isSelfClosing) closeTo(open.length - 1);

@@ -1,6 +1,14 @@
 import { decodeHTML, decodeHTMLStrict, decodeXML } from "entities";
-import { appendCapped, folderPath, type ImportFormat, MAX_TAGS, type RawEntry, type Reader } from "../entry.ts";
-import { isHtmlElement } from "../html-text.ts";
+import {
+  appendCapped,
+  folderPath,
+  type ImportFormat,
+  MAX_TAGS,
+  type RawEntry,
+  type ReadContext,
+  type Reader,
+} from "../entry.ts";
+import { htmlToMarkdown } from "../html-markdown.ts";
 import { type Attributes, markupScanner } from "../markup-scanner.ts";
 import { isMarkedPrivate, isPublicPinboardTag } from "../privacy.ts";
 import { cutOff, MAX_DEPTH, tooDeep } from "../refusals.ts";
@@ -15,6 +23,9 @@ const TOP: Folder = { path: "", isPrivate: false };
 const NETSCAPE = /<!DOCTYPE\s+NETSCAPE-Bookmark|<dt>\s*<(h3|a\s[^<>]{0,2000}add_date)|<title>Bookmarks<\/title>/i;
 const POCKET = /<title>\s*(Pocket Export|Instapaper: Export)|\stime_added=/i;
 const PLACEHOLDER_TAG = /^(linkding:bookmarks\.archived|no_tag|system:unfiled)$/;
+const WHOLE_ENTRY_AT_END = /<\/(a|dt|dl)>\s*(<\/?p>\s*)?$/i;
+const NEVER_CLOSED =
+  "The file's list of bookmarks is never closed, so it may be cut off. Check that its last bookmark is here.";
 const LISTS = ["dl", "ul", "ol"];
 
 export function detectBookmarks(head: string): ImportFormat | undefined {
@@ -23,47 +34,63 @@ export function detectBookmarks(head: string): ImportFormat | undefined {
   const isPinboard = /<title>\s*Pinboard/i.test(head);
   return {
     name: isNetscape ? "netscape" : "pocket-html",
-    open: (emit) => bookmarkReader(isNetscape, (bookmark) => emit(toRawEntry(bookmark, isPinboard))),
+    open: (emit, { warn }) => bookmarkReader(isNetscape, (bookmark) => emit(toRawEntry(bookmark, isPinboard)), warn),
   };
 }
 
-function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) => void): Reader {
-  const [lists, itemTag] = isNetscape ? [["dl"], "dt"] : [LISTS, "li"];
-  const folderTag = isNetscape ? "h3" : "h1";
+function bookmarkReader(
+  isNetscape: boolean,
+  onBookmark: (bookmark: Bookmark) => void,
+  warn: ReadContext["warn"],
+): Reader {
+  const [lists, itemTag, folderTag] = isNetscape ? [["dl"], "dt", "h3"] : [LISTS, "li", "h1"];
   const folders: Folder[] = [];
   /** The heading of the list that opens next. */
   let heading: { name: string; isPrivate: boolean; isOpen: boolean } | undefined;
   let bookmark: Bookmark | undefined;
   let reading: "title" | "note" | undefined;
+  let isAtLineStart = false;
   let hasBody = false;
   let isFinished = false;
+  let tail = "";
 
   function finishBookmark() {
+    if (bookmark && reading === "title") bookmark.title = bookmark.title.replace(/<(dt|li)>$/i, "");
     if (bookmark) onBookmark(bookmark);
     bookmark = undefined;
     reading = undefined;
   }
   function append(text: string) {
     if (heading?.isOpen) heading.name = appendCapped(heading.name, text);
-    if (bookmark && reading) bookmark[reading] = appendCapped(bookmark[reading], text);
+    if (!bookmark || !reading) return;
+    bookmark[reading] = appendCapped(bookmark[reading], text);
+    if (reading === "title")
+      isAtLineStart = text.trim() === "" ? isAtLineStart || text.includes("\n") : /\n[ \t]*$/.test(text.slice(-200));
+  }
+  function openList() {
+    const parent = folders.at(-1) ?? TOP;
+    const path = folderPath(parent.path, decodeHTML(heading?.name ?? ""));
+    const isPrivate = parent.isPrivate || heading?.isPrivate === true;
+    if (folders.push({ path, isPrivate }) > MAX_DEPTH) throw tooDeep("folders");
+    heading = undefined;
+    isFinished = false;
   }
 
   const scanner = markupScanner("html", {
-    open(name, attributes, _isSelfClosing, words) {
+    open(name, attributes, _isSelfClosing, source) {
       hasBody ||= name === "body";
-      const folder = folders.at(-1) ?? TOP;
-      if (name === "a" && (reading !== "note" || attributes.has("add_date"))) {
+      const isLink = name === "a" && attributes.has("href");
+      if (isLink && (reading !== "note" || attributes.has("add_date"))) {
         finishBookmark();
-        if (!attributes.has("href")) return;
-        bookmark = { attributes, title: "", note: "", folder };
+        bookmark = { attributes, title: "", note: "", folder: folders.at(-1) ?? TOP };
         reading = "title";
+        isAtLineStart = false;
+      } else if (reading === "title" && !isAtLineStart) {
+        // Some tools do not escape a title such as "The <dl> element".
+        append(`<${source}>`);
       } else if (lists.includes(name)) {
         finishBookmark();
-        const path = folderPath(folder.path, decodeHTML(heading?.name ?? ""));
-        const isPrivate = folder.isPrivate || heading?.isPrivate === true;
-        if (folders.push({ path, isPrivate }) > MAX_DEPTH) throw tooDeep("folders");
-        heading = undefined;
-        isFinished = false;
+        openList();
       } else if (name === itemTag || (name === folderTag && reading !== "note")) {
         finishBookmark();
         heading =
@@ -71,9 +98,8 @@ function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) =>
       } else if (name === "dd") {
         reading = bookmark && "note";
         append("\n");
-      } else if (["br", "p", "li", "blockquote"].includes(name)) append("\n");
-      // Some tools do not escape a title such as "Vec<T>".
-      else if (reading && !isHtmlElement(name)) append(`&lt;${words}&gt;`);
+      } else if (name === "a" && reading !== "note") finishBookmark();
+      else if (name !== "hr") append(`<${source}>`);
     },
     close(name) {
       if (name === "a" && reading === "title") reading = undefined;
@@ -83,20 +109,36 @@ function bookmarkReader(isNetscape: boolean, onBookmark: (bookmark: Bookmark) =>
         folders.pop();
         isFinished = folders.length === 0 && (isNetscape || !hasBody);
       } else if (name === "html" || name === "body") isFinished ||= reading === undefined;
+      else if (name !== "dd" && name !== itemTag) append(`</${name}>`);
     },
     text: append,
   });
 
   return {
-    write: scanner.write,
+    write(chunk) {
+      tail = (tail + chunk).slice(-200);
+      scanner.write(chunk);
+    },
     end() {
       const isInsideBookmark = scanner.isInsideTag() || reading === "title";
       scanner.end();
       const isListless = folders.length === 0 && bookmark !== undefined;
-      if (isInsideBookmark || !(isFinished || isListless)) throw cutOff("its list of bookmarks is never closed");
+      const isLastEntryWhole = reading === "note" ? /(\n|<\/dd>)\s*$/i.test(tail) : WHOLE_ENTRY_AT_END.test(tail);
+      const lacksOnlyItsEnd = isNetscape && folders.length === 1 && isLastEntryWhole;
+      if (isInsideBookmark || !(isFinished || isListless || lacksOnlyItsEnd)) {
+        throw cutOff("its list of bookmarks is never closed");
+      }
+      if (!isFinished && !isListless) warn(NEVER_CLOSED);
       finishBookmark();
     },
   };
+}
+
+/** Formatting that is opened and closed is markup. Any other tag is part of the title. */
+function readTitle(markup: string): string {
+  return decodeHTML(
+    markup.replace(/<(b|i|em|strong|span|font|mark)(?: [^<>]*)?>([^<]*)<\/\1>|<img src=[^<>]*>/gi, "$2"),
+  );
 }
 
 function hasPrivateAttribute(attributes: Attributes): boolean {
@@ -111,8 +153,8 @@ function toRawEntry({ attributes, title, note, folder }: Bookmark, isPinboard: b
     private: folder.isPrivate || hasPrivateAttribute(attributes) || /\sPRIVATE="1"[^<>]{0,500}>/i.test(title),
     // Browsers leave & unescaped in links, where "&copy" and "&reg_id" are not entities.
     url: decodeXML(attributes.get("href") ?? ""),
-    title: decodeHTML(title),
-    note: decodeHTML(note)
+    title: readTitle(title),
+    note: (htmlToMarkdown(note.replace(/<p>\s*$/i, "")) || text("description") || text("notes"))
       .replace(/\[linkding-notes\]/, "\n\n")
       .replace(/\[\/linkding-notes\]/, ""),
     tags: tags.filter((tag) => !PLACEHOLDER_TAG.test(tag.trim()) && (!isPinboard || isPublicPinboardTag(tag))),

@@ -1,21 +1,15 @@
 import { finished } from "node:stream/promises";
 import { CsvError, parse } from "csv-parse";
-import { parse as parseSync } from "csv-parse/sync";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import type { ImportFormat, RawEntry, Reader } from "../entry.ts";
 import { cutOff, damaged, MAX_RECORD_LENGTH, recordTooLarge, tooManyEntries } from "../refusals.ts";
-import { type Columns, countKnownColumns, findColumns, readRow } from "./csv-columns.ts";
+import { readRow } from "./columns.ts";
+import { assumeHeader, dialect, findHeader, type Header } from "./csv-header.ts";
 
-type Header = { cells: string[]; columns: Columns; delimiter: string; line: number; offset: number };
-
-const DELIMITERS = [",", ";", "\t", "|"];
-const MAX_LINES_ABOVE_HEADER = 30;
-const MAX_HEADER_LENGTH = 4096;
 /** A spreadsheet may write out all of its 1,048,576 rows. */
 const MAX_ROWS = 1_100_000;
 /** The parser takes several times as long over a row that is not as wide as the header. */
 const MAX_UNEVEN_ROWS = 2 * LIMITS.importEntries;
-const LINK_CELL = /(^|[,;\t|])\s?"?https?:\/\//i;
 
 export function detectCsv(head: string): ImportFormat | undefined {
   const header = findHeader(head);
@@ -24,36 +18,9 @@ export function detectCsv(head: string): ImportFormat | undefined {
   return { name: isPocket ? "pocket-csv" : "csv", open: (emit) => csvReader(header, emit) };
 }
 
-/** The header is the line, above the first link, that names the most known columns. It needs at least two cells. */
-function findHeader(head: string): Header | undefined {
-  let best: Header | undefined;
-  let offset = 0;
-  let tried = 0;
-  for (const [line, text] of head.split("\n").entries()) {
-    if ((best && LINK_CELL.test(text)) || tried > MAX_LINES_ABOVE_HEADER) break;
-    if (/\p{L}/u.test(text)) tried++;
-    const mayBeHeader = /\p{L}/u.test(text) && text.length <= MAX_HEADER_LENGTH && !LINK_CELL.test(text);
-    for (const delimiter of mayBeHeader ? DELIMITERS.filter((mark) => text.includes(mark)) : []) {
-      const cells = parseCells(text, delimiter);
-      const columns = cells.length > 1 ? findColumns(cells) : undefined;
-      if (!columns || (best && countKnownColumns(columns) < countKnownColumns(best.columns))) continue;
-      best = { cells, columns, delimiter, line, offset };
-    }
-    offset += text.length + 1;
-  }
-  return best;
-}
-
-function dialect(delimiter: string) {
-  return { delimiter, record_delimiter: "\n", relax_quotes: true, relax_column_count: true, ltrim: delimiter !== "\t" };
-}
-
-function parseCells(line: string, delimiter: string): string[] {
-  try {
-    return parseSync(line, dialect(delimiter))[0] ?? [];
-  } catch {
-    return [];
-  }
+export function detectHeaderlessCsv(head: string): ImportFormat | "headerless" | undefined {
+  const header = assumeHeader(head);
+  return typeof header === "object" ? { name: "csv", open: (emit) => csvReader(header, emit) } : header;
 }
 
 function csvReader(header: Header, emit: (raw: RawEntry) => void): Reader {
@@ -73,10 +40,13 @@ function csvReader(header: Header, emit: (raw: RawEntry) => void): Reader {
     if (!cells.some(hasWords) || header.cells.every((name, index) => name === cells[index])) return;
     if (!cells.slice(width).every(isBlank)) {
       const advice = "Put quotes round each cell that holds the separator.";
-      throw damaged(`row ${row} has ${cells.length} cells, and the header has ${width}`, advice);
+      throw damaged(
+        `row ${row} has ${cells.length} cells, and ${header.assumed ? "the first rows have" : "the header has"} ${width}`,
+        advice,
+      );
     }
     const raw = readRow(cells, header.columns);
-    isLastRowShort = cells.length < width && (raw.url !== undefined || header.columns.url[0] !== 0);
+    isLastRowShort = !header.assumed && cells.length < width && (raw.url !== undefined || header.columns.url[0] !== 0);
     if (cells.length < width) shortRows++;
     emit({ place: `row ${row}`, ...raw });
   }

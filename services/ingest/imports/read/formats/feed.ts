@@ -1,66 +1,111 @@
+import { decodeHTMLStrict, escapeText } from "entities";
 import { type ImportFormat, MAX_TAGS, type RawEntry } from "../entry.ts";
+import { htmlToMarkdown } from "../html-markdown.ts";
 import { htmlToText } from "../html-text.ts";
-import type { Attributes } from "../markup-scanner.ts";
+import { type Attributes, markupScanner } from "../markup-scanner.ts";
+import { isPublicPinboardTag } from "../privacy.ts";
 import { type XmlField, type XmlRecord, xmlReader } from "../xml.ts";
+import { type FeedEntry, feedLinks } from "./feed-links.ts";
+import { privateEntryTest } from "./feed-privacy.ts";
+
+/** Shaarli ends each description with a link to itself. */
+const PERMALINK_AT_END = /[—(] ?\[?Permali(nk|en)(\]\(\S{1,500}\))?\)?$/;
 
 export function detectFeed(root: string | undefined, head: string): ImportFormat | undefined {
-  if (root === "feed") {
-    return {
-      name: "atom",
-      open: (emit) => xmlReader(["entry", "atom:entry"], (entry, feed) => emit(readEntry(entry, feed))),
-    };
-  }
-  if (root !== "rss" && root !== "rdf") return undefined;
-  // Pinboard and Delicious, which declare this namespace, put all of an item's tags in one dc:subject.
-  const subjectSeparator = head.includes("purl.org/rss/1.0/modules/taxonomy") ? /\s+/ : ",";
-  return { name: "rss", open: (emit) => xmlReader(["item"], (item) => emit(readItem(item, subjectSeparator))) };
-}
-
-function readItem({ fields, attributes }: XmlRecord, subjectSeparator: string | RegExp): RawEntry {
-  const guid = first(fields, "guid");
-  const permalink = guid?.attributes.get("ispermalink")?.trim().toLowerCase() === "false" ? undefined : guid?.text;
-  const description = first(fields, "description", "content:encoded");
+  if (root !== "feed" && root !== "rss" && root !== "rdf") return undefined;
+  const isAtom = root === "feed";
+  const [preamble = ""] = head.split(/<(?:item|(?:\w+:)?entry)[\s>]/, 1);
+  // Pinboard and Delicious declare this namespace.
+  const isPinboard = /purl\.org\/rss\/1\.0\/modules\/taxonomy|pinboard\.in/.test(preamble);
+  const isPrivate = privateEntryTest(preamble);
   return {
-    url: first(fields, "link")?.text ?? linkOf(fields, "alternate") ?? permalink ?? attributes.get("rdf:about"),
-    entry_id: guid?.text ?? attributes.get("rdf:about"),
-    post_url: permalink,
-    title: plainText(first(fields, "title", "dc:title")),
-    tags: [
-      ...all(fields, "category").map(({ text }) => text),
-      ...all(fields, "dc:subject").flatMap(({ text }) => text.split(subjectSeparator, MAX_TAGS)),
-    ],
-    date: first(fields, "pubdate", "dc:date", "atom:published", "atom:updated")?.text,
-    ...sharedFields(fields, description && htmlToText(description.text)),
+    name: isAtom ? "atom" : "rss",
+    open(emit, context) {
+      const links = feedLinks(siteLinks(preamble), context);
+      const reader = xmlReader(isAtom ? ["entry", "atom:entry"] : ["item"], (record, feed) => {
+        const entry = isAtom ? readEntry(record, feed) : readItem(record, isPinboard);
+        emit(links.settle({ ...entry, private: isPrivate(record) }));
+      });
+      return {
+        write: reader.write,
+        async end() {
+          await reader.end();
+          links.end();
+        },
+      };
+    },
   };
 }
 
-function readEntry(entry: XmlRecord, feed: Attributes): RawEntry {
-  const fields = entry.fields.map((field) => ({ ...field, name: field.name.replace(/^atom:/, "") }));
-  const link = linkOf(fields, "alternate") ?? linkOf(fields, "related");
-  const base = resolved(entry.attributes.get("xml:base") ?? "", feed.get("xml:base"));
+function siteLinks(preamble: string): string[] {
+  const links: string[] = [];
+  let isInLink = false;
+  const addText = (text: string) => void (isInLink && links.push(text));
+  markupScanner("xml", {
+    open(name, attributes) {
+      isInLink = /(^|:)link$/.test(name) && /^(alternate|self)$/.test(attributes.get("rel") ?? "alternate");
+      addText(attributes.get("href") ?? "");
+    },
+    close() {
+      isInLink = false;
+    },
+    text: addText,
+    cdata: addText,
+  }).write(preamble);
+  return links.map((link) => decodeHTMLStrict(link));
+}
+
+function readItem({ fields, attributes }: XmlRecord, isPinboard: boolean): FeedEntry {
+  const guid = first(fields, "guid");
+  const permalink = guid?.attributes.get("ispermalink")?.trim().toLowerCase() === "false" ? undefined : guid?.text;
+  const url = first(fields, "link")?.text ?? linkOf(fields, "alternate") ?? permalink ?? attributes.get("rdf:about");
+  const description = first(fields, "description", "content:encoded")?.text;
+  const title = plainText(first(fields, "title", "dc:title"));
+  const tags = [
+    ...all(fields, "category").map(({ text }) => text),
+    ...all(fields, "dc:subject").flatMap(({ text }) => text.split(isPinboard ? /\s+/ : ",", MAX_TAGS)),
+  ];
   return {
-    url: link && resolved(link, base),
+    url,
+    related: linkOf(fields, "related"),
+    entry_id: guid?.text ?? attributes.get("rdf:about"),
+    title: isPinboard ? title?.replace(/^\[toread\] /, "") : title,
+    tags: isPinboard ? tags.filter(isPublicPinboardTag) : tags,
+    date: first(fields, "pubdate", "dc:date", "atom:published", "atom:updated")?.text,
+    body: `${first(fields, "content:encoded")?.text ?? ""} ${description ?? ""}`,
+    ...noteAndVia(fields, () => description && htmlToMarkdown(description, url?.trim())),
+  };
+}
+
+function readEntry(entry: XmlRecord, feed: Attributes): FeedEntry {
+  const fields = entry.fields.map((field) => ({ ...field, name: field.name.replace(/^atom:/, "") }));
+  const base = resolved(entry.attributes.get("xml:base") ?? "", feed.get("xml:base"));
+  const [url, related] = [linkOf(fields, "alternate"), linkOf(fields, "related")].map(
+    (link) => link && resolved(link, base),
+  );
+  const text = first(fields, "summary", "content");
+  const asHtml = (field: XmlField | undefined) => (holdsHtml(field) ? field?.text : escapeText(field?.text ?? ""));
+  return {
+    url,
+    related,
     entry_id: first(fields, "id")?.text,
     title: plainText(first(fields, "title")),
     tags: all(fields, "category").map(({ attributes, text }) => attributes.get("term") ?? text),
     date: first(fields, "published", "issued", "updated", "modified")?.text,
-    ...sharedFields(fields, plainText(first(fields, "summary", "content"))),
+    body: `${asHtml(first(fields, "content"))} ${asHtml(first(fields, "summary"))}`,
+    ...noteAndVia(fields, () =>
+      text && holdsHtml(text)
+        ? htmlToMarkdown(text.text, text.attributes.get("xml:base") ?? (base || url))
+        : text?.text,
+    ),
   };
 }
 
-function sharedFields(fields: XmlField[], description: string | undefined): RawEntry {
+function noteAndVia(fields: XmlField[], description: () => string | undefined): RawEntry {
   return {
-    private: fields.some(isPrivacyMark),
-    // Shaarli ends each description with a link to itself.
-    note: first(fields, "reweb:note")?.text ?? description?.replace(/[—(] ?Permalink\)?$/, ""),
+    note: first(fields, "reweb:note")?.text ?? description()?.replace(PERMALINK_AT_END, ""),
     via: all(fields, "reweb:via")[0]?.attributes.get("href"),
   };
-}
-
-function isPrivacyMark({ name, text }: XmlField): boolean {
-  if (name === "app:control") return /draft>\s*yes/.test(text);
-  if (name === "wp:status") return text.trim() !== "publish";
-  return /(^|:)private$/.test(name) && !/^(0|no|false)$/i.test(text.trim());
 }
 
 function all(fields: XmlField[], name: string): XmlField[] {
@@ -77,9 +122,12 @@ function linkOf(fields: XmlField[], relation: string): string | undefined {
   return links.find(({ attributes }) => (attributes.get("rel") ?? "alternate") === relation)?.attributes.get("href");
 }
 
+function holdsHtml(field: XmlField | undefined): boolean {
+  return field?.holdsElements || /^(text\/)?html$/.test(field?.attributes.get("type") ?? "");
+}
+
 function plainText(field: XmlField | undefined): string | undefined {
-  const isHtml = field?.holdsElements || /^(text\/)?html$/.test(field?.attributes.get("type") ?? "");
-  return field && isHtml ? htmlToText(field.text) : field?.text;
+  return field && holdsHtml(field) ? htmlToText(field.text) : field?.text;
 }
 
 function resolved(link: string, base: string | undefined): string {

@@ -18,9 +18,7 @@ it.each(
       "Pinboard Bookmarks",
     ),
     "Diigo HTML": netscape(`<DT><A HREF="${url}" LAST_VISIT="1" ADD_DATE="1700000000" TAGS="a,b">Ferns</A><DD>Good`),
-    "Raindrop HTML": netscape(
-      `<dt><a href='${url}' add_date=1700000000 tags="a, b" data-cover="">Ferns</a><dd><blockquote>Good</blockquote>`,
-    ),
+    "Raindrop HTML": netscape(`<dt><a href='${url}' add_date=1700000000 tags="a, b" data-cover="">Ferns</a><dd>Good`),
     "Raindrop CSV": `id,title,note,excerpt,url,folder,tags,created,cover\n1,Ferns,Good,Intro,${url},F,"a, b",${at},${url}c`,
     "Readwise CSV": `Title,URL,ID,Document tags,Saved date,Location,Note\nFerns,${url},1,"['a', 'b']",${at},new,Good`,
     "Diigo CSV": `title,url,tags,description,comments,annotations,created_at\nFerns,${url},"a,b",Good,,,${at}`,
@@ -40,6 +38,11 @@ it.each(
   expect(await read(file)).toMatchObject({ items: [FERNS], private: 0, unsupported: 0 });
 });
 
+it("keeps a Raindrop highlight as a quotation", async () => {
+  const file = netscape(`<dt><a href='${url}' add_date=1700000000>Ferns</a><dd><blockquote>Good</blockquote>`);
+  expect((await read(file)).items).toMatchObject([{ note: "> Good" }]);
+});
+
 it("reads Safari's lists, which have none round them", async () => {
   const folder = `<DT><H3 FOLDED>Favourites</H3>\n<DL><p><DT><A HREF="${url}">Ferns</A></DL><p>`;
   const file = `<!DOCTYPE NETSCAPE-Bookmark-file-1><HTML>${folder}${folder}<DT><A HREF="${url}">Loose</A></HTML>`;
@@ -50,7 +53,7 @@ it("keeps what an exporter left unescaped", async () => {
   const link = `${url}?a=1&reg_id=2&copy`;
   const file = netscape(`<DT><A HREF="${link}">Vec<T> and <textarea></A><DD>See <a href="${url}2">this</a><br>too`);
   expect((await read(file)).items).toMatchObject([
-    { url: link, title: "Vec<T> and <textarea>", note: "See this\ntoo" },
+    { url: link, title: "Vec<T> and <textarea>", note: `See [this](${url}2)\ntoo` },
   ]);
   const feed = `<rss><item><link>${link}</link><title>Q&A&nbsp;1</title></item></rss>`;
   expect((await read(feed)).items).toMatchObject([{ url: link, title: "Q&A\u00A01" }]);

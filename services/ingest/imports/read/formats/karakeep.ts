@@ -1,10 +1,12 @@
 import type { ImportFormat } from "../entry.ts";
-import { asObject, asText, asTexts, jsonReader } from "../json.ts";
+import { jsonReader, type Outline } from "../json.ts";
+import { asObject, asText, asTexts } from "../json-values.ts";
 import { isMarkedPrivate } from "../privacy.ts";
 
-export function detectKarakeep(outline: Set<string>): ImportFormat | undefined {
-  const isEmpty = outline.has("$.bookmarks") && ![...outline].some((path) => path.startsWith("$.bookmarks.*."));
-  if (!isEmpty && !outline.has("$.bookmarks.*.content")) return undefined;
+export function detectKarakeep(outline: Outline): ImportFormat | undefined {
+  const isEmpty = outline.has("$.bookmarks") && ![...outline.keys()].some((path) => path.startsWith("$.bookmarks.*."));
+  if (!isEmpty && !outline.has("$.bookmarks.*.content.type") && !outline.has("$.bookmarks.*.content.url"))
+    return undefined;
   return {
     name: "karakeep",
     open: (emit) =>

@@ -1,8 +1,9 @@
 import type { ImportFormat } from "../entry.ts";
-import { asText, asTexts, jsonReader } from "../json.ts";
+import { jsonReader, type Outline } from "../json.ts";
+import { asText, asTexts } from "../json-values.ts";
 import { isMarkedPrivate } from "../privacy.ts";
 
-export function detectReweb(outline: Set<string>): ImportFormat | undefined {
+export function detectReweb(outline: Outline): ImportFormat | undefined {
   const isExport = outline.has("$.format") && (outline.has("$.items") || outline.has("$.items.*.url"));
   if (!isExport && !outline.has("$.items.*.page_id")) return undefined;
   return {
