@@ -43,6 +43,11 @@ export const reweb = z
     guid: z.string(),
     import_id: z.string().nullable(),
     at: time,
+    // The API always gives these four. Events that an earlier release logged lack them.
+    summary: z.string().nullish().describe("The page's own description, as plain text of up to 300 characters"),
+    page_url: z.string().nullish().describe("The page's own address, where the link is an alias of it"),
+    post_url: z.string().nullish().describe("The member's own post about the page"),
+    via_url: z.string().nullish().describe("The address at which the page was found"),
   })
   .meta({ id: "Reweb" });
 

@@ -33,6 +33,10 @@ test("a reweb is made once; a repeat updates the given fields, unless if_absent"
     enclosure: null,
     guid: `reweb:${member.siteUrl}:${url}`,
     import_id: null,
+    summary: null,
+    page_url: null,
+    post_url: null,
+    via_url: null,
     at: expect.stringMatching(/^\d{4}-.*Z$/),
   });
   expect(await create({ note: "No", if_absent: true })).toMatchObject({ status: 200, body: made.body });

@@ -9,7 +9,7 @@ import { parseSiteUrl } from "../../../shared/links/site.ts";
 import { type PageLink, toPageLink } from "../pages/lookup.ts";
 
 /** An absent field stays as it is. */
-export type Changes = Partial<Pick<Reweb, "title" | "note" | "tags" | "via" | "enclosure">>;
+export type Changes = Partial<Pick<Reweb, "title" | "note" | "tags" | "via" | "enclosure" | "post_url" | "via_url">>;
 
 /** What a member asked to reweb, cleaned and within the limits. */
 export interface RewebInput extends PageLink {

@@ -32,6 +32,8 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
     title: fields.title,
     note: fields.note,
     via: fields.via,
+    via_url: fields.via_url,
+    post_url: fields.post_url,
     tags: fields.tags ?? [],
     tag_keys: fields.tags?.map(tagKey) ?? [],
     fetch_host: needsDetails(url, fields.title) ? bareHost(url) : null,
@@ -44,13 +46,15 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
       select given.*, site_url
       from json_to_recordset(${asJson(sql, rows)}) as given (
         id uuid, site_id uuid, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
-        fetch_host text, former_id bytea
+        via_url text, post_url text, fetch_host text, former_id bytea
       ), lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
       where ${gotSiteLock(sql, sql`given.site_id`, "shared")} and not exists (${candidatesFor(sql, "given")})
     ), inserted as (
-      insert into ingest.rewebs (id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via, key_version)
+      insert into ingest.rewebs (
+        id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version
+      )
       select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via,
-             ${KEY_VERSION}::int
+             via_url, post_url, ${KEY_VERSION}::int
       from submitted order by site_id, page_id, id
       on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
     ), queued as (${enqueueRows(sql, PAGE_FETCH, fetches)})
@@ -82,13 +86,15 @@ export async function updateReweb(
   const changes = differences(current, given);
   const renewing = renew && current.import_id !== null;
   if (Object.keys(changes).length === 0 && !renewing) return current;
-  const { id, site_id, site_url, url, title, note, tags, via, enclosure } = { ...current, ...changes };
+  const next = { ...current, ...changes };
+  const { id, site_id, site_url, url, title, note, tags, via, via_url = null, post_url = null, enclosure } = next;
   const { reweb } = onlyRow(
     await tx`
       with updated as (
         update ingest.rewebs
         set title = ${title}, note = ${note}, tags = ${tags}::text[], tag_keys = ${tags.map(tagKey)}::text[],
-            via = ${via}, enclosure = ${enclosure && JSON.stringify(enclosure)}::text::json,
+            via = ${via}, via_url = ${via_url}, post_url = ${post_url},
+            enclosure = ${enclosure && JSON.stringify(enclosure)}::text::json,
             at = case when ${renewing} then now() else at end,
             import_id = case when not ${renewing} then import_id end
         where id = ${id} returning rewebs as reweb
