@@ -3,7 +3,14 @@ import { LIMITS } from "../contracts/limits.ts";
 import { createDns } from "./dns.ts";
 import { connectionFailure, FetchError, untilAborted } from "./fetch-error.ts";
 import { allowsSiteHost, type FetchAllow } from "./guard.ts";
-import { header, type ResponseHeaders, resolveLocation, retryAfterSeconds, wholeNumber } from "./headers.ts";
+import {
+  header,
+  headerValues,
+  type ResponseHeaders,
+  resolveLocation,
+  retryAfterSeconds,
+  wholeNumber,
+} from "./headers.ts";
 import { type HopResponse, requestOnce } from "./request.ts";
 
 export { FetchError };
@@ -17,6 +24,8 @@ export type Fetched = {
   /** The absolute address of a redirect that was not followed. */
   location: string | undefined;
   retryAfterSeconds: number | undefined;
+  /** Each `Link` header, unparsed. */
+  linkHeaders: string[];
   body: Uint8Array;
   /** The size limit, the time limit or a broken connection cut the body short. */
   truncated: boolean;
@@ -25,12 +34,23 @@ export type Fetched = {
 type GetOptions = {
   mayRedirect?(from: string, to: string): boolean;
   wantsBody?(contentType: string | undefined): boolean;
+  /** Runs before the first request and before each redirect's. What it throws ends the fetch. */
+  beforeRequest?(url: string): Promise<void>;
   signal?: AbortSignal;
 };
+
+type PostOptions = Pick<GetOptions, "beforeRequest" | "signal">;
+
+type RequestOptions = GetOptions & { form?: URLSearchParams };
 
 export type Fetcher = {
   /** Resolves for any HTTP status. Throws a FetchError if no response came. */
   get(url: string, options?: GetOptions): Promise<Fetched>;
+  /**
+   * Like `get`, but sends a form and reads no body. The form is sent again to a redirect's address, except after a 303,
+   * which says that it was taken.
+   */
+  post(url: string, form: URLSearchParams, options?: PostOptions): Promise<Fetched>;
   /** A name without TXT records gives an empty list. */
   txt(name: string): Promise<string[]>;
   allowsSite(siteUrl: string): boolean;
@@ -77,18 +97,19 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
     }
   }
 
-  async function hop(url: URL, options: GetOptions, signal: AbortSignal): Promise<HopResponse> {
+  async function hop(url: URL, options: RequestOptions, signal: AbortSignal): Promise<HopResponse> {
+    await options.beforeRequest?.(url.href);
     const addresses = await untilAborted(dns.addresses(url.hostname), signal);
     const wantsBody = (status: number, headers: ResponseHeaders) =>
       !REDIRECTS.includes(status) && (options.wantsBody?.(header(headers, "content-type")) ?? true);
     try {
-      return await requestOnce(url, { addresses, ca, signal, wantsBody });
+      return await requestOnce(url, { addresses, ca, signal, form: options.form, wantsBody });
     } catch (error) {
       throw signal.aborted ? signal.reason : connectionFailure(error, url.host);
     }
   }
 
-  async function follow(address: string, options: GetOptions, signal: AbortSignal): Promise<Fetched> {
+  async function follow(address: string, options: RequestOptions, signal: AbortSignal): Promise<Fetched> {
     let url = fetchable(URL.parse(address));
     for (let redirects = 0; redirects <= LIMITS.fetchRedirects; redirects++) {
       const response = await hop(url, options, signal);
@@ -96,6 +117,7 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
       if (location === undefined) return fetched(url, response, undefined);
       const next = resolveLocation(location, url);
       if (next === null) throw new FetchError("redirects", `${url.host} redirects to an address that is not valid`);
+      if (options.form && response.status === 303) return fetched(url, response, next.href);
       if (options.mayRedirect?.(url.href, next.href) === false) return fetched(url, response, next.href);
       url = fetchable(next);
     }
@@ -104,6 +126,8 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
 
   return {
     get: (url, options = {}) => withTimeout(options.signal, (signal) => follow(url, options, signal)),
+    post: (url, form, options = {}) =>
+      withTimeout(options.signal, (signal) => follow(url, { ...options, form, wantsBody: () => false }, signal)),
     txt: (name) => withTimeout(undefined, (signal) => untilAborted(dns.txt(name), signal)),
     allowsSite: (siteUrl) => allowsSiteHost(allow, URL.parse(siteUrl)?.hostname ?? ""),
     async close() {
@@ -129,6 +153,7 @@ function fetched(url: URL, { status, headers, body, truncated }: HopResponse, lo
     contentLength: wholeNumber(header(headers, "content-length")),
     location,
     retryAfterSeconds: retryAfterSeconds(header(headers, "retry-after")),
+    linkHeaders: headerValues(headers, "link"),
     body,
     truncated,
   };

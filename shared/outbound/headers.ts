@@ -7,6 +7,11 @@ export function header(headers: ResponseHeaders, name: string): string | undefin
   return [headers[name]].flat().at(-1)?.trim();
 }
 
+/** Every value of a header, in order, read as UTF-8. */
+export function headerValues(headers: ResponseHeaders, name: string): string[] {
+  return [headers[name] ?? []].flat().map((value) => Buffer.from(value, "latin1").toString("utf8"));
+}
+
 export function wholeNumber(text = ""): number | undefined {
   return /^\d{1,15}$/.test(text) ? Number(text) : undefined;
 }

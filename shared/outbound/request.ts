@@ -11,6 +11,8 @@ type HopOptions = {
   addresses: string[];
   ca: string | undefined;
   signal: AbortSignal;
+  /** Makes the request a POST of this form. */
+  form?: URLSearchParams;
   wantsBody(status: number, headers: ResponseHeaders): boolean;
 };
 
@@ -20,17 +22,21 @@ const REQUEST_HEADERS = {
   "accept-encoding": "gzip, deflate, br",
 };
 
-/** One GET on a connection of its own, made to the addresses that were checked and to no others. */
-export async function requestOnce(url: URL, { addresses, ca, signal, wantsBody }: HopOptions): Promise<HopResponse> {
+const FORM_HEADERS = { "content-type": "application/x-www-form-urlencoded" };
+
+/** One request on a connection of its own, made to the addresses that were checked and to no others. */
+export async function requestOnce(url: URL, options: HopOptions): Promise<HopResponse> {
+  const { addresses, ca, signal, form, wantsBody } = options;
   const client = new Client(url.origin, {
     maxHeaderSize: 64 * 1024,
     connect: { lookup: pinnedTo(addresses), autoSelectFamily: true, timeout: LIMITS.fetchMs, ca, signal },
   });
   try {
     const request = client.request({
-      method: "GET",
+      method: form ? "POST" : "GET",
       path: url.pathname + url.search,
-      headers: REQUEST_HEADERS,
+      headers: { ...REQUEST_HEADERS, ...(form && FORM_HEADERS) },
+      body: form?.toString(),
       signal,
     });
     // undici acts on the signal only once it has connected.

@@ -42,6 +42,13 @@ function webAddress(text: string): string | undefined {
   return plain ? url.origin + url.pathname.replace(/\/+$/, "") : undefined;
 }
 
+/** Feeds publish this address, so it may hold no credentials. */
+function hubAddress(text: string): string | undefined {
+  const url = new URL(text);
+  if (!/^https?:$/.test(url.protocol) || url.username || url.password || url.hash) return undefined;
+  return text === url.origin ? text : url.href;
+}
+
 function dnsServer(text: string): string | undefined {
   const [, bracketed, plain, port] = /^(?:\[(.+)\]|([\d.]+))(?::(\d+))?$/.exec(text) ?? [];
   return isIP(bracketed ?? plain ?? text) && Number(port ?? 53) > 0 && Number(port ?? 53) < 65536 ? text : undefined;
@@ -82,6 +89,8 @@ const schema = z.object({
   ),
   REWEB_DNS_SERVERS: listOf("IP addresses, each with an optional port", dnsServer).default([]),
   REWEB_RATE_LIMITS: oneOf("on", "off").default("on"),
+  REWEB_WEBMENTIONS: oneOf("on", "off").default("on"),
+  REWEB_WEBSUB_HUB: setting("an address like https://hub.example/, without credentials", hubAddress).optional(),
   REWEB_TRUSTED_PROXIES: listOf("IP addresses and CIDR ranges", addressRange).default([]),
   REWEB_FEED_CACHE_MB: whole(0, 1_000_000).default(128),
   REWEB_FEED_MAX_AGE: whole(0, 86_400).default(0),

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { text as readText } from "node:stream/consumers";
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import type { Fetched } from "../../../shared/outbound/fetcher.ts";
@@ -30,6 +31,32 @@ export const fetcherCases: Record<string, (scene: Scene) => Promise<void>> = {
     const headers = site.requests[0]?.headers ?? {};
     assert.match(`${headers.accept} ${headers["user-agent"]}`, /\*\/\*.*reweb/);
     assert.deepEqual([headers.host, headers.authorization], [new URL(named).host, undefined]);
+  },
+  async "posts a form, and again after any redirect but a 303"({ site, fetcher }) {
+    const received: string[] = [];
+    site.serve("/end?a=b", async (request, response) => {
+      received.push(`${request.method} ${request.headers["content-type"]} ${await readText(request)}`);
+      response.writeHead(202).end();
+    });
+    const statuses: number[] = [];
+    for (const status of [301, 302, 303, 307, 308]) {
+      site.serve("/", redirect("/end?a=b", status));
+      statuses.push((await fetcher().post(site.url, new URLSearchParams({ c: "é&d" }))).status);
+    }
+    assert.deepEqual(statuses, [202, 202, 303, 202, 202]);
+    assert.deepEqual(received, Array(4).fill("POST application/x-www-form-urlencoded c=%C3%A9%26d"));
+  },
+  async "posts to no refused address, directly or by a redirect"({ site, fetcher, keep }) {
+    const allowed = keep(await startWebsite("127.0.0.2"));
+    allowed.serve("/", redirect(site.url, 307));
+    for (const url of [site.url, allowed.url]) {
+      await assert.rejects(fetcher("127.0.0.2/32").post(url, new URLSearchParams()), { reason: "refused" });
+    }
+    assert.deepEqual([allowed.requests.length, site.requests], [1, []]);
+  },
+  async "gives every Link header"({ site, fetcher }) {
+    site.serve("/", (_, response) => response.setHeader("LinK", ["</a>; rel=a", "</b>; rel=b"]).end());
+    assert.equal((await fetcher().get(site.url)).linkHeaders.join(", "), "</a>; rel=a, </b>; rel=b");
   },
   async "knows localhost without a lookup"({ site, dns, fetcher }) {
     site.serve("/", "home");
