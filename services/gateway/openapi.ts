@@ -27,13 +27,13 @@ export function openApiDocument(publicUrl: string) {
 }
 
 function toRoute(operation: Operation): RouteConfig {
-  const { method, path, summary, description, needsKey, query, answers } = operation;
+  const { method, path, summary, description, needsKey, scope, query, answers } = operation;
   const params = z.object(Object.fromEntries(parameterNames(path).map((name) => [name, z.string()])));
   return {
     method,
     path,
     summary,
-    description,
+    description: scope === "share" ? `A \`share\` key is enough. ${description ?? ""}`.trim() : description,
     security: needsKey ? [{ key: [] }] : [],
     request: { params, query, body: requestBody(operation) },
     responses: {

@@ -8,7 +8,7 @@ import { DATA_SERVICES, type DataService } from "../../shared/service/names.ts";
 import { createClientLimit } from "./client-limit.ts";
 import { openApiDocument } from "./openapi.ts";
 
-const JOINING_PATHS = new Set(["/api/register", "/api/verify"]);
+const JOINING_PATHS = new Set(["/api/register", "/api/verify", "/api/pairings/preview", "/api/pairings/redeem"]);
 
 interface RouterOptions {
   services: Record<DataService, { handle: Handler }>;
@@ -24,7 +24,7 @@ export function apiRouter({ services, publicUrl, rateLimits, api = API }: Router
   );
   const findRoute = createRouter(routes);
   const labels = new Set(routes.map(({ operation }) => labelOf(operation.path)));
-  const countJoin = createClientLimit("register or verify");
+  const countJoin = createClientLimit("register, verify or use a code");
   const countMatch = createClientLimit("match an OPML file");
   const documents = new Map([
     ["/api/openapi.json", jsonDocument(() => openApiDocument(publicUrl))],

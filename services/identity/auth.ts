@@ -1,11 +1,19 @@
+import type { Scope } from "../../shared/contracts/operation.ts";
 import { type Queryable, type Transaction, transaction } from "../../shared/database/connect.ts";
-import { banned, keyDigestOf, keyInvalid } from "../../shared/http/api-keys.ts";
+import {
+  banned,
+  keyDigestOf,
+  keyInvalid,
+  scopeInsufficient,
+  scopeOf,
+  storedDigest,
+} from "../../shared/http/api-keys.ts";
 import type { Identity } from "./context.ts";
 import type { Site } from "./sites/store.ts";
 
 /** The site whose key the request carries. A banned site may still read. */
-export function authenticate({ sql }: Identity, request: Request): Promise<Site> {
-  return siteOfKey(sql, keyDigestOf(request));
+export function authenticate({ sql }: Identity, request: Request, needs: Scope = "full"): Promise<Site> {
+  return siteOfKey(sql, keyDigestOf(request), needs);
 }
 
 /** Not for revoking a key or leaving: a thief who used up the quota could otherwise stop the owner from doing so. */
@@ -18,7 +26,7 @@ export async function spendWriteQuota(
   await identity.spend(identity.sql, quota, site_id);
 }
 
-/** Runs `work` in a transaction that locks the caller's site. Refuses a banned site. */
+/** Runs `work` in a transaction that locks the caller's site. Refuses a banned site, and a `share` key. */
 export async function writeAsCaller<T>(
   { sql, wakeRelay }: Identity,
   request: Request,
@@ -31,7 +39,7 @@ export async function writeAsCaller<T>(
       select from identity.sites where site_id = (select site_id from identity.keys where digest = ${digest})
       for no key update`;
     // The key is checked after locking, since it may have been revoked while we waited.
-    const site = await siteOfKey(tx, digest);
+    const site = await siteOfKey(tx, digest, "full");
     if (site.banned) throw banned();
     return work(tx, site);
   });
@@ -39,9 +47,13 @@ export async function writeAsCaller<T>(
   return result;
 }
 
-async function siteOfKey(sql: Queryable, digest: string): Promise<Site> {
-  const [site] = await sql<Site[]>`
-    select sites.* from identity.keys join identity.sites using (site_id) where digest = ${digest}`;
-  if (!site) throw keyInvalid();
+async function siteOfKey(sql: Queryable, digest: string, needs: Scope): Promise<Site> {
+  const [found] = await sql<(Site & { stored: string })[]>`
+    select sites.*, digest as stored from identity.keys join identity.sites using (site_id)
+    where digest in (${digest}, ${storedDigest(digest, "share")})`;
+  if (!found) throw keyInvalid();
+
+  const { stored, ...site } = found;
+  if (needs === "full" && scopeOf(stored) !== "full") throw scopeInsufficient();
   return site;
 }

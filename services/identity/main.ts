@@ -13,6 +13,7 @@ import { followRoutes } from "./follows/routes.ts";
 import { startFollowUpkeep } from "./follows/upkeep.ts";
 import { deleteExpiredClaims } from "./joining/claims.ts";
 import { joiningRoutes } from "./joining/routes.ts";
+import { deleteExpiredPairings } from "./keys/pairings.ts";
 import { keyRoutes } from "./keys/routes.ts";
 import { identitySchema } from "./migrations/schema.ts";
 import { foldProfiles } from "./sites/directory.ts";
@@ -31,6 +32,7 @@ export function startIdentity(options: ServiceOptions): Service {
     startLoop({ name: "Folding profiles", log, everyMs: 500 }, () => foldProfiles(database.background)),
     startLoop({ name: "Upkeep", log, everyMs: 60_000 }, async () => {
       await deleteExpiredClaims(database.background);
+      await deleteExpiredPairings(database.background);
       await forgetLapsedQuotas(database.background, "identity");
     }),
   ]);

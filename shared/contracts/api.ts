@@ -6,6 +6,7 @@ import { followApi } from "./follows.ts";
 import { identityApi } from "./identity.ts";
 import { importApi } from "./imports.ts";
 import { ingestApi } from "./ingest.ts";
+import { keyApi } from "./keys.ts";
 import type { Operation } from "./operation.ts";
 import { permalinkApi } from "./permalinks.ts";
 import { statsApi } from "./stats.ts";
@@ -13,7 +14,7 @@ import { tagApi } from "./tags.ts";
 
 /** Every public route, by the service that answers it. */
 export const API: Record<DataService, Record<string, Operation>> = {
-  identity: { ...identityApi, ...followApi },
+  identity: { ...identityApi, ...keyApi, ...followApi },
   ingest: { ...ingestApi, ...tagApi, ...importApi, ...feedReaderApi },
   stats: statsApi,
   feed: { ...feedApi, ...discoveryApi, ...permalinkApi },

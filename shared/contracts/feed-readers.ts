@@ -26,6 +26,7 @@ export const feedReaderApi = {
     summary: "Reweb a page with a note, by the Comment API",
     description: "The key may also be a Basic password. If your reweb of the page has another note, that is a 409.",
     needsKey: true,
+    scope: "share",
     query: z.object({ url: z.string().describe("The page") }),
     upload: { types: ["text/xml"], description: "An RSS `<item>`. Its `description`, else its `title`, is the note." },
     answers: { 200: { description: "The reweb", schema: reweb } },
@@ -36,6 +37,7 @@ export const feedReaderApi = {
     summary: "Reweb a page, by linkding's API",
     description: "The key may also be sent as `Authorization: Token <key>`. A reweb that you have keeps its fields.",
     needsKey: true,
+    scope: "share",
     body: z.object({
       url: z.string(),
       title: z.string().nullish(),

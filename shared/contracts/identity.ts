@@ -4,12 +4,6 @@ import { nextCursor, profile, time } from "./records.ts";
 
 export const siteUrl = z.string().describe("A website's address. Without a scheme, it is https.");
 const clearable = z.string().nullish();
-const key = z.object({
-  id: z.string(),
-  name: z.string().nullable(),
-  created_at: time,
-  current: z.boolean().describe("Whether this request was made with it"),
-});
 
 export const siteList = z.object({ items: z.array(profile), next_cursor: nextCursor });
 
@@ -59,6 +53,7 @@ export const identityApi = {
     path: "/api/me",
     summary: "Read your profile",
     needsKey: true,
+    scope: "share",
     answers: { 200: { description: "The profile", schema: profile } },
   }),
   updateMe: operation({
@@ -76,32 +71,6 @@ export const identityApi = {
     summary: "Delete your site, its keys and all its rewebs",
     needsKey: true,
     answers: { 204: { description: "Deleted" } },
-  }),
-  listKeys: operation({
-    method: "get",
-    path: "/api/keys",
-    summary: "List your keys",
-    needsKey: true,
-    query: z.object(paging),
-    answers: {
-      200: { description: "The keys", schema: z.object({ items: z.array(key), next_cursor: nextCursor }) },
-    },
-  }),
-  createKey: operation({
-    method: "post",
-    path: "/api/keys",
-    summary: "Make another key",
-    needsKey: true,
-    body: z.object({ name: clearable }),
-    answers: { 201: { description: "The key, shown once", schema: key.extend({ api_key: z.string() }) } },
-  }),
-  deleteKey: operation({
-    method: "delete",
-    path: "/api/keys/{id}",
-    summary: "Revoke a key",
-    description: "Revoking the last one is a 409.",
-    needsKey: true,
-    answers: { 204: { description: "Revoked" } },
   }),
   getSite: operation({
     method: "get",

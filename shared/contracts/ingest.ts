@@ -25,6 +25,7 @@ export const ingestApi = {
     summary: "Reweb a page",
     description: "A site rewebs a page at most once, so a retry never duplicates.",
     needsKey: true,
+    scope: "share",
     body: newReweb,
     answers: {
       200: { description: "You had rewebbed this page; the given fields were updated", schema: reweb },
@@ -37,6 +38,7 @@ export const ingestApi = {
     summary: "List or search your rewebs",
     description: "A long search may stop early with few items or none. Go on until `next_cursor` is null.",
     needsKey: true,
+    scope: "share",
     query: z.object({
       url: z.string().optional().describe("Only your reweb of this page"),
       tag: z.string().optional(),
@@ -57,6 +59,7 @@ export const ingestApi = {
     summary: "Edit a reweb",
     description: "An absent field stays. Null, an empty string or an empty list clears it.",
     needsKey: true,
+    scope: "share",
     body: rewebChanges,
     answers: { 200: { description: "The reweb", schema: reweb } },
   }),
@@ -65,6 +68,7 @@ export const ingestApi = {
     path: "/api/rewebs/{id}",
     summary: "Delete a reweb",
     needsKey: true,
+    scope: "share",
     answers: { 204: { description: "Deleted" } },
   }),
 };

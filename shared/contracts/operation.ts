@@ -1,5 +1,10 @@
 import { z } from "zod";
 
+/** What a key may do. A `full` key may do everything that a `share` key may. */
+export const SCOPES = ["full", "share"] as const;
+
+export type Scope = (typeof SCOPES)[number];
+
 /** One route of the API. Its service validates by it, the gateway routes by it, and OpenAPI is generated from it. */
 export interface Operation<Query extends z.ZodObject = z.ZodObject, Body extends z.ZodType = z.ZodType> {
   method: "get" | "post" | "patch" | "delete";
@@ -8,6 +13,8 @@ export interface Operation<Query extends z.ZodObject = z.ZodObject, Body extends
   summary: string;
   description?: string;
   needsKey?: boolean;
+  /** The least scope that the key needs, `full` unless given. The handler passes it to its check of the key. */
+  scope?: Scope;
   query?: Query;
   body?: Body;
   bodyOptional?: boolean;

@@ -12,6 +12,7 @@ export const tagApi = {
     summary: "List your tags",
     description: "Spellings that differ only in case are one tag, shown as you most often wrote it.",
     needsKey: true,
+    scope: "share",
     query: z.object({ limit: limitParameter(10_000, 10_000) }),
     answers: { 200: { description: "Most used first", schema: z.object({ items: z.array(tagCount) }) } },
   }),

@@ -50,7 +50,13 @@ test("a new key is shown once and works at once; revoking it ends it everywhere;
   const phone = clientOf(reweb.url, body.api_key);
   expect((await phone.get("/api/rewebs")).status).toBe(200);
   const { items } = (await phone.get("/api/keys")).body;
-  expect(items).toContainEqual({ id: body.id, name: "Phone", created_at: body.created_at, current: true });
+  expect(items).toContainEqual({
+    id: body.id,
+    name: "Phone",
+    scope: "full",
+    created_at: body.created_at,
+    current: true,
+  });
   expect(items).toHaveLength(2);
   const first = items.find(({ current }: { current: boolean }) => !current);
 

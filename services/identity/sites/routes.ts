@@ -15,7 +15,9 @@ import { deleteSite, emitProfile, requireMember, toProfile, updateSite } from ".
 export function siteRoutes(identity: Identity): Route[] {
   const { sql, publicUrl, costlyReads } = identity;
   return [
-    route(api.getMe, async ({ request }) => json(toProfile(await authenticate(identity, request), publicUrl))),
+    route(api.getMe, async ({ request }) =>
+      json(toProfile(await authenticate(identity, request, api.getMe.scope), publicUrl)),
+    ),
 
     route(api.updateMe, async ({ request, body }) => {
       await spendWriteQuota(identity, request);

@@ -14,7 +14,7 @@ import { readItemElement } from "./comment-item.ts";
 export function commentRoute(auth: Auth, writer: Writer): Route {
   return route(api.postComment, async ({ request, query }) => {
     try {
-      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request, "basic"));
+      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request, "basic"), api.postComment.scope);
       const { url } = query();
       const bytes = await awaitBody(readBytes(request));
       const item = readItemElement(bytes, request.headers.get("content-type") ?? undefined);

@@ -11,7 +11,7 @@ import type { Writer } from "../rewebs/writer.ts";
 /** The part of linkding's API that feed readers call to save a link. */
 export function linkdingRoute(auth: Auth, writer: Writer): Route {
   return route(api.createBookmark, async ({ request, body }) => {
-    const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request, "token"));
+    const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request, "token"), api.createBookmark.scope);
     const { url, title, description, notes, tag_names, shared } = await awaitBody(body());
     if (shared === false) {
       const detail = "Every reweb is public, so this was not saved. Mark the bookmark as shared to publish it.";

@@ -13,7 +13,7 @@ import type { Writer } from "./writer.ts";
 export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: CostlyRead): Route[] {
   return [
     route(api.createReweb, async ({ request, body }) => {
-      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
+      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request), api.createReweb.scope);
       const given = await awaitBody(body());
       const input = toRewebInput(given);
       const saved = await writer.save(site, input, () => (given.if_absent ? {} : input.fields));
@@ -21,7 +21,7 @@ export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: Co
     }),
 
     route(api.listRewebs, async ({ request, query }) => {
-      const site = await auth.forRead(keyDigestOf(request));
+      const site = await auth.forRead(keyDigestOf(request), api.listRewebs.scope);
       const { limit, cursor, ...filter } = query();
       const position = positionOf(cursor);
       if (filter.q || filter.tag !== undefined) {
@@ -32,12 +32,12 @@ export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: Co
     }),
 
     route(api.updateReweb, async ({ request, id, body }) => {
-      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
+      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request), api.updateReweb.scope);
       return json(await writer.update(site, id, toChanges(await awaitBody(body()))));
     }),
 
     route(api.deleteReweb, async ({ request, id }) => {
-      await writer.delete(await auth.forWrite(keyDigestOf(request)), id);
+      await writer.delete(await auth.forWrite(keyDigestOf(request), api.deleteReweb.scope), id);
       return noContent();
     }),
   ];

@@ -14,7 +14,7 @@ import { countTags, renameTag } from "./store.ts";
 export function tagRoutes(auth: Auth, costlyRead: CostlyRead, bulk: Bulk): Route[] {
   return [
     route(api.listTags, async ({ request, query }) => {
-      const { site_id } = await auth.forRead(keyDigestOf(request));
+      const { site_id } = await auth.forRead(keyDigestOf(request), api.listTags.scope);
       const { limit } = query();
       return json({ items: await costlyRead(site_id, (sql) => countTags(sql, site_id, limit)) });
     }),
