@@ -5,7 +5,6 @@ import { readBytes } from "../../../shared/http/input.ts";
 import type { Api } from "./api-client.ts";
 import type { Cookie, CookieJar } from "./cookies.ts";
 import { withParameters } from "./paths.ts";
-import { shownName } from "./readable-host.ts";
 
 /** What a page handler is given for one request. */
 export interface Context {
@@ -13,8 +12,10 @@ export interface Context {
   url: URL;
   publicUrl: string;
   cookies: CookieJar;
+  /** What a POST sent. For an upload, whose body is left to its handler, this is the query. */
+  form: URLSearchParams;
   /** Sends the visitor's key, if they are signed in. */
-  api: Api;
+  readonly api: Api;
   apiWith(key: string): Api;
 }
 
@@ -68,8 +69,17 @@ export function currentPath({ url }: Context, changes: Record<string, string | u
   return withParameters(url.pathname + url.search, { done: undefined, ...changes });
 }
 
-export async function readForm({ request }: Context): Promise<Fields> {
-  return toFields(new URLSearchParams(new TextDecoder().decode(await readBytes(request, FORM_LIMIT))));
+export function isUpload({ headers }: Request): boolean {
+  return /^multipart\//i.test(headers.get("content-type") ?? "");
+}
+
+export async function receiveForm({ request, url }: Context): Promise<URLSearchParams> {
+  if (isUpload(request)) return url.searchParams;
+  return new URLSearchParams(new TextDecoder().decode(await readBytes(request, FORM_LIMIT)));
+}
+
+export function readForm({ form }: Context): Fields {
+  return toFields(form);
 }
 
 /** The address of the site that is signed in, if any. */
@@ -82,13 +92,4 @@ export function requireSession({ cookies }: Context): Cookie<"key"> {
   const session = cookies.get("key");
   if (!session) throw new Problem(401, "signed_out", "Sign in to go on.");
   return session;
-}
-
-/** As `requireSession`, and refuses a form whose `as` field shows that it was made for another member. */
-export function requireSameMember(context: Context, form: Fields): Cookie<"key"> {
-  const session = requireSession(context);
-  if (form("as") === "" || form("as") === session.site_url) return session;
-  const name = shownName(session.site_url);
-  const detail = `Nothing changed, because that page was opened as another member. Send it again to do this as ${name}.`;
-  throw new Problem(409, "member_changed", detail);
 }

@@ -24,6 +24,8 @@ const COOKIES = {
       already_joined: z.boolean(),
     }),
   },
+  /** The confirmation that the next page may show. Without it, a link with `?done=` shows none. */
+  done: { days: 1, schema: z.string() },
   /** The path to return to after joining. */
   next: { days: 7, schema: z.string() },
 };

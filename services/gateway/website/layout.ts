@@ -1,10 +1,11 @@
-import type { Nodes } from "hast";
+import type { Element } from "hast";
 import { toHtml } from "hast-util-to-html";
 import { h } from "hastscript";
 import { FEED_TYPES } from "../../../shared/contracts/feed.ts";
 import { VERSION } from "../../../shared/service/version.ts";
 import { navigation } from "./components/navigation.ts";
 import type { Context, Page } from "./context.ts";
+import { createStamper } from "./forms/stamp.ts";
 import { basePath, sitePath, withQuery } from "./paths.ts";
 
 /** Confirmations shown after a redirect. `?done=` only selects one, so a link cannot put its own text on the page. */
@@ -30,8 +31,8 @@ const CONFIRMATIONS = new Map([
 
 const DESCRIPTION = "Share pages from your own website's feed, and see who else did.";
 
-export function renderDocument(context: Context, page: Page): string {
-  const done = CONFIRMATIONS.get(context.url.searchParams.get("done") ?? "");
+export function renderDocument(context: Context, page: Page, confirmation = ""): string {
+  const done = CONFIRMATIONS.get(confirmation);
   const html = h("html", { lang: "en" }, [
     head(page),
     h("body", [
@@ -49,8 +50,9 @@ export function renderDocument(context: Context, page: Page): string {
       ]),
     ]),
   ]);
+  forEachElement(html, createStamper(context));
   const base = basePath(context.publicUrl);
-  if (base) prefixLinks(base, html);
+  if (base) forEachElement(html, (element) => prefixLinks(base, element));
   return toHtml(
     { type: "root", children: [{ type: "doctype" }, html] },
     { characterReferences: { useNamedReferences: true } },
@@ -76,6 +78,7 @@ function head({ title, feed, problem, preview }: Page) {
     h("link", { rel: "manifest", href: "/manifest.webmanifest" }),
     ...(feed ? Object.entries(FEED_TYPES).map((format) => alternate(format, feed)) : []),
     h("script", { type: "module", src: `/assets/copy.js?v=${VERSION}` }),
+    h("script", { type: "module", src: `/assets/forms.js?v=${VERSION}` }),
   ]);
 }
 
@@ -97,11 +100,14 @@ function siteHeader({ cookies, url }: Context) {
 }
 
 /** Prefixes every root-relative link with `base`. Links from users are absolute, so they are not affected. */
-function prefixLinks(base: string, node: Nodes): void {
-  if (node.type !== "element") return;
+function prefixLinks(base: string, node: Element): void {
   for (const name of ["href", "src", "action", "formAction"]) {
     const address = node.properties[name];
     if (typeof address === "string" && address.startsWith("/")) node.properties[name] = base + address;
   }
-  for (const child of node.children) prefixLinks(base, child);
+}
+
+function forEachElement(element: Element, visit: (element: Element) => void): void {
+  visit(element);
+  for (const child of element.children) if (child.type === "element") forEachElement(child, visit);
 }

@@ -4,9 +4,11 @@ import type { Handler } from "../../../shared/http/handler.ts";
 import { toProblem } from "../../../shared/http/responses.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import { apiClient } from "./api-client.ts";
-import type { Context, PageResult, Route, Routes } from "./context.ts";
+import { type Context, type PageResult, type Route, type Routes, receiveForm } from "./context.ts";
 import { createCookieJar } from "./cookies.ts";
 import { refuseCrossSite } from "./csrf.ts";
+import { canHoldForm, checkSender, heldFormPage } from "./forms/held-form.ts";
+import { createSendOnce } from "./forms/send-once.ts";
 import { renderDocument } from "./layout.ts";
 import { errorPage } from "./pages/error.ts";
 import { extensionRoutes } from "./pages/extension.ts";
@@ -29,6 +31,7 @@ export function website(api: Handler, publicUrl: string, log: Log): Handler {
   const tables: Routes[] = [...Object.values(pages), extensionRoutes(publicUrl, log), staticFileRoutes(publicUrl)];
   const routes: Routes = Object.assign({}, ...tables);
   const wildcards = Object.keys(routes).filter((path) => path.endsWith("}"));
+  const sendOnce = createSendOnce();
 
   return async (request, meta) => {
     const url = new URL(request.url);
@@ -36,21 +39,40 @@ export function website(api: Handler, publicUrl: string, log: Log): Handler {
     const pattern = wildcard ?? url.pathname.replace(/(?<=.)\/$/, "");
     const route = routes[pattern];
     if (route) meta.route = pattern;
+
     const cookies = createCookieJar(request, publicUrl);
     const apiWith = (key?: string) => apiClient(api, meta, key);
-    const context = { request, url, publicUrl, cookies, apiWith, api: apiWith(cookies.get("key")?.api_key) };
-    const result = await dispatch(context, route).catch((error) => errorResult(context, toProblem(error, log, meta)));
-    return toResponse(context, result);
+    const context: Context = {
+      request,
+      url,
+      publicUrl,
+      cookies,
+      form: new URLSearchParams(),
+      apiWith,
+      get api() {
+        return apiWith(cookies.get("key")?.api_key);
+      },
+    };
+    const refuse = (error: unknown) => toResponse(context, errorResult(context, toProblem(error, log, meta)));
+    const answer = (result: Promise<PageResult>) => result.then((value) => toResponse(context, value), refuse);
+    const handlePost = request.method === "POST" && route?.POST;
+    if (!handlePost) return answer(show(context, route));
+
+    try {
+      refuseCrossSite(request, publicUrl);
+      context.form = await receiveForm(context);
+    } catch (error) {
+      return refuse(error);
+    }
+    return sendOnce(context, () => answer(checkSender(context).then(() => handlePost(context))));
   };
 }
 
-async function dispatch(context: Context, route: Route | undefined): Promise<PageResult> {
-  const { request, publicUrl } = context;
+async function show(context: Context, route: Route | undefined): Promise<PageResult> {
+  const { request } = context;
   if (!route) throw new Problem(404, "route_unknown", "There is no page at this address. Check it for a typo.");
   const { method } = request;
-  const handler = method === "POST" ? route.POST : method === "GET" || method === "HEAD" ? route.GET : undefined;
-  if (method === "POST" && handler) refuseCrossSite(request, publicUrl);
-  if (handler) return handler(context);
+  if (route.GET && (method === "GET" || method === "HEAD")) return route.GET(context);
   // A restored tab requests a POST-only path with GET. Redirect it to the form's page.
   return method === "GET" ? { redirect: parentPath(context.url) } : otherMethod(request, Object.keys(route));
 }
@@ -60,15 +82,34 @@ function parentPath({ pathname }: URL): string {
 }
 
 function errorResult(context: Context, problem: Problem): PageResult {
-  if (problem.status !== 401) return errorPage(problem);
   const { request, url, cookies } = context;
   const wasSignedIn = cookies.get("key") !== undefined;
-  if (wasSignedIn) cookies.clear("key");
+  const keyWasTyped = context.form.has("key");
+  if (wasSignedIn && problem.status === 401 && !keyWasTyped) cookies.clear("key");
+  if (canHoldForm(context, problem)) return heldFormPage(context, problem);
+  if (problem.status !== 401) return errorPage(problem);
   const next = request.method === "POST" ? parentPath(url) : url.pathname + url.search;
   return { ...signInPage(next, wasSignedIn ? problem : undefined), problem };
 }
 
+/**
+ * A redirect's `?done=` names a confirmation. A cookie goes with it, so that only the visitor who sent the form sees
+ * the confirmation, and only once. Returns the one that this page shows.
+ */
+function passConfirmation({ cookies, url }: Context, result: PageResult): string | undefined {
+  if ("redirect" in result) {
+    const done = new URL(result.redirect, url).searchParams.get("done");
+    if (done) cookies.set("done", done);
+    return undefined;
+  }
+  const done = url.searchParams.get("done");
+  if (!done || done !== cookies.get("done")) return undefined;
+  cookies.clear("done");
+  return done;
+}
+
 function toResponse(context: Context, result: PageResult): Response {
+  const confirmation = passConfirmation(context, result);
   const headers = new Headers({ ...SECURITY_HEADERS, "cache-control": "no-store" });
   for (const cookie of context.cookies.changes()) headers.append("set-cookie", cookie);
   if (result instanceof Response) {
@@ -82,5 +123,5 @@ function toResponse(context: Context, result: PageResult): Response {
   const { status = 200, retryAfterSeconds } = result.problem ?? {};
   headers.set("content-type", "text/html; charset=utf-8");
   if (retryAfterSeconds) headers.set("retry-after", String(retryAfterSeconds));
-  return new Response(renderDocument(context, result), { status, headers });
+  return new Response(renderDocument(context, result, confirmation), { status, headers });
 }

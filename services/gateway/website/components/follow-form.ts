@@ -19,7 +19,7 @@ export function followForm(action: FollowAction, choices: Choice[], viewer: stri
   const join = withQuery("/join", { next: withQuery("/follow", { site: choices[0]?.site_url, next }) });
   return postForm(
     `/${action}`,
-    { as: viewer ?? "", next },
+    { next },
     h("ul.entries", choices.map(choiceRow)),
     viewer
       ? h("p.buttons.sticky", button(label), h("a.button.quiet", { href: next }, "Cancel"))

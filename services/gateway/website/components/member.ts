@@ -24,7 +24,7 @@ export function followButton(siteUrl: string, followed: boolean, viewer: string 
   const properties = { className: followed ? "small quiet" : "small", ariaLabel: `${verb} ${shownName(siteUrl)}` };
   const href = withQuery("/follow", { site: siteUrl, next });
   if (!viewer) return h("a.button", { href, rel: "nofollow", ...properties }, verb);
-  return postForm(followed ? "/unfollow" : "/follow", { site: siteUrl, as: viewer, next }, button(verb, properties));
+  return postForm(followed ? "/unfollow" : "/follow", { site: siteUrl, next }, button(verb, properties));
 }
 
 interface RowOptions {

@@ -16,7 +16,7 @@ import {
   type Routes,
   readForm,
   readQuery,
-  requireSameMember,
+  requireSession,
   viewerOf,
 } from "../context.ts";
 import { localPath, withParameters, withQuery } from "../paths.ts";
@@ -66,7 +66,8 @@ function send(api: Api, action: FollowAction, site_url: string): Promise<unknown
 
 async function authorize(context: Context, form: Fields): Promise<Api> {
   if (form("key")) await signInWith(context, form("key"));
-  return context.apiWith(requireSameMember(context, form).api_key);
+  requireSession(context);
+  return context.api;
 }
 
 async function submit(context: Context, action: FollowAction): Promise<PageResult> {

@@ -6,11 +6,9 @@ import { button, errorNotice, keyField, postForm } from "../components/forms.ts"
 import { shareForm } from "../components/share-form.ts";
 import { type Context, type Page, type PageResult, type Routes, readForm, readQuery } from "../context.ts";
 import { KEY_PATTERN } from "../cookies.ts";
+import { MAX_REDIRECT_LENGTH } from "../forms/stamp.ts";
 import { localPath, withQuery } from "../paths.ts";
 import { valuesFromPath } from "../share-values.ts";
-
-/** Proxies refuse a Location header that is much longer. */
-const MAX_REDIRECT_LENGTH = 2000;
 
 export function signInForm(next: string) {
   return postForm("/sign-in", { next }, keyField(true), h("p.buttons", button("Sign in")));

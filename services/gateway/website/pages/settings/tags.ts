@@ -4,15 +4,7 @@ import type { TagCount } from "../../../../../shared/contracts/tags.ts";
 import { catchProblem } from "../../api-client.ts";
 import { button, confirmButton, field, postForm, suggestionList } from "../../components/forms.ts";
 import { emptyState } from "../../components/text.ts";
-import {
-  type Context,
-  type Fields,
-  type PageResult,
-  readForm,
-  readQuery,
-  requireSameMember,
-  requireSession,
-} from "../../context.ts";
+import { type Context, type Fields, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
 import { readOwnTags } from "../../entries.ts";
 import { sitePath, withQuery } from "../../paths.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
@@ -37,7 +29,7 @@ async function tagsView(context: Context, typed: Fields, refusal?: Problem): Pro
     tags.length === TAGS_SHOWN
       ? h("p.hint", `These are your ${TAGS_SHOWN} most used. Type any other below.`)
       : undefined,
-    h("div.panel#change", changeForm(site_url, typed, tags), chosen && h("p.hint", chosen)),
+    h("div.panel#change", changeForm(typed, tags), chosen && h("p.hint", chosen)),
   );
 }
 
@@ -46,12 +38,12 @@ function tagChoice({ tag, count }: TagCount) {
   return h("a.tag", { href }, h("bdi", tag), " ", h("strong", count.toLocaleString("en")));
 }
 
-function changeForm(viewer: string, typed: Fields, tags: TagCount[]) {
+function changeForm(typed: Fields, tags: TagCount[]) {
   const input = { list: "own-tags", autoCapitalize: "none", autoComplete: "off" };
   const remove = button("Remove this tag", { className: "danger", name: "remove", value: "1" });
   return postForm(
     PATH,
-    { as: viewer },
+    {},
     h(
       "div.pair",
       field("Tag", "from", { ...input, value: typed("from"), required: true, hint: "Type it, or choose it above." }),
@@ -67,7 +59,7 @@ function changeForm(viewer: string, typed: Fields, tags: TagCount[]) {
 }
 
 async function rename(context: Context, form: Fields): Promise<string> {
-  requireSameMember(context, form);
+  requireSession(context);
   const [from, to] = [form("from").trim(), form("remove") ? null : form("to").trim()];
   if (from === "") throw new Problem(422, "tag_invalid", "Say which tag to change.");
   if (to === "") throw new Problem(422, "tag_invalid", "Give the tag a new name, or choose Remove.");
@@ -79,8 +71,6 @@ async function submit(context: Context): Promise<PageResult<SectionView>> {
   const form = await readForm(context);
   const done = await catchProblem(rename(context, form));
   if (!(done instanceof Problem)) return { redirect: withQuery(PATH, { done }) };
-  // The form's own address asks for a key, and then shows what was typed.
-  if (done.status === 401) return { redirect: withQuery(PATH, { from: form("from"), to: form("to") }) };
   return tagsView(context, form, done);
 }
 

@@ -1,0 +1,61 @@
+import { h } from "hastscript";
+import { Problem } from "../../../../shared/contracts/problem.ts";
+import { siteName } from "../../../../shared/links/site.ts";
+import { button, errorNotice, hiddenFields, keyField, postForm } from "../components/forms.ts";
+import { type Context, currentPath, isUpload, type Page, readForm, viewerOf } from "../context.ts";
+import { signInWith } from "../pages/sign-in.ts";
+import { shownName } from "../readable-host.ts";
+import { FORM_ID, FORM_SITE, startingPage } from "./stamp.ts";
+
+/** The fields in which people write, with their labels. A held form shows these, so that they can be copied. */
+const WRITTEN = { url: "Link", title: "Title", note: "Note", tags: "Tags", description: "Description" };
+
+/** Marks a held form that comes back with a key to sign in with. */
+const SIGNING_IN = "signing_in";
+
+/** Signs in if the form brings a key for that. Then refuses a form that was made for another member. */
+export async function checkSender(context: Context): Promise<void> {
+  const form = readForm(context);
+  if (form(SIGNING_IN)) await signInWith(context, form("key"));
+
+  const [madeFor, viewer] = [form(FORM_SITE), viewerOf(context)];
+  if (!madeFor || !viewer || siteName(madeFor) === siteName(viewer)) return;
+  const detail = `That page was opened as ${shownName(madeFor)}, and this browser is now signed in as ${shownName(viewer)}.`;
+  throw new Problem(409, "member_changed", `Nothing changed. ${detail}`);
+}
+
+/** Whether `heldFormPage` can answer this refusal. A file cannot be held. */
+export function canHoldForm({ request }: Context, { status, code }: Problem): boolean {
+  return request.method === "POST" && !isUpload(request) && (status === 401 || code === "member_changed");
+}
+
+/** Holds a form that needs a sign-in, or another member, and offers to send it again with all that was typed. */
+export function heldFormPage(context: Context, problem: Problem): Page {
+  const form = readForm(context);
+  const viewer = viewerOf(context);
+  const held = [...context.form].filter(([name]) => ![FORM_ID, FORM_SITE, SIGNING_IN, "key"].includes(name));
+  const resend = (hidden: Record<string, string>, ...rest: Parameters<typeof postForm>[2][]) =>
+    postForm(currentPath(context), hidden, hiddenFields(held), ...rest);
+  const written = Object.entries(WRITTEN).filter(([name]) => form(name).trim() !== "");
+  const title = viewer ? "That form was for another member" : "Sign in to finish";
+  return {
+    title,
+    problem,
+    main: [
+      h("h1", title),
+      errorNotice(problem),
+      h("p", "What you sent is kept on this page, and nothing is saved yet."),
+      h(
+        "dl.written",
+        written.flatMap(([name, label]) => [h("dt", label), h("dd.as-typed", { dir: "auto" }, form(name))]),
+      ),
+      resend(
+        { [SIGNING_IN]: "1", [FORM_SITE]: form(FORM_SITE) },
+        keyField(true),
+        h("p.buttons", button("Sign in and send it")),
+      ),
+      viewer && resend({}, h("p.buttons", button(`Send it as ${shownName(viewer)}`, { className: "quiet" }))),
+      h("p", h("a", { href: startingPage(context) || "/" }, "Cancel")),
+    ],
+  };
+}
