@@ -84,7 +84,7 @@ export function leaseJobs<Data>(tx: Transaction, { service, name }: JobKind, key
     where kind = ${name} and key = any (array(
       select job.key from unnest(${keys}::text[]) wanted, lateral (
         select key, is_due, leased_until from ${tx(service)}.jobs where kind = ${name} and key = wanted
-        for update skip locked
+        limit 1 for update skip locked
       ) job
       where is_due and ${isUnleased(tx)}
     ))

@@ -146,6 +146,8 @@ test("every site gets its turn when there are more than one search reads", async
 
 test("finding work reads few rows when one site has 100,000 jobs due, on one host and on many", async () => {
   const kind = newKind();
+  await enqueue(sql, newKind(), { key: "the only job that the statistics know", siteId: NO_SITE });
+  await sql`analyze ingest.jobs`;
   const backlog = sql`
     select n, ${NO_SITE}::uuid, case when n % 2 = 0 then 'a' else 'b' || n end, now(), null
     from generate_series(1, 100000) n`;

@@ -13,7 +13,8 @@ create table jobs (
   leased_until timestamptz not null default '-infinity',
   -- Set when the job is enqueued again, so that a run that began earlier does not finish it.
   rescheduled boolean not null default false,
-  primary key (kind, key)
+  -- The key is first, or Postgres would scan a whole kind by this index whenever its statistics lack that kind.
+  primary key (key, kind)
 );
 create index on jobs (kind, site_id, host, due_at) where is_due;
 create index on jobs (kind, due_at) where not is_due;
