@@ -18,7 +18,7 @@ it("has the fixed shape, in order", async () => {
   const url = "https://example.com/tides";
   await alice.reweb(url);
   const fields = { title: "Tide tables", note: "Worth *it*", tags: ["sea"], via: alice.siteUrl, enclosure: ENCLOSURE };
-  await announceRewebs(reweb.sql, carol, [{ url, ...fields, at: "2020-12-02T09:30:00.000Z" }]);
+  const [item] = await announceRewebs(reweb.sql, carol, [{ url, ...fields, at: "2020-12-02T09:30:00.000Z" }]);
   const text = await feedShows(reweb, carol.feedPath, [{ count: 2, users: [alice.siteUrl] }]);
   const query = `?url=${encodeURIComponent(url)}`;
   expect(/<item>.*<\/item>/s.exec(text)?.[0]).toBe(
@@ -26,7 +26,8 @@ it("has the fixed shape, in order", async () => {
     <guid isPermaLink="false">reweb:https://carol.example:${url}</guid><pubDate>Wed, 02 Dec 2020 09:30:00 GMT</pubDate>
     <reweb:count>2</reweb:count>
     <reweb:rewebbedBy><reweb:user href="https://alice.github.io">alice.github.io</reweb:user></reweb:rewebbedBy>
-    <reweb:page>${PUBLIC}/url${query}</reweb:page><comments>${PUBLIC}/url${query}</comments>
+    <reweb:page>${PUBLIC}/url${query}</reweb:page><reweb:permalink>${PUBLIC}/r/${item?.id}</reweb:permalink>
+    <comments>${PUBLIC}/url${query}</comments>
     <reweb:note>Worth *it*</reweb:note><reweb:via href="https://alice.github.io">alice.github.io</reweb:via>
     <category>sea</category><dc:creator>carol.example</dc:creator>
     <content:encoded>&lt;p>Worth &lt;em>it&lt;/em>&lt;/p></content:encoded>
