@@ -67,7 +67,9 @@ test.each([
   const visitor = visitorOf(await gatewayInFront(publicUrl));
   expect((await visitor.post("/sign-in", { key })).cookies).toEqual([expect.stringMatching(pattern)]);
   expect((await visitor.open("/settings")).status).toBe(200);
-  expect((await visitor.post("/sign-out", {})).cookies).toEqual([expect.stringMatching(pattern)]);
+  const { cookies } = await visitor.post("/sign-out", {});
+  expect(cookies[0]).toMatch(pattern);
+  expect(cookies.filter((cookie) => !cookie.includes("; Path=/links;"))).toEqual([]);
   expect(visitor.jar.size).toBe(0);
 });
 

@@ -111,7 +111,7 @@ test("a Follow from a stale tab asks first, and outlives signing in", async () =
   const stale = await me.visitor.open(ann.path);
   const asked = await other.visitor.press(stale, "Follow");
   expect([asked.status, await other.follows()]).toEqual([409, []]);
-  await other.visitor.press(asked, "Follow");
+  await other.visitor.press(asked, `Send it as ${other.name}`);
   expect(await other.follows()).toEqual([ann.siteUrl]);
 
   const signedOut = visitorOf(reweb.url);
@@ -197,9 +197,10 @@ test("tags are suggested, renamed, merged and removed, and a stale form changes 
 
   const signedOut = visitorOf(reweb.url);
   const signIn = await signedOut.press(form, "Rename or merge", { to: "sea" });
-  const kept = await signedOut.press(signIn, "Sign in", { key: me.key });
-  expect(textsOf(await signedOut.press(kept, "Rename or merge"), ".tag")).toEqual(["sea 2", "odd 1"]);
-  expect(textOf(await signedOut.press(kept, "Rename or merge"), "[role=status]")).toContain("done already");
+  const renamed = await signedOut.press(signIn, "Sign in and send it", { key: me.key });
+  expect(textsOf(renamed, ".tag")).toEqual(["sea 2", "odd 1"]);
+  const again = await signedOut.press(renamed, "Rename or merge", { from: "ocean", to: "sea" });
+  expect(textOf(again, "[role=status]")).toContain("done already");
   expect(textsOf(await me.visitor.press(form, "Remove this tag", { from: "odd" }), ".tag")).toEqual(["sea 2"]);
   await expectTexts(visitorOf(reweb.url), me.path, ".top-tags .tag", ["sea"]);
 });
