@@ -42,7 +42,7 @@ async function run(
   onStop((await serveMetrics(given)).stop);
   const postgres = folder && !given.DATABASE_URL ? await startPostgres(folder.path) : undefined;
   if (postgres) onStop(postgres.stop);
-  const nats = folder && wantsPrivateNats ? await startNats(folder.path) : undefined;
+  const nats = folder && wantsPrivateNats ? await startNats(folder.path, { port: given.REWEB_NATS_PORT }) : undefined;
   if (nats) onStop(nats.stop);
 
   const databaseUrl = given.DATABASE_URL ?? postgres?.url ?? "";

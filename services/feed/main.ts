@@ -2,6 +2,7 @@ import { COSTLY_CONNECTIONS, type Database, openDatabase } from "../../shared/da
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
 import { apiHandler } from "../../shared/http/api.ts";
+import { votingRules } from "../../shared/links/voters.ts";
 import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
 import { createShare } from "../../shared/service/async/share.ts";
 import { trackCacheBytes, trackCacheLookups } from "../../shared/service/metrics.ts";
@@ -29,6 +30,7 @@ export function startFeed(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
   const database = openDatabase(feedSchema, settings, { pipelining: true });
+  const voting = votingRules(settings.REWEB_SHARED_HOSTS);
   const events = { sql: database.background, bus, log };
   const follows = createProjector(feedFollows, events);
   let followsLoop: Loop | undefined;
@@ -45,7 +47,7 @@ export function startFeed(options: ServiceOptions): Service {
     identity.follow(),
     projectFollows(),
     ingest.follow(),
-    startRankingDigests(database.background, log),
+    startRankingDigests(database.background, log, voting),
     createProjector(feedFromStats, events).follow(),
     startIndexing(database.background, log),
     followRetractions(database.background, bus, log),
@@ -73,6 +75,7 @@ export function startFeed(options: ServiceOptions): Service {
     pipeline,
     publicUrl,
     cacheControl,
+    voting,
     catchUpWithIdentity: identity.catchUp,
   };
   const api = apiHandler([

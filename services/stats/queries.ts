@@ -65,7 +65,7 @@ export function linksOfPage(sql: Queryable, pageId: string): Promise<string[]> {
 }
 
 export async function trendingPages(sql: Queryable, period: Period, limit: number): Promise<Trending> {
-  const score = sql(period);
+  const score = sql`stats.score(${sql(period)}, ${sql(`${period}_discount`)})`;
   const items = await readUnlessRebuilding<Trending["items"]>(
     sql,
     sql`

@@ -2,6 +2,7 @@ import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Period, Trending } from "../../shared/contracts/records.ts";
 import { onlyRow, planByIndex, type Queryable, type Sql, transaction } from "../../shared/database/connect.ts";
 import { emit } from "../../shared/events/log.ts";
+import { applyHostDeltas, beginCountingTenants } from "./projections/host-votes.ts";
 import { trendingPages } from "./queries.ts";
 
 const LIST_LENGTH = 200;
@@ -29,21 +30,31 @@ export async function tick(sql: Sql, onCommit: () => void): Promise<void> {
 /** Takes away the votes that the horizon passes. If the clock has stepped back, it gives them back instead. */
 function moveHorizon(sql: Sql, period: Period): Promise<void> {
   return transaction(sql, async (tx) => {
-    await planByIndex(tx);
+    await Promise.all([planByIndex(tx), beginCountingTenants(tx)]);
     const { from, to } = onlyRow(
       await tx<{ from: Date; to: Date }[]>`
         select horizon as from, date_trunc('milliseconds', now() - length) as to
         from stats.windows where period = ${period} for update`,
     );
     const [earlier, later, sign] = from <= to ? [from, to, -1] : [to, from, 1];
-    await tx`
-      update stats.pages set ${tx(period)} = ${tx(period)} + ${sign}::int * passed.domains
-      from (
-        select page_id, count(distinct domain) as domains from stats.items vote
+    const hosts = await tx<{ page_id: string; shared_host: string; voters: number }[]>`
+      with passed as (
+        select distinct page_id, shared_host, domain from stats.items vote
         where votes and at > ${earlier} and at <= ${later} and not exists (
           select from stats.items where page_id = vote.page_id and domain = vote.domain and votes and at > ${later} offset 0
-        ) group by page_id
-      ) passed where pages.page_id = passed.page_id`;
+        )
+      ), counted as (
+        update stats.pages set ${tx(period)} = ${tx(period)} + page.voters
+        from (
+          select page_id, ${sign}::int * count(distinct domain) as voters from passed group by page_id
+        ) page where pages.page_id = page.page_id
+      )
+      select '\\x' || encode(page_id, 'hex') as page_id, shared_host, ${sign}::int * count(*)::int as voters
+      from passed where shared_host is not null group by passed.page_id, shared_host`;
+    await applyHostDeltas(
+      tx,
+      hosts.map(({ voters, ...host }) => ({ ...host, day: 0, week: 0, month: 0, [period]: voters })),
+    );
     await tx`update stats.windows set horizon = ${to}, stale = true where period = ${period}`;
   });
 }

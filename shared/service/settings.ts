@@ -1,6 +1,7 @@
 import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
+import { parseSharedHost } from "../links/shared-hosts.ts";
 import { parseFetchAllow } from "../outbound/guard.ts";
 
 export class SettingError extends Error {}
@@ -79,6 +80,7 @@ const schema = z.object({
     /^postgres(ql)?:\/\/\S*$/.test(text) ? text : undefined,
   ).optional(),
   NATS_URL: listOf("addresses like nats://user:password@host:4222", natsServer).optional(),
+  REWEB_NATS_PORT: whole(1, 65535).optional(),
   REWEB_DATA_DIR: z.string().optional(),
   REWEB_IDENTITY_URL: upstreams,
   REWEB_INGEST_URL: upstreams,
@@ -92,6 +94,7 @@ const schema = z.object({
   REWEB_WEBMENTIONS: oneOf("on", "off").default("on"),
   REWEB_WEBSUB_HUB: setting("an address like https://hub.example/, without credentials", hubAddress).optional(),
   REWEB_TRUSTED_PROXIES: listOf("IP addresses and CIDR ranges", addressRange).default([]),
+  REWEB_SHARED_HOSTS: listOf("hosts like club.example", parseSharedHost).default([]),
   REWEB_FEED_CACHE_MB: whole(0, 1_000_000).default(128),
   REWEB_FEED_MAX_AGE: whole(0, 86_400).default(0),
   REWEB_DATABASE_POOL: whole(1, 1000).default(5),

@@ -82,13 +82,17 @@ export function oncePerSite(rewebs: Reweb[]): Reweb[] {
   return rewebs.filter((reweb) => reweb === rewebs.find(({ site_url }) => site_url === reweb.site_url));
 }
 
-/** Each site, with its registrable domain. */
+/** Each site, with the voter that it belongs to. */
 export const SAMPLE_DOMAINS: Record<string, string> = {
   "https://a.shared.example": "shared.example",
   "https://b.shared.example": "shared.example",
   "https://shared.example/~c": "shared.example",
   "https://one.github.io": "one.github.io",
   "https://two.github.io": "two.github.io",
+  "https://www.two.github.io": "two.github.io",
+  "https://three.github.io": "three.github.io",
+  "https://four.github.io": "four.github.io",
+  "https://five.github.io": "five.github.io",
   "https://blog.news.example": "news.example",
   "http://127.0.0.2:81": "127.0.0.2",
   "http://127.0.0.2:82": "127.0.0.2",

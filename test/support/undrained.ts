@@ -17,6 +17,7 @@ export async function undrained(sql: Sql): Promise<string[]> {
       where source = 'follows' and (rebuilding or sequence <> base + numbered)
     union all select 'trending' from stats.windows where stale
     union all select 'rekeying' where exists (select from ingest.rewebs where coalesce(key_version, 1) < ${KEY_VERSION})
+    union all select 'revoting' from stats.revoting where rules is null or after_page is not null
     union all select 'recounting' where exists (table stats.pages_to_recount union all table feed.pages_to_recount)
     union all select 'bulk work' where exists (select from ingest.pending_events)
       or exists (select from ingest.jobs where kind = 'site-change') or exists (select from ingest.imports where draining)`;

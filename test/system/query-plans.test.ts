@@ -24,6 +24,7 @@ interface Plan {
 async function fill(): Promise<void> {
   await reweb.sql.unsafe(`
     set local reweb.counts_repeats = on;
+    set local reweb.counts_tenants = on;
     create table seed as
     select n, md5(n::text)::uuid as id, md5('site' || n % 2000)::uuid as site_id, 'https://s' || n % 2000 || '.example' as site_url,
            sha256(convert_to('page' || case when n <= 2000 then n % 5 else n end, 'UTF8')) as page_id,

@@ -83,6 +83,16 @@ it("lets 20 sites of a domain join in a day, and still lets a member recover its
   expect((await join(host, 0)).body).toMatchObject({ revoked_keys: 1 });
   expect((await join(otherHost, 30)).status).toBe(200);
   expect((await join(host, 31, unlimited)).status).toBe(200);
+
+  // A site that leaves gives back its own place, and one that the operator added has none to give.
+  const leave = (name: string) => reweb.sql`delete from identity.sites where name like ${`127.0.0.5:%/${name}`}`;
+  await reweb.addSite(`${host.url}/~vouched`);
+  expect((await leave("~vouched")).count).toBe(1);
+  expectLimited(await join(host, 33), DAY);
+  await leave("~1");
+  expect((await join(host, 34)).status).toBe(200);
+  expectLimited(await join(host, 35), DAY);
+
   await reweb.sql`update identity.quotas set resets_at = now()`;
   expect((await join(host, 32)).status).toBe(200);
 });

@@ -1,5 +1,6 @@
 import type { DigestPeriod } from "../../../shared/contracts/feed.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
+import type { VotingRules } from "../../../shared/links/voters.ts";
 import type { Followed } from "../feeds/followed.ts";
 import { NAMED_SHARERS } from "../feeds/shared-page.ts";
 import { DIGESTS_SHOWN, PERIOD_MS, periodStart } from "./periods.ts";
@@ -10,7 +11,13 @@ const MAX_SHARES = 30_000;
 const MAX_SHARES_PER_SITE = 3000;
 
 /** The latest finished periods in which some followed sites voted, newest first. They are ranked on every read. */
-export async function rankFollowed(sql: Sql, period: DigestPeriod, followed: Followed, hidden: string[]) {
+export async function rankFollowed(
+  sql: Sql,
+  period: DigestPeriod,
+  followed: Followed,
+  hidden: string[],
+  rules: VotingRules,
+) {
   const rankings: Ranking[] = [];
   let end: number | undefined = periodStart(period, followed.now);
   let room = MAX_SHARES;
@@ -21,7 +28,7 @@ export async function rankFollowed(sql: Sql, period: DigestPeriod, followed: Fol
     for (const [start, ofPeriod] of byPeriod(period, shares)) {
       // A period that was read in part is shown only if there is nothing else to show.
       if (start <= readBackTo && rankings.length > 0) break;
-      const pages = topPages(ofPeriod.reverse(), hidden, NAMED_SHARERS);
+      const pages = topPages(ofPeriod.reverse(), hidden, NAMED_SHARERS, rules);
       if (pages.length > 0) rankings.push({ start, pages });
     }
     room -= shares.length;

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { DIGEST_PERIODS, type DigestPeriod } from "../../../shared/contracts/feed.ts";
 import { onlyRow, planByIndex, type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
+import type { VotingRules } from "../../../shared/links/voters.ts";
 import { type Loop, startLoop } from "../../../shared/service/async/loop.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import { digestTopic, TODAY } from "../cache/topics.ts";
@@ -23,7 +24,7 @@ interface State {
  * Keeps the top pages of the network's latest periods in feed.digests. A period is ranked when it ends, and again when
  * one of its rewebs goes or moves, so neither a write nor a read ever counts one.
  */
-export function startRankingDigests(sql: Sql, log: Log): Loop {
+export function startRankingDigests(sql: Sql, log: Log, rules: VotingRules): Loop {
   let ranked: { today: number; basis: string } | undefined;
 
   return startLoop({ name: "Ranking digests", log, everyMs: 500 }, async () => {
@@ -34,7 +35,7 @@ export function startRankingDigests(sql: Sql, log: Log): Loop {
     const basis = JSON.stringify([generation, hidden]);
     if (today === ranked?.today && basis === ranked.basis && !daysChanged) return;
     // A new leader ranks every period, since one of the previous release does not record which days changed.
-    await transaction(sql, (tx) => rankPeriods(tx, basis !== ranked?.basis));
+    await transaction(sql, (tx) => rankPeriods(tx, basis !== ranked?.basis, rules));
     ranked = { today, basis };
   });
 }
@@ -59,7 +60,7 @@ function announceDay(sql: Sql, today: number): Promise<void> {
   });
 }
 
-async function rankPeriods(tx: Transaction, all: boolean): Promise<void> {
+async function rankPeriods(tx: Transaction, all: boolean, rules: VotingRules): Promise<void> {
   await Promise.all([planByIndex(tx), tx`select pg_advisory_xact_lock(hashtext('reweb digests'))`]);
   const state = await readState(tx);
   if (state.rebuilding) return;
@@ -72,7 +73,7 @@ async function rankPeriods(tx: Transaction, all: boolean): Promise<void> {
     const outdated = new Set(days.map(({ day }) => periodStart(period, day.getTime())));
     const [row] = await tx<{ rankings: Ranking[] }[]>`select rankings from feed.digests where period = ${period}`;
     const reusable = all ? [] : (row?.rankings ?? []).filter(({ start }) => !outdated.has(start));
-    const rankings = await rankLatest(tx, period, state, reusable);
+    const rankings = await rankLatest(tx, period, state, reusable, rules);
     if (isDeepStrictEqual(rankings, row?.rankings ?? [])) continue;
     await tx`
       insert into feed.digests (period, rankings) values (${period}, ${JSON.stringify(rankings)}::text::json)
@@ -85,7 +86,13 @@ async function rankPeriods(tx: Transaction, all: boolean): Promise<void> {
 }
 
 /** Walks back through the periods that have rewebs. Those without votes are kept too, so as not to be counted again. */
-async function rankLatest(tx: Transaction, period: DigestPeriod, { now, hidden }: State, reusable: Ranking[]) {
+async function rankLatest(
+  tx: Transaction,
+  period: DigestPeriod,
+  { now, hidden }: State,
+  reusable: Ranking[],
+  rules: VotingRules,
+) {
   const rankings: Ranking[] = [];
   let end = periodStart(period, now.getTime());
   for (let shown = 0; shown < DIGESTS_SHOWN; ) {
@@ -94,7 +101,7 @@ async function rankLatest(tx: Transaction, period: DigestPeriod, { now, hidden }
     const start = periodStart(period, latest.at.getTime());
     const pages =
       reusable.find((ranking) => ranking.start === start)?.pages ??
-      topPages(await readShares(tx, start, start + PERIOD_MS[period]), hidden, NAMED_SHARERS);
+      topPages(await readShares(tx, start, start + PERIOD_MS[period]), hidden, NAMED_SHARERS, rules);
     rankings.push({ start, pages });
     if (pages.length > 0) shown++;
     end = start;

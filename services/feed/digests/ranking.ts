@@ -1,7 +1,7 @@
 import type { Fragment } from "postgres";
 import type { Queryable } from "../../../shared/database/connect.ts";
-import { registrableDomain } from "../../../shared/links/domain.ts";
 import { pageHost } from "../../../shared/links/page-key.ts";
+import { scoreOf, type Voter, type VotingRules } from "../../../shared/links/voters.ts";
 import { linkIn } from "../render/addresses.ts";
 
 const PAGES_PER_DIGEST = 10;
@@ -12,7 +12,6 @@ export interface Share {
   at: number;
   page_id: string;
   site_url: string;
-  host: string;
   link_query: string;
 }
 
@@ -34,7 +33,7 @@ export interface Ranking {
 
 /** The columns of a Share, from a row of feed.items. */
 export function shareColumns(sql: Queryable): Fragment {
-  return sql`id, date_part('epoch', at) * 1000 as at, encode(page_id, 'hex') as page_id, site_url, host, link_query`;
+  return sql`id, date_part('epoch', at) * 1000 as at, encode(page_id, 'hex') as page_id, site_url, link_query`;
 }
 
 export function isHidden(host: string, hiddenDomains: string[]): boolean {
@@ -45,17 +44,26 @@ interface Tally {
   first: Share;
   /** Each site's earliest reweb, by its site_url. */
   sharers: Map<string, string>;
-  voters: Set<string>;
+  /** By name. */
+  voters: Map<string, Voter>;
   lastVoteAt: number;
 }
 
 /**
- * The top pages among one period's shares, given earliest first. The rules are trending's: a domain votes once for a
- * page, and not for its own pages; ties go to the latest vote; hidden domains are left out.
+ * The top pages among one period's shares, given earliest first. The rules are trending's: a voter counts once for a
+ * page, and not for its own pages; a shared host's tenants are discounted; ties go to the latest vote; hidden domains
+ * are left out.
  */
-export function topPages(shares: Share[], hiddenDomains: string[], namedSharers: number): RankedPage[] {
+export function topPages(
+  shares: Share[],
+  hiddenDomains: string[],
+  namedSharers: number,
+  rules: VotingRules,
+): RankedPage[] {
   const top: RankedPage[] = [];
-  const voted = tally(shares).filter(({ voters }) => voters.size > 0);
+  const voted = tally(shares, rules)
+    .filter(({ voters }) => voters.size > 0)
+    .map((page) => ({ ...page, score: scoreOf(page.voters.values()) }));
   for (const { first, sharers } of voted.sort(bestFirst)) {
     const host = pageHost(linkIn(first.link_query));
     if (isHidden(host, hiddenDomains)) continue;
@@ -65,28 +73,30 @@ export function topPages(shares: Share[], hiddenDomains: string[], namedSharers:
   return top;
 }
 
-function tally(shares: Share[]): Tally[] {
-  const domains = new Map<string, string>();
-  function domainOf(key: string, url: () => string): string {
-    const domain = domains.get(key) ?? registrableDomain(url());
-    domains.set(key, domain);
-    return domain;
+function tally(shares: Share[], rules: VotingRules): Tally[] {
+  const known = new Map<string, Voter>();
+  function voterOf(url: string): Voter {
+    const voter = known.get(url) ?? rules.voterOf(url);
+    known.set(url, voter);
+    return voter;
   }
 
   const pages = new Map<string, Tally>();
   for (const share of shares) {
-    const { id, at, page_id, site_url, host, link_query } = share;
-    const page = pages.get(page_id) ?? { first: share, sharers: new Map(), voters: new Set(), lastVoteAt: 0 };
+    const { id, at, page_id, site_url, link_query } = share;
+    const page = pages.get(page_id) ?? { first: share, sharers: new Map(), voters: new Map(), lastVoteAt: 0 };
     pages.set(page_id, page);
     if (!page.sharers.has(site_url)) page.sharers.set(site_url, id);
-    const voter = domainOf(site_url, () => site_url);
-    if (voter === domainOf(host, () => linkIn(link_query))) continue;
-    page.voters.add(voter);
+    const voter = voterOf(site_url);
+    if (voter.name === voterOf(linkIn(link_query)).name) continue;
+    page.voters.set(voter.name, voter);
     page.lastVoteAt = at;
   }
   return [...pages.values()];
 }
 
-function bestFirst(a: Tally, b: Tally): number {
-  return b.voters.size - a.voters.size || b.lastVoteAt - a.lastVoteAt || (a.first.page_id < b.first.page_id ? 1 : -1);
+type Scored = Tally & { score: number };
+
+function bestFirst(a: Scored, b: Scored): number {
+  return b.score - a.score || b.lastVoteAt - a.lastVoteAt || (a.first.page_id < b.first.page_id ? 1 : -1);
 }

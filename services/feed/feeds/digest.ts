@@ -69,7 +69,7 @@ async function readRankings(context: ReadContext, period: DigestPeriod, home: st
   const { sql } = context;
   if (home) {
     const followed = await readFollowed(context, home);
-    const rankings = await rankFollowed(sql, period, followed, (await readStored(sql, null)).hidden);
+    const rankings = await rankFollowed(sql, period, followed, (await readStored(sql, null)).hidden, context.voting);
     return { rankings, topics: [TODAY, ...followed.topics], scope: `${followed.followerId}:` };
   }
   const { hidden, rankings } = await readStored(sql, period);

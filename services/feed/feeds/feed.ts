@@ -4,6 +4,7 @@ import type { feedView } from "../../../shared/contracts/feed.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { cursorAt, positionOf } from "../../../shared/database/paging.ts";
 import type { Pipeline } from "../../../shared/database/pipeline.ts";
+import type { VotingRules } from "../../../shared/links/voters.ts";
 import type { Topic } from "../cache/topics.ts";
 import type { Channel, Digest, Item } from "../render/model.ts";
 
@@ -13,6 +14,7 @@ export interface ReadContext {
   sql: Sql;
   pipeline: Pipeline;
   publicUrl: string;
+  voting: VotingRules;
   /** The renderer version whose stored fragments can be used. Undefined for Atom and JSON. */
   renderer?: number;
   catchUpWithIdentity(): Promise<void>;

@@ -3,7 +3,6 @@ import { sha256 } from "../../../shared/contracts/digest.ts";
 import type { registration, verification } from "../../../shared/contracts/identity.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
-import { registrableDomain } from "../../../shared/links/domain.ts";
 import { feedUrl, parseSiteUrl } from "../../../shared/links/site.ts";
 import { fetches } from "../../../shared/service/metrics.ts";
 import { lockBansShared, refuseIfBanned } from "../bans/bans.ts";
@@ -11,6 +10,7 @@ import type { Identity } from "../context.ts";
 import { emitKeysChanged, issueKey, revokeKeys } from "../keys/store.ts";
 import { emitProfile, findSite, lockOrCreateSite, type Site, toProfile, updateSite } from "../sites/store.ts";
 import { type Claim, createClaim, recordSuccess, requireClaim } from "./claims.ts";
+import { countNewSite } from "./new-sites.ts";
 import { verificationTag } from "./proofs/finding.ts";
 import { proveOwnership } from "./proofs/prove.ts";
 
@@ -52,7 +52,7 @@ export async function verify(identity: Identity, secret: string): Promise<Verifi
     const { site, created } = await lockSiteForJoining(tx, siteUrl);
     // Read the claim again under the site's lock, since a concurrent verification may have used or revoked it.
     const claim = await requireClaim(tx, submitted.digest);
-    if (created) await spend(tx, "newSites", registrableDomain(siteUrl));
+    if (created) await countNewSite(tx, spend, site);
     if (!claim.key_id && isHttps(site) && !siteUrl.startsWith("https:")) {
       const detail = `This site was verified over https, and is not verified again over http. Register ${site.site_url}.`;
       throw new Problem(422, "address_refused", detail);

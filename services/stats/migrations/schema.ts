@@ -10,5 +10,5 @@ export const statsSchema: Schema = {
     ...migrationsIn(new URL("./", import.meta.url)),
     ...REPEAT_MIGRATIONS,
   ],
-  rebuildable: ["items", "pages", "labels"],
+  rebuildable: ["items", "pages", "labels", "host_votes"],
 };

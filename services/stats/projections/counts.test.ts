@@ -30,6 +30,11 @@ const PAGE_IDS = SAMPLE_PAGES.map((page) => pageId(`https://${page}`));
 const domainsOf = (rewebs: Reweb[]) => new Set(rewebs.map(({ site_url }) => SAMPLE_DOMAINS[site_url])).size;
 const votes = ({ import_id, url, site_url }: Reweb) => !import_id && !url.includes(`${SAMPLE_DOMAINS[site_url]}/`);
 
+function scoreOf(rewebs: Reweb[]): number {
+  const tenants = domainsOf(rewebs.filter(({ site_url }) => site_url.endsWith(".github.io")));
+  return domainsOf(rewebs) - tenants + Math.ceil(Math.sqrt(tenants));
+}
+
 /** The values that most domains used, the earliest on a tie. There are several only if the times tie too. */
 function winners(rewebs: Reweb[], field: "url" | "title"): (string | null)[] {
   const deciders = (rewebs.some(votes) ? rewebs.filter(votes) : rewebs).filter((reweb) => reweb[field] !== null);
@@ -61,7 +66,7 @@ function modelled(rewebs: Reweb[], hours: Hours) {
     items: byPage
       .flatMap((all) => {
         const inside = all.filter((reweb) => votes(reweb) && reweb.at > hoursAgo(hours[period]));
-        return inside[0] ? [{ all, last: inside[0], score: domainsOf(inside) }] : [];
+        return inside[0] ? [{ all, last: inside[0], score: scoreOf(inside) }] : [];
       })
       .sort(
         (a, b) => b.score - a.score || b.last.at.localeCompare(a.last.at) || (a.last.page_id < b.last.page_id ? 1 : -1),

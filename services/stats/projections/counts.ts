@@ -1,9 +1,12 @@
+import type { Fragment } from "postgres";
 import type { Period } from "../../../shared/contracts/records.ts";
 import { asJson, type Transaction } from "../../../shared/database/connect.ts";
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { itemChanges } from "../../../shared/events/items.ts";
 import { adjustRepeats, beginCountingRepeats } from "../../../shared/events/repeats.ts";
+import { type VotingRules, votingRules } from "../../../shared/links/voters.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import { applyHostDeltas, beginCountingTenants } from "./host-votes.ts";
 import {
   type Change,
   type Item,
@@ -12,38 +15,47 @@ import {
   type NewItem,
   type OtherRewebs,
   type PageDelta,
-  pageDeltas,
   toItem,
+  voteDeltas,
 } from "./tally.ts";
 
+/** Counts ingest's rewebs, with the voters that `rules` name. */
+export function countingBy(rules: VotingRules): Projection {
+  return {
+    service: "stats",
+    source: "ingest",
+    async prepare(events) {
+      const { touched, kept } = itemChanges(events);
+      const added = await mapInSlices(kept, (reweb) => toItem(reweb, rules));
+      return (tx) => replaceItems(tx, touched, added);
+    },
+    async clear(tx) {
+      await beginCountingTenants(tx);
+      // No list has the empty digest, so each is announced again, even an empty one.
+      await tx`update stats.windows set horizon = now() - length, stale = true, announced_digest = ''`;
+      await tx`truncate stats.items, stats.pages, stats.labels, stats.host_votes`;
+    },
+  };
+}
+
+/** The projection with only the shipped shared hosts. Emptying it for a rebuild is the same under any rules. */
+export const statsFromIngest = countingBy(votingRules());
+
 /** Removes each changed reweb, inserts its new state, and adjusts its page's counts by the difference. */
-export const statsFromIngest: Projection = {
-  service: "stats",
-  source: "ingest",
-  async prepare(events) {
-    const { touched, kept } = itemChanges(events);
-    const added = await mapInSlices(kept, toItem);
-    return async (tx) => {
-      const [, horizons, removed] = await Promise.all([
-        beginCountingRepeats(tx),
-        lockWindows(tx),
-        removeItems(tx, touched),
-      ]);
-      const changes = await withOtherRewebs(tx, removed, added);
-      await insertItems(tx, added);
-      await Promise.all([
-        applyPageDeltas(tx, pageDeltas(changes, horizons)),
-        applyLabelDeltas(tx, labelDeltas(changes)),
-      ]);
-      await adjustRepeats(tx, "stats", removed.map(toShare), added.map(toShare));
-    };
-  },
-  async clear(tx) {
-    // No list has the empty digest, so each is announced again, even an empty one.
-    await tx`update stats.windows set horizon = now() - length, stale = true, announced_digest = ''`;
-    await tx`truncate stats.items, stats.pages, stats.labels`;
-  },
-};
+export async function replaceItems(tx: Transaction, touched: string[], added: NewItem[]): Promise<void> {
+  const [, , horizons, removed] = await Promise.all([
+    beginCountingRepeats(tx),
+    beginCountingTenants(tx),
+    lockWindows(tx),
+    removeItems(tx, touched),
+  ]);
+  const changes = await withOtherRewebs(tx, removed, added);
+  const { pages, hosts } = voteDeltas(changes, horizons);
+  await insertItems(tx, added);
+  await Promise.all([applyPageDeltas(tx, pages), applyLabelDeltas(tx, labelDeltas(changes))]);
+  await applyHostDeltas(tx, hosts);
+  await adjustRepeats(tx, "stats", removed.map(toShare), added.map(toShare));
+}
 
 function toShare({ page_id, site_url }: Item) {
   return { page: page_id.slice("\\x".length), site_url };
@@ -55,12 +67,16 @@ async function lockWindows(tx: Transaction): Promise<Record<Period, string>> {
   return Object.fromEntries(windows.map(({ period, horizon }) => [period, horizon.toISOString()]));
 }
 
+/** The columns of an Item, from a row of stats.items. */
+export function itemColumns(tx: Transaction): Fragment {
+  return tx`
+    id, '\\x' || encode(page_id, 'hex') as page_id, site_url, domain, shared_host, votes,
+    to_char(at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as at,
+    replace(link_label::text, '-', '') as link_label, replace(title_label::text, '-', '') as title_label`;
+}
+
 async function removeItems(tx: Transaction, ids: string[]): Promise<Item[]> {
-  const rows = await tx<(Omit<Item, "at"> & { at: Date })[]>`
-    delete from stats.items where id = any (${ids}::uuid[])
-    returning id, '\\x' || encode(page_id, 'hex') as page_id, site_url, domain, votes, at,
-              replace(link_label::text, '-', '') as link_label, replace(title_label::text, '-', '') as title_label`;
-  return rows.map((row) => ({ ...row, at: row.at.toISOString() }));
+  return await tx<Item[]>`delete from stats.items where id = any (${ids}::uuid[]) returning ${itemColumns(tx)}`;
 }
 
 async function withOtherRewebs(tx: Transaction, removed: Item[], added: NewItem[]): Promise<Change[]> {
@@ -93,8 +109,8 @@ async function withOtherRewebs(tx: Transaction, removed: Item[], added: NewItem[
 
 async function insertItems(tx: Transaction, items: NewItem[]): Promise<void> {
   await tx`
-    insert into stats.items (id, at, link_label, title_label, votes, page_id, site_url, domain)
-    select id, at, link_label, title_label, votes, page_id, site_url, domain
+    insert into stats.items (id, at, link_label, title_label, votes, page_id, site_url, domain, shared_host)
+    select id, at, link_label, title_label, votes, page_id, site_url, domain, shared_host
     from json_populate_recordset(null::stats.items, ${asJson(tx, items)})`;
 }
 

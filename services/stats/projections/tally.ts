@@ -1,15 +1,17 @@
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import { PERIODS, type Period, type Reweb } from "../../../shared/contracts/records.ts";
 import { asBytea } from "../../../shared/database/connect.ts";
-import { registrableDomain } from "../../../shared/links/domain.ts";
 import { pageHost, pageKey } from "../../../shared/links/page-key.ts";
+import type { VotingRules } from "../../../shared/links/voters.ts";
 
 /** A reweb as stats counts it. Times are ISO strings, so comparing them as text compares the times. */
 export interface Item {
   id: string;
   page_id: string;
   site_url: string;
+  /** The voter: a registrable domain, or a tenant of `shared_host`. */
   domain: string;
+  shared_host: string | null;
   votes: boolean;
   at: string;
   link_label: string;
@@ -40,6 +42,12 @@ export interface PageDelta extends Record<Period, number> {
   lost_vote: boolean;
 }
 
+/** The change in how many tenants of one shared host vote for a page. */
+export interface HostDelta extends Record<Period, number> {
+  page_id: string;
+  shared_host: string;
+}
+
 export interface LabelDelta {
   page_id: string;
   label: string;
@@ -52,20 +60,25 @@ export interface LabelDelta {
   lost_item: boolean;
 }
 
-export function toItem({ id, site_url, url, page_id, title, import_id, at }: Reweb): NewItem {
-  const domain = registrableDomain(site_url);
-  const votes = import_id === null && domain !== registrableDomain(url);
-  const link_label = labelOf(votes, `link ${url}`);
-  const title_label = title === null ? null : labelOf(votes, `title ${title}`);
+export function toItem({ id, site_url, url, page_id, title, import_id, at }: Reweb, rules: VotingRules): NewItem {
+  const { name: domain, sharedHost: shared_host } = rules.voterOf(site_url);
+  const votes = import_id === null && domain !== rules.voterOf(url).name;
   const host = pageHost(url);
-  const labels = { link_label, title_label, version_1_id: version1Id(url, page_id) };
-  return { id, page_id: asBytea(page_id), domain, votes, at, site_url, host, url, title, ...labels };
+  const labels = { ...labelsOf(votes, url, title), version_1_id: version1Id(url, page_id) };
+  return { id, page_id: asBytea(page_id), domain, shared_host, votes, at, site_url, host, url, title, ...labels };
 }
 
 /** The id that version 1 of the link rules gives a link, as a `bytea` field. Null if that is the page's own id. */
 export function version1Id(link: string, pageId: string): string | null {
   const id = sha256(pageKey(link, 1));
   return id === pageId ? null : asBytea(id);
+}
+
+export function labelsOf(votes: boolean, url: string, title: string | null): Pick<Item, "link_label" | "title_label"> {
+  return {
+    link_label: labelOf(votes, `link ${url}`),
+    title_label: title === null ? null : labelOf(votes, `title ${title}`),
+  };
 }
 
 /** A label is a link or title that a page was shared under, named by a digest. Voters' labels are tallied apart. */
@@ -83,27 +96,45 @@ function emptyDelta(page_id: string): PageDelta {
   return { page_id, host: "", count: 0, last_vote_at: null, lost_vote: false, day: 0, week: 0, month: 0 };
 }
 
-/** A domain scores in a window while its latest vote is after the window's horizon, or start. */
-export function pageDeltas(changes: Change[], horizons: Record<Period, string>): PageDelta[] {
+/** A voter counts in a window while its latest vote is after the window's horizon, or start. */
+export function voteDeltas(
+  changes: Change[],
+  horizons: Record<Period, string>,
+): { pages: PageDelta[]; hosts: HostDelta[] } {
   const pages = new Map<string, PageDelta>();
-  const latestVotes = new Map<string, { page: PageDelta; before: string; after: string }>();
+  const hosts = new Map<string, HostDelta>();
+  const latestVotes = new Map<string, { page: PageDelta; host: HostDelta | null; before: string; after: string }>();
   for (const { added, item, others } of changes) {
-    const { page_id, domain, at } = item;
+    const { page_id, domain, shared_host, at } = item;
     const page = getOrCreate(pages, page_id, () => emptyDelta(page_id));
     page.count += added ? 1 : -1;
     if (added) page.host ||= item.host;
     if (!item.votes) continue;
     if (!added) page.lost_vote = true;
     else if (at > (page.last_vote_at ?? "")) page.last_vote_at = at;
+    const host =
+      shared_host === null
+        ? null
+        : getOrCreate(hosts, page_id + shared_host, () => ({ page_id, shared_host, day: 0, week: 0, month: 0 }));
     const otherVote = others.last_vote_at ?? "";
-    const latest = getOrCreate(latestVotes, page_id + domain, () => ({ page, before: otherVote, after: otherVote }));
+    const latest = getOrCreate(latestVotes, page_id + domain, () => ({
+      page,
+      host,
+      before: otherVote,
+      after: otherVote,
+    }));
     const side = added ? "after" : "before";
     if (at > latest[side]) latest[side] = at;
   }
-  for (const { page, before, after } of latestVotes.values()) {
-    for (const period of PERIODS) page[period] += Number(after > horizons[period]) - Number(before > horizons[period]);
+  for (const { page, host, before, after } of latestVotes.values()) {
+    for (const period of PERIODS) {
+      const difference = Number(after > horizons[period]) - Number(before > horizons[period]);
+      page[period] += difference;
+      if (host) host[period] += difference;
+    }
   }
-  return [...pages.values()];
+  const changedHosts = [...hosts.values()].filter((host) => PERIODS.some((period) => host[period] !== 0));
+  return { pages: [...pages.values()], hosts: changedHosts };
 }
 
 /** A domain counts once for a label, however many of its sites use it. */

@@ -1,0 +1,21 @@
+import { expect, it } from "vitest";
+import { votingRules } from "../../../shared/links/voters.ts";
+import { type Share, topPages } from "./ranking.ts";
+
+function sharesOf(page_id: string, link: string, sites: string[]): Share[] {
+  const link_query = `?url=${encodeURIComponent(link)}`;
+  return sites.map((site) => ({ id: site, at: 1, page_id, site_url: `https://${site}`, link_query }));
+}
+
+it("ranks the tenants of shared hosts as trending does", () => {
+  const names = (length: number, host: string) => Array.from({ length }, (_, n) => `t${n}.${host}`);
+  const shares = [
+    ...sharesOf("nine free names", "https://pages.example/a", names(9, "pages.dev")),
+    ...sharesOf("four domains", "https://pages.example/b", names(4, "example")),
+    ...sharesOf("two tenants", "https://pages.example/c", names(2, "neocities.org")),
+    ...sharesOf("one's own", "https://club.example/~ann/a", ["club.example/~ann"]),
+    ...sharesOf("zoe's", "https://club.example/~zoe/a", ["club.example/~ann"]),
+  ];
+  const top = topPages(shares, [], 3, votingRules(["club.example"]));
+  expect(top.map(({ page_id }) => page_id)).toEqual(["four domains", "nine free names", "two tenants", "zoe's"]);
+});
