@@ -1,8 +1,9 @@
-import type { Handler } from "../../shared/http/handler.ts";
+import { type Handler, pathOf } from "../../shared/http/handler.ts";
 import { observed } from "../../shared/http/observe.ts";
 import type { DataService } from "../../shared/service/names.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
+import { embedRoutes } from "./embeds/routes.ts";
 import { apiRouter } from "./routes.ts";
 import { website } from "./website/main.ts";
 
@@ -17,7 +18,11 @@ export function startGateway(
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
   const api = apiRouter({ services, publicUrl, rateLimits: settings.REWEB_RATE_LIMITS === "on" });
   const pages = website(api.handle, publicUrl, log);
-  const handle: Handler = (request, meta) => (api.serves(request) ? api.handle : pages)(request, meta);
+  const embeds = embedRoutes(api.handle, publicUrl);
+  const handle: Handler = (request, meta) => {
+    if (api.serves(request)) return api.handle(request, meta);
+    return (embeds.get(pathOf(request)) ?? pages)(request, meta);
+  };
   return {
     handle: observed({ service: "gateway", settings, log, maxInFlight: MAX_IN_FLIGHT }, handle),
     ready: async () => (await Promise.all(Object.values(services).map((service) => service.ready()))).every(Boolean),
