@@ -86,6 +86,7 @@ export const PUBLIC_PAGES = [
   "/search",
   "/join",
   "/sign-in",
+  "/pair",
   "/share",
   "/url",
   "/members",

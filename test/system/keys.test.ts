@@ -5,6 +5,7 @@ import { type Client, clientOf, type Member } from "../support/client.ts";
 import { joinByTag } from "../support/joining.ts";
 import { expectProblem } from "../support/problems.ts";
 import { useReweb } from "../support/reweb.ts";
+import { signedIn, textOf, textsOf, visitorOf } from "../support/visitor.ts";
 import { startWebsite } from "../support/website.ts";
 
 const reweb = useReweb();
@@ -147,5 +148,68 @@ describe("a pairing code", () => {
     expectProblem(await member.post("/api/pairings", {}), 409, "too_many_pairings");
     await redeem(code);
     expect((await member.post("/api/pairings", {})).status).toBe(201);
+  });
+});
+
+describe("on the website", () => {
+  it("a phone signs in by the Keys page's link, which changes nothing until it is confirmed", async () => {
+    const member = await reweb.addSite();
+    const desktop = await signedIn(reweb.url, member.key);
+    const shown = await desktop.press(await desktop.open("/settings/keys"), "Show a QR code");
+    expect(shown.document.querySelector("svg.qr-code path")).not.toBeNull();
+    const link = textOf(shown, ".copyable").replace(reweb.url, "");
+
+    const phone = visitorOf(reweb.url);
+    await phone.open(link);
+    const question = await phone.open(link);
+    expect(textOf(question, "h1")).toBe(`Sign in as ${new URL(member.siteUrl).host}?`);
+    expect([phone.jar.size, (await member.get("/api/keys")).body.items.length]).toEqual([0, 1]);
+
+    const answers = [await phone.press(question, "Sign in"), await phone.press(question, "Sign in")];
+    for (const answer of answers) expect(textOf(answer, "[role=status]")).toBe("This browser is signed in.");
+    expect((await visitorOf(reweb.url).open(link)).status).toBe(422);
+
+    const keys = await desktop.open("/settings/keys");
+    expect(textsOf(keys, ".entry")).toEqual([
+      expect.stringMatching(/^PhoneCan only share · made \d+ \w+ \d{4}, \d\d:\d\d UTCRevoke/),
+      expect.stringMatching(/Full access · .*Your only full key$/),
+    ]);
+    await desktop.press(keys, "Revoke this key");
+    expect((await phone.post("/share", { url: "https://example.com/" })).status).toBe(401);
+  });
+
+  it("the Keys page gives the extension a code, and an app a share key", async () => {
+    const member = await reweb.addSite();
+    const visitor = await signedIn(reweb.url, member.key);
+    const keys = await visitor.open("/settings/keys");
+    const code = textOf(await visitor.press(keys, "Get a code for the extension", { scope: "full" }), ".copyable");
+    expect((await redeem(code)).body.scope).toBe("full");
+    await visitor.press(keys, "Make a key", { name: "Miniflux", scope: "share" });
+
+    const { items } = (await member.get("/api/keys")).body;
+    expect(items).toMatchObject([{ name: "Miniflux", scope: "share" }, { name: "Browser extension" }, {}]);
+  });
+
+  it("a share key reads, shares and edits, and is asked for a full key for the rest", async () => {
+    const [member, other] = [await reweb.addSite(), await reweb.addSite()];
+    const visitor = await signedIn(reweb.url, (await newKey(member, "share")).key);
+    const form = "/share?url=https://example.com/tides&title=Tides";
+    await visitor.press(await visitor.open(form), "Reweb");
+    await visitor.press(await visitor.open(form), "Save changes", { note: "Edited" });
+    expect((await member.get("/api/rewebs")).body.items).toMatchObject([{ note: "Edited" }]);
+
+    for (const path of ["/", member.feedPath.replace("feed", "site"), "/members", "/settings/tools"]) {
+      const page = await visitor.open(path);
+      expect([page.status, textOf(page, "main").includes("full key")], path).toEqual([200, false]);
+    }
+    for (const path of ["/settings", "/settings/keys", "/settings/tags", "/settings/imports", "/settings/export"]) {
+      expect(textOf(await visitor.open(path), "main h2"), path).toBe("This needs a full key");
+    }
+
+    const held = await visitor.post("/follow", { site: other.siteUrl });
+    expect([held.status, textOf(held, "[role=alert]")]).toEqual([403, expect.stringContaining("needs a full key")]);
+    await visitor.press(held, "Sign in and send it", { key: member.key });
+    expect((await reweb.get(`/api/follows?site_url=${member.siteUrl}`)).body.items).toHaveLength(1);
+    expect(textOf(await visitor.open("/settings/keys"), "main h2")).toContain("Keys");
   });
 });

@@ -21,6 +21,7 @@ const FORMS = [
   ...["/join", "/join/check", "/join/cancel", "/join/draft", "/sign-in", "/share", "/share/delete", "/settings"],
   ...[
     "keys",
+    "keys/pair",
     "keys/revoke",
     "imports",
     "imports/publish",
@@ -29,7 +30,7 @@ const FORMS = [
     "account/delete",
     "tags",
   ].map((f) => `/settings/${f}`),
-  ...["/sign-out", "/follow", "/unfollow", "/find"],
+  ...["/sign-out", "/pair", "/follow", "/unfollow", "/find"],
 ];
 
 /** A second gateway, as `reweb serve gateway` runs it, with nothing listening for the service that is `down`. */

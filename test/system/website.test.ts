@@ -186,9 +186,10 @@ test("a member edits the profile, makes and revokes keys, and leaves", async () 
   expect((await site.get("/api/me")).body).toMatchObject({ title: "A", language: "en" });
 
   const keys = await visitor.open("/settings/keys");
-  expect((await visitor.press(keys, "Revoke this key")).status).toBe(409);
+  const [{ id }] = (await site.get("/api/keys")).body.items;
+  expect((await visitor.post("/settings/keys/revoke", { id })).status).toBe(409);
   const second = await signedIn(reweb.url, textOf(await visitor.press(keys, "Make a key"), ".copyable"));
-  await second.press(keys, "Revoke this key");
+  await second.post("/settings/keys/revoke", { id });
   expect((await visitor.open("/settings")).status).toBe(401);
   expect(visitor.jar.size).toBe(0);
 

@@ -13,6 +13,7 @@ const serviceUnavailable = () => unavailable("A part of reweb is not answering."
 
 /** Replaces the API's messages where those speak to a programmer. */
 const VISITORS_WORDS = new Map([
+  ["scope_insufficient", "This needs a full key, and this browser's key can only share."],
   ["cursor_invalid", "This link into the middle of a list no longer works. Open the list again from its start."],
 ]);
 

@@ -1,6 +1,7 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { parse, serialize } from "hono/utils/cookie";
 import { z } from "zod";
+import { SCOPES } from "../../../shared/contracts/operation.ts";
 import { basePath } from "./paths.ts";
 
 const DAY_SECONDS = 86_400;
@@ -12,7 +13,10 @@ const siteUrl = z.string().regex(/^https?:\/\/[!-~]+$/);
 
 const COOKIES = {
   /** The site is kept with the key, so that a member can reweb while identity is down. */
-  key: { days: 365, schema: z.object({ api_key: z.string().regex(KEY_PATTERN), site_url: siteUrl }) },
+  key: {
+    days: 365,
+    schema: z.object({ api_key: z.string().regex(KEY_PATTERN), site_url: siteUrl, scope: z.enum(SCOPES).optional() }),
+  },
   claim: {
     days: 7,
     schema: z.object({

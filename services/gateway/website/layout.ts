@@ -22,6 +22,7 @@ const CONFIRMATIONS = new Map([
   ["tag-renamed", "The tag is renamed. Feeds and public pages follow shortly."],
   ["tag-removed", "The tag is removed. Feeds and public pages follow shortly."],
   ["tag-unchanged", "Nothing needed changing: that is done already, or none of your rewebs has that tag."],
+  ["paired", "This browser is signed in."],
   ["revoked", "The key is revoked."],
   ["published", "The import is published."],
   ["undone", "The import is removed."],

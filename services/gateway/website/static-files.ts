@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { Routes } from "./context.ts";
 import { basePath } from "./paths.ts";
 
-const SHEETS = ["base", "layout", "forms", "rewebs", "members", "timelines", "lists", "introduction"].map(
+const SHEETS = ["base", "layout", "forms", "rewebs", "members", "timelines", "lists", "keys", "introduction"].map(
   (name) => `assets/${name}.css`,
 );
 

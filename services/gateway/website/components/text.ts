@@ -17,6 +17,12 @@ export function date(iso: string, className?: string) {
   return h("time", { dateTime: iso, className }, dates.format(new Date(iso)));
 }
 
+/** To the minute. The server does not know the visitor's time zone. */
+export function dateAndTime(iso: string) {
+  const moment = new Date(iso);
+  return h("time", { dateTime: iso }, `${dates.format(moment)}, ${moment.toISOString().slice(11, 16)} UTC`);
+}
+
 /** "5 minutes ago", and so on up to a week. After that, the date. */
 export function timeAgo(iso: string, className?: string) {
   const minutes = Math.floor((Date.now() - Date.parse(iso)) / 60_000);

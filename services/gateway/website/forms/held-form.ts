@@ -13,6 +13,8 @@ const WRITTEN = { url: "Link", title: "Title", note: "Note", tags: "Tags", descr
 /** Marks a held form that comes back with a key to sign in with. */
 const SIGNING_IN = "signing_in";
 
+const CURED_BY_A_KEY = ["member_changed", "scope_insufficient"];
+
 /** Signs in if the form brings a key for that. Then refuses a form that was made for another member. */
 export async function checkSender(context: Context): Promise<void> {
   const form = readForm(context);
@@ -26,18 +28,18 @@ export async function checkSender(context: Context): Promise<void> {
 
 /** Whether `heldFormPage` can answer this refusal. A file cannot be held. */
 export function canHoldForm({ request }: Context, { status, code }: Problem): boolean {
-  return request.method === "POST" && !isUpload(request) && (status === 401 || code === "member_changed");
+  return request.method === "POST" && !isUpload(request) && (status === 401 || CURED_BY_A_KEY.includes(code));
 }
 
-/** Holds a form that needs a sign-in, or another member, and offers to send it again with all that was typed. */
+/** Holds a form that needs a sign-in, a full key or another member, and offers to send it again with all that was typed. */
 export function heldFormPage(context: Context, problem: Problem): Page {
   const form = readForm(context);
-  const viewer = viewerOf(context);
   const held = [...context.form].filter(([name]) => ![FORM_ID, FORM_SITE, SIGNING_IN, "key"].includes(name));
   const resend = (hidden: Record<string, string>, ...rest: Parameters<typeof postForm>[2][]) =>
     postForm(currentPath(context), hidden, hiddenFields(held), ...rest);
   const written = Object.entries(WRITTEN).filter(([name]) => form(name).trim() !== "");
-  const title = viewer ? "That form was for another member" : "Sign in to finish";
+  const otherMember = problem.code === "scope_insufficient" ? undefined : viewerOf(context);
+  const title = otherMember ? "That form was for another member" : "Sign in to finish";
   return {
     title,
     problem,
@@ -54,7 +56,7 @@ export function heldFormPage(context: Context, problem: Problem): Page {
         keyField(true),
         h("p.buttons", button("Sign in and send it")),
       ),
-      viewer && resend({}, h("p.buttons", button(`Send it as ${shownName(viewer)}`, { className: "quiet" }))),
+      otherMember && resend({}, h("p.buttons", button(`Send it as ${shownName(otherMember)}`, { className: "quiet" }))),
       h("p", h("a", { href: startingPage(context) || "/" }, "Cancel")),
     ],
   };

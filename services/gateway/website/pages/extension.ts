@@ -41,7 +41,12 @@ function extensionPage({ publicUrl }: Context): Page {
       h("section", [
         h("h2", "Without an extension"),
         h("p", "The ", h("a", { href: "/settings/tools" }, "bookmarklet and your phone's share sheet"), " work too."),
-        h("p", "Members can make a key for the extension under ", h("a", { href: "/settings/keys" }, "Keys"), "."),
+        h(
+          "p",
+          "Members can get a key or a code for the extension under ",
+          h("a", { href: "/settings/keys" }, "Keys"),
+          ".",
+        ),
       ]),
     ],
   };

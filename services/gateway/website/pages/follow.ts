@@ -77,6 +77,8 @@ async function submit(context: Context, action: FollowAction): Promise<PageResul
   if (sites.length === 0) return { redirect: withParameters(next, { done: "unchanged" }) };
 
   function askAgain(done: number, problem?: Problem): Page {
+    // The router holds the form, and asks for a full key.
+    if (problem?.code === "scope_insufficient") throw problem;
     if (problem?.status === 401) context.cookies.clear("key");
     return confirmPage(context, { ...request, sites: sites.slice(done) }, problem, done);
   }

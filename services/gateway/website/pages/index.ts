@@ -7,6 +7,7 @@ export { joinRoutes } from "./join.ts";
 export { latestRoutes } from "./latest.ts";
 export { membersRoutes } from "./members.ts";
 export { namespaceRoutes } from "./namespace.ts";
+export { pairRoutes } from "./pair.ts";
 export { permalinkRoutes } from "./permalink.ts";
 export { referenceRoutes } from "./reference.ts";
 export { searchRoutes } from "./search.ts";

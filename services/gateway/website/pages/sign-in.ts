@@ -1,7 +1,8 @@
 import { h } from "hastscript";
+import type { Scope } from "../../../../shared/contracts/operation.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
-import { catchProblem } from "../api-client.ts";
+import { type Api, catchProblem } from "../api-client.ts";
 import { button, errorNotice, keyField, postForm } from "../components/forms.ts";
 import { shareForm } from "../components/share-form.ts";
 import { type Context, type Page, type PageResult, type Routes, readForm, readQuery } from "../context.ts";
@@ -26,6 +27,7 @@ export function signInPage(next: string, problem?: Problem): Page {
       h("section", [
         h("h2", "No key?"),
         h("p", "If you are new, ", h("a", { href: join }, "join with your website"), "."),
+        h("p", "If another browser is signed in, ", h("a", { href: "/pair" }, "use a code from it"), "."),
         h("p", "If you lost it, ", h("a", { href: join }, "prove your site again"), ". Your rewebs stay."),
       ]),
     ],
@@ -37,8 +39,15 @@ export async function signInWith({ apiWith, cookies }: Context, typed: string): 
   if (!KEY_PATTERN.test(api_key)) {
     throw new Problem(401, "key_missing", "Paste your whole key, or join to get one.");
   }
-  const { site_url } = await apiWith(api_key).get<Profile>("/api/me");
-  cookies.set("key", { api_key, site_url });
+  const api = apiWith(api_key);
+  const [{ site_url }, scope] = await Promise.all([api.get<Profile>("/api/me"), scopeOfKey(api)]);
+  cookies.set("key", { api_key, site_url, scope });
+}
+
+/** Only decides what pages offer. The API checks the key's scope on every request. */
+async function scopeOfKey(api: Api): Promise<Scope> {
+  const keys = await catchProblem(api.get("/api/keys?limit=1"));
+  return keys instanceof Problem && keys.code === "scope_insufficient" ? "share" : "full";
 }
 
 async function signIn(context: Context): Promise<PageResult> {

@@ -17,6 +17,7 @@ function accountView(context: Context, problem?: Problem): SectionView {
     postForm("/sign-out", {}, h("p.buttons", button("Sign out", { className: "quiet" }))),
     h("section", [
       h("h2", "Delete your site"),
+      context.cookies.get("key")?.scope === "share" ? h("p.notice", "You will be asked for a full key.") : undefined,
       h("p", "This removes your profile, keys, feed and rewebs for good. ", exportFirst, " first, to keep them."),
       postForm(
         `${PATH}/delete`,
@@ -42,5 +43,6 @@ export const accountSection: Section = {
   label: "Account",
   path: PATH,
   position: 60,
+  opensWithShareKey: true,
   routes: { [PATH]: { GET: accountView }, [`${PATH}/delete`]: { POST: deleteSite } },
 };

@@ -8,6 +8,8 @@ export interface Section {
   path: string;
   /** Tabs are shown from the lowest position to the highest. */
   position: number;
+  /** Without this, a browser whose key can only share is told how to get a full key instead. */
+  opensWithShareKey?: boolean;
   routes: Routes<SectionView>;
 }
 

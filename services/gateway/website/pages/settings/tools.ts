@@ -1,7 +1,8 @@
 import { h } from "hastscript";
 import { copyable } from "../../components/forms.ts";
-import type { Context } from "../../context.ts";
+import { type Context, viewerOf } from "../../context.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
+import { embedSnippets } from "./snippets.ts";
 
 const PATH = "/settings/tools";
 
@@ -12,7 +13,10 @@ function bookmarklet(publicUrl: string): string {
   return `javascript:void open(${share}+new URLSearchParams({url:location.href,title:document.title,text:${text}}),"_blank","noopener")`;
 }
 
-function tools({ publicUrl }: Context): SectionView {
+function tools(context: Context): SectionView {
+  const { publicUrl } = context;
+  const viewer = viewerOf(context);
+  const toKeys = (text: string) => h("a", { href: "/settings/keys" }, text);
   return sectionView(
     undefined,
     h("h2", "The extension"),
@@ -26,10 +30,14 @@ function tools({ publicUrl }: Context): SectionView {
       copyable("the bookmarklet", bookmarklet(publicUrl)),
     ]),
     h("h2", "Your phone"),
+    h("p", "Sign it in by ", toKeys("scanning a QR code"), "."),
     h("p", "In Chrome on Android, choose Add to Home screen. reweb then appears whenever you share a link."),
     h("h2", "Your feed reader"),
-    h("p", "In FreshRSS or Miniflux, set up sharing to linkding with this address. Miniflux also needs a key."),
+    h("p", "In FreshRSS or Miniflux, set up sharing to linkding with this address."),
     copyable("the address", publicUrl),
+    h("p", "Miniflux also needs a key. Give it ", toKeys("one that can only share"), "."),
+    h("h2#embeds", "On your own pages"),
+    ...embedSnippets(publicUrl, viewer ?? "https://your-site.example"),
   );
 }
 
@@ -37,5 +45,6 @@ export const toolsSection: Section = {
   label: "Tools",
   path: PATH,
   position: 50,
+  opensWithShareKey: true,
   routes: { [PATH]: { GET: tools } },
 };
