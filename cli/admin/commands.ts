@@ -1,11 +1,7 @@
 import { Argument, type Command } from "commander";
 import type { Settings } from "../../shared/service/settings.ts";
-import type { Admin } from "./instance.ts";
-
-/** A command's file. After `admin`, `run` gets the command's arguments in order, and then its options. */
-interface AdminCommand<Args extends unknown[]> {
-  run(admin: Admin, ...args: Args): Promise<void>;
-}
+import type { AdminCommand } from "./command.ts";
+import { addListingCommands, addModerationCommands } from "./community-commands.ts";
 
 /** To add a command, write a file that exports `run`, and declare it here. The file is loaded only when it is run. */
 export function addAdminCommands(program: Command, settings: () => Settings): void {
@@ -27,35 +23,8 @@ export function addAdminCommands(program: Command, settings: () => Settings): vo
     .option("--revoke", "also revoke the site's earlier keys")
     .action(action(() => import("./add-site.ts")));
 
-  admin
-    .command("ban")
-    .description("ban a site, or a domain with its subdomains and paths; its rewebs are kept but count nowhere")
-    .argument("<site>")
-    .option("--reason <text>", "a note for the list of bans")
-    .action(action(() => import("./ban.ts")));
-
-  admin
-    .command("unban")
-    .description("lift a ban, and bring the rewebs back")
-    .argument("<site>")
-    .action(action(() => import("./unban.ts")));
-
-  admin
-    .command("bans")
-    .description("list the bans and the hidden domains")
-    .action(action(() => import("./bans.ts")));
-
-  admin
-    .command("hide")
-    .description("keep the pages of a domain and its subdomains out of trending")
-    .argument("<domain>")
-    .action(action(() => import("./hide.ts")));
-
-  admin
-    .command("unhide")
-    .description("let a domain's pages trend again")
-    .argument("<domain>")
-    .action(action(() => import("./unhide.ts")));
+  addListingCommands(admin, action);
+  addModerationCommands(admin, action);
 
   admin
     .command("rebuild")

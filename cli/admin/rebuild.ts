@@ -1,19 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { feedFollows } from "../../services/feed/projections/follows.ts";
-import { feedFromIngest } from "../../services/feed/projections/items.ts";
-import { feedFromIdentity } from "../../services/feed/projections/sites.ts";
-import { feedFromStats } from "../../services/feed/projections/trending.ts";
-import { statsFromIngest } from "../../services/stats/projections/counts.ts";
 import type { Sql } from "../../shared/database/connect.ts";
 import { beginRebuild, type Projection, readCheckpoint } from "../../shared/events/checkpoints.ts";
 import { logEnd } from "../../shared/events/log.ts";
 import type { Admin } from "./instance.ts";
+import { PROJECTIONS } from "./projections.ts";
 
 const STALL_MS = 10_000;
 
 export async function run({ sql, stopped }: Admin, service: "feed" | "stats"): Promise<void> {
-  const projections =
-    service === "feed" ? [feedFromIdentity, feedFollows, feedFromStats, feedFromIngest] : [statsFromIngest];
+  const projections = PROJECTIONS[service];
   const startedAt = performance.now();
   for (const projection of projections) await beginRebuild(sql, projection);
   if (stopped) return console.log(`reweb is not running. It will rebuild ${service} when it starts.`);

@@ -119,3 +119,16 @@ tests:
             exp_annotations:
               summary: Queries of feed wait for its requests pool
               runbook: docs/operating.md#rewebdatabasepoolfull
+
+  - interval: 1m
+    input_series:
+      - { series: 'reweb_reports_open{service="ingest"}', values: 0x9 2x20 }
+    alert_rule_test:
+      - { alertname: RewebReportsOpen, eval_time: 9m }
+      - alertname: RewebReportsOpen
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: "Reports from visitors are waiting: 2"
+              runbook: docs/operating.md#rewebreportsopen

@@ -71,3 +71,11 @@ groups:
         annotations:
           summary: "Queries of {{ $labels.service }} wait for its {{ $labels.pool }} pool"
           runbook: docs/operating.md#rewebdatabasepoolfull
+
+      - alert: RewebReportsOpen
+        expr: max(reweb_reports_open) > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "Reports from visitors are waiting: {{ $value }}"
+          runbook: docs/operating.md#rewebreportsopen

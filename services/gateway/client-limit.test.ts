@@ -3,7 +3,7 @@ import { createClientLimit } from "./client-limit.ts";
 
 it("allows 30 tries within any minute, counts no refused one, and says how long to wait", () => {
   let seconds = 0;
-  const count = createClientLimit("join", () => seconds * 1000);
+  const count = createClientLimit("join", { now: () => seconds * 1000 });
   const tryOnce = () => count("192.0.2.1");
   const waitOf = (wait: number) => expect.objectContaining({ status: 429, retryAfterSeconds: wait });
   for (; seconds < 30; seconds++) tryOnce();

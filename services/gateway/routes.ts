@@ -1,5 +1,6 @@
 import { API } from "../../shared/contracts/api.ts";
 import { asyncApiDocument } from "../../shared/contracts/event-docs.ts";
+import { REPORT_LIMITS } from "../../shared/contracts/reports.ts";
 import { noRoute, otherMethod } from "../../shared/http/api.ts";
 import { type Handler, isRead, pathOf } from "../../shared/http/handler.ts";
 import { jsonText, preflight } from "../../shared/http/responses.ts";
@@ -26,6 +27,7 @@ export function apiRouter({ services, publicUrl, rateLimits, api = API }: Router
   const labels = new Set(routes.map(({ operation }) => labelOf(operation.path)));
   const countJoin = createClientLimit("register, verify or use a code");
   const countMatch = createClientLimit("match an OPML file");
+  const countReport = createClientLimit("report", { times: REPORT_LIMITS.perClientPerHour, period: "an hour" });
   const documents = new Map([
     ["/api/openapi.json", jsonDocument(() => openApiDocument(publicUrl))],
     ["/api/asyncapi.json", jsonDocument(asyncApiDocument)],
@@ -58,6 +60,7 @@ export function apiRouter({ services, publicUrl, rateLimits, api = API }: Router
     if (!match) throw noRoute(request);
     if (rateLimits && JOINING_PATHS.has(match.path)) countJoin(meta.client);
     if (rateLimits && match.path === "/api/sites/match") countMatch(meta.client);
+    if (rateLimits && match.path === "/api/reports") countReport(meta.client);
     if (!match.route) return otherMethod(request, match.allowedMethods);
     return services[match.route.service].handle(request, meta);
   };

@@ -16,6 +16,8 @@ import { exportRoute } from "./exports/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { deleteExpiredPreviews } from "./imports/store.ts";
 import { ingestSchema } from "./migrations/schema.ts";
+import { closeReportsOfDeleted } from "./moderation/reports.ts";
+import { reportRoute } from "./moderation/routes.ts";
 import { adoptLegacyFetches } from "./pages/fetch-queue.ts";
 import { startFetchWorker } from "./pages/fetch-worker.ts";
 import { startRekeying } from "./pages/rekeying.ts";
@@ -25,6 +27,7 @@ import { linkdingRoute } from "./protocols/linkding.ts";
 import { rewebRoutes } from "./rewebs/routes.ts";
 import { createWriter } from "./rewebs/writer.ts";
 import { tagRoutes } from "./tags/routes.ts";
+import { trackTotals } from "./totals.ts";
 
 export function startIngest(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
@@ -45,6 +48,7 @@ export function startIngest(options: ServiceOptions): Service {
     const upkeep = startLoop({ name: "Upkeep", log, everyMs: 60_000 }, async () => {
       await forgetLapsedQuotas(background, "ingest");
       await deleteExpiredPreviews(background);
+      await closeReportsOfDeleted(background);
     });
     return [
       identityProjector.follow(),
@@ -54,6 +58,7 @@ export function startIngest(options: ServiceOptions): Service {
       adoption,
       startCompaction(events),
       upkeep,
+      trackTotals(background),
     ];
   });
 
@@ -71,6 +76,7 @@ export function startIngest(options: ServiceOptions): Service {
     linkdingRoute(auth, writer),
     ...importRoutes(sql, auth, spend, bulk),
     exportRoute(sql, auth),
+    reportRoute(sql, log),
   ]);
   return createService(options, database, handle, [
     source,

@@ -1,3 +1,4 @@
+import { pageId } from "../../shared/contracts/digest.ts";
 import { Problem } from "../../shared/contracts/problem.ts";
 import { type Queryable, type Sql, type Transaction, transaction } from "../../shared/database/connect.ts";
 import { emit } from "../../shared/events/log.ts";
@@ -25,19 +26,56 @@ export function setHidden(sql: Sql, input: string, hidden: boolean): Promise<{ d
   });
 }
 
+/** Keeps the page at a cleaned link out of trending. */
+export function hidePage(sql: Sql, url: string): Promise<void> {
+  return transaction(sql, async (tx) => {
+    await tx`update stats.windows set stale = true`;
+    await tx`insert into stats.hidden_pages values (decode(${pageId(url)}, 'hex'), ${url}) on conflict do nothing`;
+    await announceHidden(tx);
+  });
+}
+
+/** Lets a page trend again, under whichever of its cleaned links it was hidden. Returns that link. */
+export function unhidePage(sql: Sql, links: string[]): Promise<string> {
+  return transaction(sql, async (tx) => {
+    await tx`update stats.windows set stale = true`;
+    const [page] = await tx`
+      delete from stats.hidden_pages where encode(page_id, 'hex') = any (${links.map((link) => pageId(link))}::text[])
+      returning url`;
+    if (!page) {
+      throw new Problem(
+        404,
+        "page_not_hidden",
+        `${links[0]} is not hidden as a page. "reweb admin bans" lists what is.`,
+      );
+    }
+    await announceHidden(tx);
+    return page.url;
+  });
+}
+
 /** Feed needs the list for digests. The previous release's feed skips the event, so the leader repeats it. */
 export function repeatHidden(sql: Sql): Promise<void> {
   return transaction(sql, async (tx) => {
     // The lock puts this event in order with those of `setHidden`.
-    await tx`select from stats.windows where exists (select from stats.hidden_domains) for update`;
-    if ((await hiddenDomains(tx)).length > 0) await announceHidden(tx);
+    const locked = await tx`
+      select from stats.windows
+      where exists (select from stats.hidden_domains) or exists (select from stats.hidden_pages) for update`;
+    if (locked.length > 0) await announceHidden(tx);
   });
 }
 
 async function announceHidden(tx: Transaction): Promise<void> {
-  await emit(tx, "stats", "reweb.stats.hidden.listed", "hidden", { domains: await hiddenDomains(tx) });
+  const domains = await hiddenDomains(tx);
+  const pages = (await hiddenPages(tx)).map(({ page_id }) => page_id);
+  await emit(tx, "stats", "reweb.stats.hidden.listed", "hidden", { domains, pages });
 }
 
 export async function hiddenDomains(sql: Queryable): Promise<string[]> {
   return (await sql`select domain from stats.hidden_domains order by domain`).map(({ domain }) => domain);
+}
+
+export function hiddenPages(sql: Queryable): Promise<{ page_id: string; url: string }[]> {
+  return sql<{ page_id: string; url: string }[]>`
+    select encode(page_id, 'hex') as page_id, url from stats.hidden_pages order by url`;
 }

@@ -74,6 +74,7 @@ export async function trendingPages(sql: Queryable, period: Period, limit: numbe
                                  'count', stats.site_count(count, repeats), 'score', ${score})
         from (
           select * from stats.pages where ${score} > 0 and not hidden
+            and page_id <> all (array(select page_id from stats.hidden_pages))
           order by ${score} desc, last_vote_at desc, page_id desc limit ${limit}
         ) pages ${joinLinkAndTitle(sql)}
         order by ${score} desc, last_vote_at desc, page_id desc

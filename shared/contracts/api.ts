@@ -9,13 +9,14 @@ import { ingestApi } from "./ingest.ts";
 import { keyApi } from "./keys.ts";
 import type { Operation } from "./operation.ts";
 import { permalinkApi } from "./permalinks.ts";
+import { reportApi } from "./reports.ts";
 import { statsApi } from "./stats.ts";
 import { tagApi } from "./tags.ts";
 
 /** Every public route, by the service that answers it. */
 export const API: Record<DataService, Record<string, Operation>> = {
   identity: { ...identityApi, ...keyApi, ...followApi },
-  ingest: { ...ingestApi, ...tagApi, ...importApi, ...feedReaderApi },
+  ingest: { ...ingestApi, ...tagApi, ...importApi, ...feedReaderApi, ...reportApi },
   stats: statsApi,
   feed: { ...feedApi, ...discoveryApi, ...permalinkApi },
 };

@@ -42,8 +42,8 @@ export const PUBLIC_EVENTS = {
 
 const INTERNAL_EVENTS = {
   "reweb.stats.hidden.listed": {
-    summary: "All the domains that the operator keeps out of trending.",
-    data: z.object({ domains: z.array(z.string()) }),
+    summary: "All the domains and pages that the operator keeps out of trending.",
+    data: z.object({ domains: z.array(z.string()), pages: z.array(pageIdField).optional() }),
   },
   "reweb.identity.keys.changed": {
     summary: "The digests of all the keys that a site now has.",

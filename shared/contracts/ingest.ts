@@ -18,6 +18,15 @@ export const newReweb = z.object({
   if_absent: z.boolean().nullish().describe("Change nothing if you have already rewebbed the page"),
 });
 
+const ownReweb = reweb.extend({
+  blocked: z
+    .literal(true)
+    .optional()
+    .describe("Present while the operator blocks its page. It then shows only to you."),
+});
+
+export type OwnReweb = z.output<typeof ownReweb>;
+
 export const ingestApi = {
   createReweb: operation({
     method: "post",
@@ -50,7 +59,7 @@ export const ingestApi = {
       ...paging,
     }),
     answers: {
-      200: { description: "Newest first", schema: z.object({ items: z.array(reweb), next_cursor: nextCursor }) },
+      200: { description: "Newest first", schema: z.object({ items: z.array(ownReweb), next_cursor: nextCursor }) },
     },
   }),
   updateReweb: operation({
@@ -61,7 +70,7 @@ export const ingestApi = {
     needsKey: true,
     scope: "share",
     body: rewebChanges,
-    answers: { 200: { description: "The reweb", schema: reweb } },
+    answers: { 200: { description: "The reweb", schema: ownReweb } },
   }),
   deleteReweb: operation({
     method: "delete",

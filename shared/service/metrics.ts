@@ -81,3 +81,9 @@ export const trackCacheLookups = sampled(Counter, "reweb_feed_cache_lookups_tota
 ]);
 
 export const trackCacheBytes = sampled(Gauge, "reweb_feed_cache_bytes", "Size of the feed cache", []);
+
+export const trackSites = sampled(Gauge, "reweb_sites", "Members that are not banned", ["service"]);
+
+export const trackRewebs = sampled(Gauge, "reweb_rewebs", "Stored rewebs; an estimate past 50,000", ["service"]);
+
+export const trackOpenReports = sampled(Gauge, "reweb_reports_open", "Reports that await the operator", ["service"]);

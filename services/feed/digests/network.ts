@@ -44,7 +44,7 @@ export function startRankingDigests(sql: Sql, log: Log, rules: VotingRules): Loo
 async function readState(sql: Sql | Transaction): Promise<State> {
   return onlyRow(
     await sql<State[]>`
-      select now(), rebuilding, generation, (select domains from feed.hidden) as hidden,
+      select now(), rebuilding, generation, (select domains || pages from feed.hidden) as hidden,
              exists (select from feed.changed_days) as "daysChanged"
       from feed.checkpoints where source = 'ingest'`,
   );

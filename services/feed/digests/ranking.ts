@@ -36,8 +36,9 @@ export function shareColumns(sql: Queryable): Fragment {
   return sql`id, date_part('epoch', at) * 1000 as at, encode(page_id, 'hex') as page_id, site_url, link_query`;
 }
 
-export function isHidden(host: string, hiddenDomains: string[]): boolean {
-  return hiddenDomains.some((domain) => `.${host}`.endsWith(`.${domain}`));
+/** `hidden` holds the domains and the page ids that the operator keeps out of trending. */
+export function isHidden({ page_id, host }: Pick<RankedPage, "page_id" | "host">, hidden: string[]): boolean {
+  return hidden.includes(page_id) || hidden.some((domain) => `.${host}`.endsWith(`.${domain}`));
 }
 
 interface Tally {
@@ -51,22 +52,17 @@ interface Tally {
 
 /**
  * The top pages among one period's shares, given earliest first. The rules are trending's: a voter counts once for a
- * page, and not for its own pages; a shared host's tenants are discounted; ties go to the latest vote; hidden domains
+ * page, and not for its own pages; a shared host's tenants are discounted; ties go to the latest vote; hidden pages
  * are left out.
  */
-export function topPages(
-  shares: Share[],
-  hiddenDomains: string[],
-  namedSharers: number,
-  rules: VotingRules,
-): RankedPage[] {
+export function topPages(shares: Share[], hidden: string[], namedSharers: number, rules: VotingRules): RankedPage[] {
   const top: RankedPage[] = [];
   const voted = tally(shares, rules)
     .filter(({ voters }) => voters.size > 0)
     .map((page) => ({ ...page, score: scoreOf(page.voters.values()) }));
   for (const { first, sharers } of voted.sort(bestFirst)) {
     const host = pageHost(linkIn(first.link_query));
-    if (isHidden(host, hiddenDomains)) continue;
+    if (isHidden({ page_id: first.page_id, host }, hidden)) continue;
     top.push({ page_id: first.page_id, host, count: sharers.size, ids: [...sharers.values()].slice(0, namedSharers) });
     if (top.length === PAGES_PER_DIGEST) break;
   }

@@ -73,10 +73,10 @@ async function readRankings(context: ReadContext, period: DigestPeriod, home: st
     return { rankings, topics: [TODAY, ...followed.topics], scope: `${followed.followerId}:` };
   }
   const { hidden, rankings } = await readStored(sql, period);
-  // A newly hidden domain goes at once, before its periods have been ranked again.
+  // A newly hidden domain or page goes at once, before its periods have been ranked again.
   const visible = (rankings ?? []).map(({ start, pages }) => ({
     start,
-    pages: pages.filter(({ host }) => !isHidden(host, hidden)),
+    pages: pages.filter((page) => !isHidden(page, hidden)),
   }));
   return { rankings: visible, topics: [digestTopic(period)], scope: "" };
 }
@@ -84,7 +84,7 @@ async function readRankings(context: ReadContext, period: DigestPeriod, home: st
 async function readStored(sql: Sql, period: DigestPeriod | null) {
   const row = onlyRow(
     await sql<{ rebuilding: boolean; hidden: string[]; rankings: Ranking[] | null }[]>`
-      select bool_or(rebuilding) as rebuilding, (select domains from feed.hidden) as hidden,
+      select bool_or(rebuilding) as rebuilding, (select domains || pages from feed.hidden) as hidden,
              (select rankings from feed.digests where period = ${period})
       from feed.checkpoints`,
   );

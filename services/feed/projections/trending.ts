@@ -8,10 +8,10 @@ export const feedFromStats: Projection = {
   source: "stats",
   prepare: (events) => async (tx) => {
     const lists = new Map<Period, Trending["items"]>();
-    let hidden: string[] | undefined;
+    let hidden: { domains: string[]; pages?: string[] } | undefined;
     for (const { type, data } of events) {
       if (type === "reweb.stats.trending.updated") lists.set(data.period, data.items);
-      if (type === "reweb.stats.hidden.listed") hidden = data.domains;
+      if (type === "reweb.stats.hidden.listed") hidden = data;
     }
     await beginChanges(tx);
     for (const [period, items] of lists) {
@@ -21,15 +21,17 @@ export const feedFromStats: Projection = {
     }
     const topics = [...lists.keys()].map(trendingTopic);
     if (hidden) {
-      const domains = tx`${JSON.stringify(hidden)}::text::jsonb`;
-      const changed = await tx`update feed.hidden set domains = ${domains} where domains <> ${domains}`;
+      const domains = tx`${JSON.stringify(hidden.domains)}::text::jsonb`;
+      const pages = tx`${JSON.stringify(hidden.pages ?? [])}::text::jsonb`;
+      const changed = await tx`
+        update feed.hidden set domains = ${domains}, pages = ${pages} where (domains, pages) <> (${domains}, ${pages})`;
       if (changed.count > 0) topics.push(HIDDEN_DOMAINS);
     }
     await recordChanges(tx, topics);
   },
   async clear(tx) {
     await tx`truncate feed.trending`;
-    await tx`update feed.hidden set domains = '[]'`;
+    await tx`update feed.hidden set domains = '[]', pages = '[]'`;
     await changeEverything(tx);
   },
   rebuilt: changeEverything,

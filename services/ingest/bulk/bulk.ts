@@ -5,6 +5,7 @@ import type { Loop } from "../../../shared/service/async/loop.ts";
 import { type Stoppable, stopAll } from "../../../shared/service/async/stoppable.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import type { Site } from "../auth.ts";
+import { BLOCK_CHANGE, blockChangeHandler } from "../moderation/block-change.ts";
 import { withSiteLock } from "../site-lock.ts";
 import { startEmitter } from "./emitter.ts";
 import { SITE_CHANGE, siteChangeHandler } from "./site-change.ts";
@@ -20,7 +21,7 @@ export interface Bulk {
   lead(): Stoppable;
 }
 
-/** The bulk pool's other two connections are for site changes. */
+/** The bulk pool's other two connections are for the jobs that follow changes of sites and blocks. */
 const REQUESTS_AT_ONCE = 2;
 
 export function createBulk({ bulk, background }: Database, log: Log, onEmitted: () => void): Bulk {
@@ -42,6 +43,7 @@ export function createBulk({ bulk, background }: Database, log: Log, onEmitted: 
       const started = [
         startEmitter(background, log, onEmitted),
         startWorker(background, log, SITE_CHANGE, siteChangeHandler(bulk, wake)),
+        startWorker(background, log, BLOCK_CHANGE, blockChangeHandler(bulk, wake)),
       ];
       loops = started;
       return { stop: () => stopAll(started) };

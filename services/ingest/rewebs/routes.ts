@@ -6,6 +6,7 @@ import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json, jsonText, noContent } from "../../../shared/http/responses.ts";
 import type { Auth } from "../auth.ts";
 import type { CostlyRead } from "../costly-reads.ts";
+import { markBlocked } from "../moderation/blocked.ts";
 import { toChanges, toRewebInput } from "./input.ts";
 import { findRewebs, searchRewebs } from "./search.ts";
 import type { Writer } from "./writer.ts";
@@ -25,15 +26,18 @@ export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: Co
       const { limit, cursor, ...filter } = query();
       const position = positionOf(cursor);
       if (filter.q || filter.tag !== undefined) {
-        return json(await costlyRead(site.site_id, (costly) => searchRewebs(costly, site, filter, position, limit)));
+        const found = await costlyRead(site.site_id, (costly) => searchRewebs(costly, site, filter, position, limit));
+        return json({ ...found, items: await markBlocked(sql, found.items) });
       }
-      const rewebs = await findRewebs(sql, site, filter, position, limit + 1);
+      const rewebs = await markBlocked(sql, await findRewebs(sql, site, filter, position, limit + 1));
       return json(paged(rewebs, limit, ({ at, id }) => cursorAt(at, id)));
     }),
 
     route(api.updateReweb, async ({ request, id, body }) => {
       const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request), api.updateReweb.scope);
-      return json(await writer.update(site, id, toChanges(await awaitBody(body()))));
+      const updated = await writer.update(site, id, toChanges(await awaitBody(body())));
+      const [marked] = await markBlocked(sql, [updated]);
+      return json(marked);
     }),
 
     route(api.deleteReweb, async ({ request, id }) => {
