@@ -18,6 +18,7 @@ import { deleteExpiredPreviews } from "./imports/store.ts";
 import { ingestSchema } from "./migrations/schema.ts";
 import { closeReportsOfDeleted } from "./moderation/reports.ts";
 import { reportRoute } from "./moderation/routes.ts";
+import { createNotifying } from "./notifying/notifying.ts";
 import { adoptLegacyFetches } from "./pages/fetch-queue.ts";
 import { startFetchWorker } from "./pages/fetch-worker.ts";
 import { startRekeying } from "./pages/rekeying.ts";
@@ -38,6 +39,7 @@ export function startIngest(options: ServiceOptions): Service {
   const source = startSource({ ...events, onProgress: (progress) => recordProgress(background, progress) });
   const bulk = createBulk(database, log, source.wake);
   const identityProjector = createProjector(ingestFromIdentity, { ...events, onApplied: bulk.wake });
+  const notifying = createNotifying(options, database, fetcher);
   let fetchWorker: Loop | undefined;
 
   const leader = whileLeading(database, log, () => {
@@ -53,6 +55,7 @@ export function startIngest(options: ServiceOptions): Service {
     return [
       identityProjector.follow(),
       bulk.lead(),
+      notifying.lead(),
       startRekeying(background, log, bulk.wake),
       fetchWorker,
       adoption,
@@ -72,6 +75,7 @@ export function startIngest(options: ServiceOptions): Service {
   const handle = apiHandler([
     ...rewebRoutes(sql, auth, writer, costlyRead),
     ...tagRoutes(auth, costlyRead, bulk),
+    notifying.route(auth),
     commentRoute(auth, writer),
     linkdingRoute(auth, writer),
     ...importRoutes(sql, auth, spend, bulk),

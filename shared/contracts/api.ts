@@ -12,11 +12,12 @@ import { permalinkApi } from "./permalinks.ts";
 import { reportApi } from "./reports.ts";
 import { statsApi } from "./stats.ts";
 import { tagApi } from "./tags.ts";
+import { webmentionApi } from "./webmentions.ts";
 
 /** Every public route, by the service that answers it. */
 export const API: Record<DataService, Record<string, Operation>> = {
   identity: { ...identityApi, ...keyApi, ...followApi },
-  ingest: { ...ingestApi, ...tagApi, ...importApi, ...feedReaderApi, ...reportApi },
+  ingest: { ...ingestApi, ...tagApi, ...webmentionApi, ...importApi, ...feedReaderApi, ...reportApi },
   stats: statsApi,
   feed: { ...feedApi, ...discoveryApi, ...permalinkApi },
 };

@@ -29,6 +29,7 @@ export const profileChanges = z.object({
   language: clearable.describe("A language tag, such as en or pt-BR"),
   image_url: clearable,
   copyright: clearable,
+  webmentions: z.boolean().nullish().describe("Whether to tell the authors of the pages that you reweb. Null is true."),
 });
 
 export const identityApi = {

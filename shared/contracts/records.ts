@@ -15,6 +15,8 @@ export const profile = z
     language: z.string().nullable(),
     image_url: z.string().nullable(),
     copyright: z.string().nullable(),
+    // A profile that an earlier release logged lacks this, which means true.
+    webmentions: z.boolean().optional().describe("Whether the authors of the pages that the site rewebs are told"),
   })
   .meta({ id: "Profile" });
 

@@ -20,6 +20,12 @@ export const fetches = new Counter({
   labelNames: ["service", "outcome"],
 });
 
+export const notifications = new Counter({
+  name: "reweb_notifications_total",
+  help: "Tries at sending a Webmention or telling the WebSub hub, by outcome",
+  labelNames: ["kind", "outcome"],
+});
+
 export type Sample = [labels: Record<string, string>, value: number];
 
 type Reader = () => Sample[] | Promise<Sample[]>;

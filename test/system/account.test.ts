@@ -16,6 +16,7 @@ test("a profile is changed field by field, and is public under any spelling of t
     language: "pt-BR",
     image_url: "https://profile.example/ann.png",
     copyright: "CC BY",
+    webmentions: false,
   };
   const full = await change({ ...fields, site_url: "https://other.example" });
   expect(full).toEqual({

@@ -14,6 +14,7 @@ export function cleanProfile(given: z.output<typeof profileChanges>): Partial<Pr
     language: changed(given.language, cleanLanguage),
     image_url: changed(given.image_url, cleanLink),
     copyright: changed(given.copyright, (text) => within(LIMITS.title, "copyright", oneLine(text) || null)),
+    webmentions: given.webmentions === null ? true : given.webmentions,
   };
 }
 

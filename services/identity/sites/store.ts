@@ -6,7 +6,10 @@ import { onlyRow, type Queryable, type Transaction } from "../../../shared/datab
 import { emit } from "../../../shared/events/log.ts";
 import { feedUrl, siteName } from "../../../shared/links/site.ts";
 
-export type ProfileFields = Pick<Profile, "title" | "description" | "language" | "image_url" | "copyright">;
+export type ProfileFields = Pick<
+  Profile,
+  "title" | "description" | "language" | "image_url" | "copyright" | "webmentions"
+>;
 
 export interface Site extends ProfileFields {
   site_id: string;
@@ -29,6 +32,7 @@ export function toProfile(site: Site, publicUrl: string): Profile {
     language,
     image_url,
     copyright,
+    webmentions: site.webmentions,
   };
 }
 

@@ -7,6 +7,7 @@ import type { Fetched } from "../../../shared/outbound/fetcher.ts";
 type Page = Pick<Fetched, "url" | "contentType" | "linkHeaders" | "body">;
 
 const LONGEST_ENDPOINT = 2048;
+const MOST_HEADER_LINKS = 20;
 
 /** One link of a `Link` header: its address, and what follows up to a comma that is outside quotes. */
 const HEADER_LINK = /<[^<>]*>(?:[^,"]|"(?:[^"\\]|\\.)*"?)*/g;
@@ -34,6 +35,7 @@ function endpointInHeaders(headers: string[]): string | undefined {
   return headers
     .flatMap((header) => header.match(HEADER_LINK) ?? [])
     .filter((link) => link.length <= LONGEST_ENDPOINT && /webmention/i.test(link))
+    .slice(0, MOST_HEADER_LINKS)
     .flatMap(parseLink)
     .find(({ rel }) => namesWebmention(rel))?.uri;
 }

@@ -78,6 +78,6 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
   };
 }
 
-function rewebUnknown(): Problem {
+export function rewebUnknown(): Problem {
   return new Problem(404, "reweb_unknown", "You have no reweb with this id. GET /api/rewebs lists yours.");
 }

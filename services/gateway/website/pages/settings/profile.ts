@@ -5,13 +5,18 @@ import type { Profile } from "../../../../../shared/contracts/records.ts";
 import { feedUrl } from "../../../../../shared/links/site.ts";
 import { catchProblem } from "../../api-client.ts";
 import { button, copyable, field, postForm, URL_INPUT } from "../../components/forms.ts";
+import { changedWebmentions, webmentionsChoice } from "../../components/webmentions.ts";
 import { type Context, type PageResult, readForm, requireSession } from "../../context.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
 
 const PATH = "/settings";
 
-function profileView(context: Context, profile: Record<string, string | null>, problem?: Problem): SectionView {
-  const input = (label: string, name: string, options: object = {}) =>
+const TEXT_FIELDS = profileChanges.omit({ webmentions: true }).keyof().options;
+
+type TextField = (typeof TEXT_FIELDS)[number];
+
+function profileView(context: Context, profile: Partial<Profile>, problem?: Problem): SectionView {
+  const input = (label: string, name: TextField, options: object = {}) =>
     field(label, name, { value: profile[name] ?? "", ...options });
   return sectionView(
     problem,
@@ -30,6 +35,7 @@ function profileView(context: Context, profile: Record<string, string | null>, p
         input("Language", "language", { hint: "Such as en or pt-BR.", autoCapitalize: "none" }),
         input("Copyright", "copyright", { hint: "For your notes." }),
       ),
+      webmentionsChoice(profile.webmentions ?? true, readForm(context)),
       h("p.buttons", button("Save profile")),
     ),
     h("section", [
@@ -47,8 +53,9 @@ async function show(context: Context): Promise<SectionView> {
 async function save(context: Context): Promise<PageResult<SectionView>> {
   requireSession(context);
   const form = await readForm(context);
-  const profile = Object.fromEntries(Object.keys(profileChanges.shape).map((name) => [name, form(name)]));
-  const saved = await catchProblem(context.api.send("PATCH", "/api/me", profile));
+  const profile = Object.fromEntries(TEXT_FIELDS.map((name) => [name, form(name)]));
+  const changes = { ...profile, webmentions: changedWebmentions(form) };
+  const saved = await catchProblem(context.api.send("PATCH", "/api/me", changes));
   return saved instanceof Problem ? profileView(context, profile, saved) : { redirect: `${PATH}?done=saved` };
 }
 

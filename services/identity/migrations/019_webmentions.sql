@@ -1,0 +1,1 @@
+alter table sites add column webmentions boolean not null default true;
