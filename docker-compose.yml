@@ -4,6 +4,8 @@ name: reweb
 x-settings: &settings
   REWEB_PUBLIC_URL: ${REWEB_PUBLIC_URL:?run infra/make-secrets.sh compose}
   REWEB_METRICS_PORT: 9090
+  REWEB_WEBMENTIONS: ${REWEB_WEBMENTIONS:-on}
+  REWEB_WEBSUB_HUB: ${REWEB_WEBSUB_HUB:-}
 
 x-container: &container
   read_only: true

@@ -20,6 +20,9 @@ configMapGenerator:
   - name: reweb
     literals:
       - REWEB_METRICS_PORT=9090
+      - REWEB_WEBMENTIONS=on
+      # A hub at a private address also needs REWEB_FETCH_ALLOW, and a network policy that lets ingest reach it.
+      - REWEB_WEBSUB_HUB=
       # Time for a stopping pod to leave its Service.
       - REWEB_DRAIN_DELAY_MS=5000
       # The ingress controller and the gateway have pod addresses. Narrow this to your cluster's pod range.

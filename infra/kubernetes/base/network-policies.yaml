@@ -81,7 +81,8 @@ spec:
             matchLabels: { reweb/metrics: allowed }
       ports: [{ port: 9090 }]
 ---
-# Identity checks proofs and ingest fetches titles. Add your cluster's own ranges here if they are public ones.
+# Identity checks proofs. Ingest reads pages and sources, sends Webmentions and tells the WebSub hub.
+# Add your cluster's own ranges here if they are public ones.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
