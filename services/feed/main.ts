@@ -29,6 +29,7 @@ import { feedHandler } from "./routes.ts";
 export function startFeed(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
+  const hubUrl = settings.REWEB_WEBSUB_HUB;
   const database = openDatabase(feedSchema, settings, { pipelining: true });
   const voting = votingRules(settings.REWEB_SHARED_HOSTS);
   const events = { sql: database.background, bus, log };
@@ -52,7 +53,7 @@ export function startFeed(options: ServiceOptions): Service {
     startIndexing(database.background, log),
     followRetractions(database.background, bus, log),
     startFeedRecount(database.background, log),
-    startRerendering(database.background, publicUrl, log),
+    startRerendering(database.background, publicUrl, log, hubUrl),
   ]);
 
   const watcher = watchChanges(database.url, log);
@@ -75,6 +76,7 @@ export function startFeed(options: ServiceOptions): Service {
     pipeline,
     publicUrl,
     cacheControl,
+    hubUrl,
     voting,
     catchUpWithIdentity: identity.catchUp,
   };

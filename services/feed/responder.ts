@@ -16,6 +16,7 @@ export interface ResponderContext extends ReadContext {
   /** Gives clients turns on the `costly` connections. */
   costlyShare: Share;
   cacheControl: string;
+  hubUrl: string | undefined;
 }
 
 export interface Responder {
@@ -43,13 +44,15 @@ export function createResponder(context: ResponderContext, cache: FeedCache, wat
       if (changedAt < watcher.settledSecond()) return render(feed, gzip, using, false);
     }
     const urlOf = (options?: Partial<FeedOptions>) => publicUrl + canonicalAddress(feed, options);
-    const addresses = { publicUrl, id: urlOf(), selfUrl: urlOf(feed.options) };
+    const hubUrl = feed.isHubTopic ? context.hubUrl : undefined;
+    const addresses = { publicUrl, id: urlOf(), selfUrl: urlOf(feed.options), hubUrl };
     const bytes = await renderDocument(format, { ...channel, ...addresses, items }, (count) =>
       hasMore || count < items.length ? urlOf({ format, limit, cursor: cursorAfter(count) }) : undefined,
     );
     if (bytes.length > LARGE_FEED_BYTES) largeFeeds.set(canonicalAddress(feed), true);
     const lastModified = changedAt < settled ? changedAt : undefined;
-    return { response: await prepareResponse(bytes, { format, gzip, cacheControl, lastModified }), topics };
+    const link = hubUrl && `<${hubUrl}>; rel="hub", <${addresses.selfUrl}>; rel="self"`;
+    return { response: await prepareResponse(bytes, { format, gzip, cacheControl, lastModified, link }), topics };
   }
 
   const costlyContext: ReadContext = { ...context, sql: context.costly, pipeline: (read) => read(context.costly) };

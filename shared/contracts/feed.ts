@@ -35,6 +35,7 @@ export const jsonFeed = z
     feed_url: z.string(),
     description: z.string(),
     next_url: z.string().optional(),
+    hubs: z.array(z.object({ type: z.string(), url: z.string() })).optional(),
     language: z.string().optional(),
     icon: z.string().optional(),
     authors: z.array(author).optional(),

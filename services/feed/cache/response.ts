@@ -23,6 +23,8 @@ interface Delivery {
   gzip: boolean;
   cacheControl: string;
   lastModified: number | undefined;
+  /** The `Link` header. */
+  link?: string;
 }
 
 /** Shared caches may keep a feed for `maxAge` seconds. A reader's own cache must always ask. */
@@ -52,6 +54,7 @@ export async function prepareResponse(bytes: Uint8Array, delivery: Delivery): Pr
     ...cachingHeaders(tag, cacheControl),
   };
   if (delivery.gzip) headers["content-encoding"] = "gzip";
+  if (delivery.link) headers.link = delivery.link;
   if (lastModified !== undefined) headers["last-modified"] = new Date(lastModified * 1000).toUTCString();
   return { body, tag, lastModified, headers };
 }

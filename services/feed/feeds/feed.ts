@@ -10,6 +10,8 @@ import type { Channel, Digest, Item } from "../render/model.ts";
 
 export type FeedOptions = z.output<typeof feedView>;
 
+export const USUAL_LIMIT = 50;
+
 export interface ReadContext {
   sql: Sql;
   pipeline: Pipeline;
@@ -38,6 +40,8 @@ export interface FeedRequest {
   options: FeedOptions;
   /** A costly feed is read on connections of its own, within a bounded share of the replica. Past that it is a 503. */
   costly?: boolean;
+  /** Whether ingest tells the WebSub hub, if there is one, when the feed at this very address changes. */
+  isHubTopic?: boolean;
   read(context: ReadContext): Promise<FeedPage>;
   /** Whether a rebuild is under way, and a copy with this Last-Modified can stand in without showing what is withdrawn. */
   mayServeCopy?(context: ReadContext, lastModified: number | undefined): Promise<boolean>;
@@ -63,10 +67,10 @@ export function toFeedPage(channel: Channel, rows: PagedRows, { limit }: FeedOpt
 
 /** A feed's path and query, with parameters in a fixed order and defaults left out. */
 export function canonicalAddress({ path, parameters }: FeedRequest, options: Partial<FeedOptions> = {}): string {
-  const { format = "rss", limit = 50, cursor } = options;
+  const { format = "rss", limit = USUAL_LIMIT, cursor } = options;
   const pairs = parameters.map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
   if (format !== "rss") pairs.push(`format=${format}`);
-  if (limit !== 50) pairs.push(`limit=${limit}`);
+  if (limit !== USUAL_LIMIT) pairs.push(`limit=${limit}`);
   if (cursor !== undefined) pairs.push(`cursor=${encodeURIComponent(cursor)}`);
   return pairs.length > 0 ? `${path}?${pairs.join("&")}` : path;
 }

@@ -7,7 +7,7 @@ import { nameDigestOf, retractionTopic, siteTopic, UNKNOWN_RETRACTIONS } from ".
 import type { SiteRow } from "../projections/sites.ts";
 import { readItems } from "../queries.ts";
 import type { Channel } from "../render/model.ts";
-import { type FeedRequest, newestFirst, type ReadContext, toFeedPage } from "./feed.ts";
+import { type FeedRequest, newestFirst, type ReadContext, toFeedPage, USUAL_LIMIT } from "./feed.ts";
 import { siteGone, siteUnknown } from "./problems.ts";
 
 export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
@@ -35,6 +35,7 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
     path: `/feed/${name}`,
     parameters: tag ? [["tag", tag]] : [],
     options,
+    isHubTopic: !tag && options.limit === USUAL_LIMIT && options.cursor === undefined,
     async read(context) {
       let result = await readSite(context);
       // Feed readers unsubscribe on a 404 or 410, so first check that the site has not just joined.

@@ -9,11 +9,11 @@ import { renderColumns } from "./items.ts";
 const LOWEST_ID = "00000000-0000-0000-0000-000000000000";
 
 /**
- * After a change of renderer or of REWEB_PUBLIC_URL, advances every Last-Modified and renders outdated items again.
+ * After a change of renderer, REWEB_PUBLIC_URL or hub, advances every Last-Modified and renders outdated items again.
  * Until an item's turn comes, replicas render it on each read.
  */
-export function startRerendering(sql: Sql, publicUrl: string, log: Log): Loop {
-  const name = `${RENDERER_VERSION} ${publicUrl}`;
+export function startRerendering(sql: Sql, publicUrl: string, log: Log, hubUrl?: string): Loop {
+  const name = [RENDERER_VERSION, publicUrl, hubUrl].filter(Boolean).join(" ");
   let after: string | undefined;
   let finished = false;
 

@@ -22,6 +22,7 @@ export function renderAtom(feed: Feed, entries = feed.items.map(atomEntry(feed.p
     x("subtitle", feed.description),
     x("link", { rel: "alternate", href: toIri(feed.link) }),
     x("link", { rel: "self", type: FEED_TYPES.atom, href: toIri(feed.selfUrl) }),
+    feed.hubUrl ? x("link", { rel: "hub", href: toIri(feed.hubUrl) }) : undefined,
     nextUrl ? x("link", { rel: "next", type: FEED_TYPES.atom, href: toIri(nextUrl) }) : undefined,
     x("updated", new Date(items.length > 0 ? Math.max(...items.map(({ at }) => at)) : 0).toISOString()),
     author ? person(siteName(author), author) : person("reweb", publicUrl),

@@ -16,6 +16,7 @@ export function renderJson(feed: Feed, entries = feed.items.map(jsonEntry(feed.p
     feed_url: feed.selfUrl,
     description: feed.description,
     next_url: feed.nextUrl,
+    hubs: feed.hubUrl ? [{ type: "WebSub", url: feed.hubUrl }] : undefined,
     language: feed.language ?? undefined,
     icon: feed.image_url ?? undefined,
     authors: authors(feed.author),

@@ -75,5 +75,7 @@ export interface Feed extends Channel {
   id: string;
   selfUrl: string;
   nextUrl: string | undefined;
+  /** The WebSub hub that is told when the feed at `selfUrl` changes. */
+  hubUrl?: string;
   items: (Item | Digest)[];
 }

@@ -85,6 +85,7 @@ export function renderRss(feed: Feed, entries = feed.items.map(rssEntry(feed.pub
     x("link", link),
     x("description", textOrEscaped(feed.description)),
     x("atom:link", { href: feed.selfUrl, rel: "self", type: FEED_TYPES.rss }),
+    feed.hubUrl ? x("atom:link", { href: feed.hubUrl, rel: "hub" }) : undefined,
     nextUrl ? x("atom:link", { href: nextUrl, rel: "next", type: FEED_TYPES.rss }) : undefined,
     items.length > 0 ? x("lastBuildDate", new Date(newest).toUTCString()) : undefined,
     x("ttl", "15"),
