@@ -40,6 +40,11 @@ export function addAdminCommands(program: Command, settings: () => Settings): vo
     .action(action(() => import("./restored.ts")));
 
   admin
+    .command("subscriber")
+    .description("print a NATS_URL with a subscriber's rights on the private NATS server")
+    .action(async () => (await import("./subscriber.ts")).printSubscriberUrl(settings()));
+
+  admin
     .command("with-database")
     .description("run a PostgreSQL program on the data folder's database: with-database -- pg_dump --file reweb.sql")
     .argument("<program>")

@@ -4,7 +4,8 @@ import { compactLog, resetLog } from "../../shared/events/log.ts";
 import { createNatsBus } from "../../shared/events/nats/bus.ts";
 import { createLog } from "../../shared/service/log.ts";
 import { dataFolderOf, runningInstance } from "../embedded/data-folder.ts";
-import { findNatsServer, parseNatsUrls, startNats } from "../embedded/nats.ts";
+import { findNatsServer, parseNatsUrls } from "../embedded/nats.ts";
+import { startNatsWithAccounts } from "../embedded/nats-accounts.ts";
 import { EXIT, Failure } from "../failure.ts";
 import type { Admin } from "./instance.ts";
 
@@ -31,7 +32,7 @@ export async function run(admin: Admin): Promise<void> {
 async function findOrStartNats(admin: Admin, folder: string): Promise<{ servers?: URL[]; stop?(): Promise<void> }> {
   if (admin.nats) return { servers: admin.nats };
   if (admin.stopped) {
-    const server = findNatsServer() === undefined ? undefined : await startNats(folder);
+    const server = findNatsServer() === undefined ? undefined : await startNatsWithAccounts(folder);
     return { servers: parseNatsUrls(server?.url), stop: server?.stop };
   }
   const running = await runningInstance(folder).catch(() => undefined);

@@ -9,7 +9,8 @@ import { printableJson } from "../terminal.ts";
 export async function printEvents(settings: Settings, subject: string, options: { replay?: boolean; follow: boolean }) {
   const wanted = typesMatching(subject);
   if (!options.follow && !options.replay) throw new Failure("--no-follow needs --replay.", EXIT.usage);
-  const servers = settings.NATS_URL ?? parseNatsUrls((await runningInstance(dataFolderOf(settings)))?.natsUrl);
+  const running = settings.NATS_URL ? undefined : await runningInstance(dataFolderOf(settings));
+  const servers = settings.NATS_URL ?? parseNatsUrls(running?.subscriberUrl ?? running?.natsUrl);
   if (!servers) {
     const advice =
       'Set NATS_URL, or install nats-server and run "reweb start": its in-process bus cannot be reached from outside.';

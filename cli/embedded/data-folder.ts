@@ -11,6 +11,9 @@ import { folderId, processFingerprint } from "./processes.ts";
 interface InstanceInfo {
   databaseUrl: string;
   natsUrl: string | undefined;
+  /** A subscriber's address on the private NATS server. */
+  subscriberUrl?: string;
+  natsPortIsFixed?: boolean;
   publicUrl: string;
 }
 

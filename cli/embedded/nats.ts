@@ -13,8 +13,23 @@ export function findNatsServer(): string | undefined {
   return findProgram("nats-server");
 }
 
+export interface Credentials {
+  user: string;
+  password: string;
+}
+
+interface NatsOptions {
+  port?: number;
+  /** Gives the configuration of the users, while no server runs. By default the owner is the only one. */
+  configure?(owner: Credentials): Promise<string>;
+}
+
+export function natsUrlOf({ user, password }: Credentials, port: number): string {
+  return `nats://${user}:${password}@${LOOPBACK}:${port}`;
+}
+
 /** Runs a JetStream server whose files are in `folder`/nats. The caller must have the folder to itself. */
-export async function startNats(folder: string, options: { port?: number } = {}): Promise<PrivateServer> {
+export async function startNats(folder: string, options: NatsOptions = {}): Promise<PrivateServer> {
   const program = findNatsServer();
   if (!program) throw new Failure("nats-server is not installed. Install it, or set NATS_URL.");
   const home = resolve(folder, "nats");
@@ -23,10 +38,10 @@ export async function startNats(folder: string, options: { port?: number } = {})
   const pidFile = join(home, "server.pid");
   await stopOrphan(pidFile, id);
 
-  const password = await readOrCreatePassword(join(home, "password"));
+  const owner = { user: USER, password: await readOrCreatePassword(join(home, "password")) };
+  const users = (await options.configure?.(owner)) ?? `authorization: ${JSON.stringify(owner)}`;
   const configFile = join(home, "server.conf");
-  const config = { host: LOOPBACK, port: options.port || ANY_FREE_PORT, authorization: { user: USER, password } };
-  await writePrivateFile(configFile, `${JSON.stringify(config, null, 2)}\n`);
+  await writePrivateFile(configFile, `host: "${LOOPBACK}"\nport: ${options.port || ANY_FREE_PORT}\n${users}\n`);
   await rm(pidFile, { force: true });
 
   const args = ["--config", configFile, "--jetstream", "--store_dir", home, "--pid", pidFile, "--name", id];
@@ -41,7 +56,7 @@ export async function startNats(folder: string, options: { port?: number } = {})
   return {
     ...server,
     port,
-    url: `nats://${USER}:${password}@${LOOPBACK}:${port}`,
+    url: natsUrlOf(owner, port),
     description: `private nats-server ${version} (${program})`,
   };
 }

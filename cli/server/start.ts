@@ -4,12 +4,14 @@ import { listen } from "../../shared/http/server.ts";
 import { createLog } from "../../shared/service/log.ts";
 import type { Settings } from "../../shared/service/settings.ts";
 import { dataFolderOf, openDataFolder } from "../embedded/data-folder.ts";
-import { findNatsServer, parseNatsUrls, startNats } from "../embedded/nats.ts";
+import { findNatsServer, parseNatsUrls } from "../embedded/nats.ts";
+import { startNatsWithAccounts } from "../embedded/nats-accounts.ts";
 import { startPostgres } from "../embedded/postgres.ts";
 import { Failure } from "../failure.ts";
 import { banner } from "./banner.ts";
 import { addSamples } from "./demo.ts";
 import { exitSoon, keepHeapSmall, untilStopSignal, warnOfUnknownSettings } from "./lifetime.ts";
+import { requireNatsRights } from "./nats-rights.ts";
 import { migrateAll } from "./schemas.ts";
 import { startSingleProcess } from "./single-process.ts";
 
@@ -33,7 +35,13 @@ async function run(
   const log = createLog(given.LOG_LEVEL);
   warnOfUnknownSettings(log);
   keepHeapSmall();
+  if (given.NATS_URL) await requireNatsRights(given.NATS_URL, given.REWEB_STREAM_REPLICAS);
   const wantsPrivateNats = !given.NATS_URL && findNatsServer() !== undefined;
+  if (given.REWEB_NATS_PORT && !wantsPrivateNats) {
+    log.warn(
+      `REWEB_NATS_PORT is not used, since ${given.NATS_URL ? "NATS_URL is set" : "nats-server is not installed"}`,
+    );
+  }
   const folder = !given.DATABASE_URL || wantsPrivateNats ? await openDataFolder(dataFolderOf(given)) : undefined;
   if (folder) onStop(folder.release);
 
@@ -42,7 +50,7 @@ async function run(
   onStop((await serveMetrics(given)).stop);
   const postgres = folder && !given.DATABASE_URL ? await startPostgres(folder.path) : undefined;
   if (postgres) onStop(postgres.stop);
-  const nats = folder && wantsPrivateNats ? await startNats(folder.path, { port: given.REWEB_NATS_PORT }) : undefined;
+  const nats = folder && wantsPrivateNats ? await startNatsWithAccounts(folder.path, given.REWEB_NATS_PORT) : undefined;
   if (nats) onStop(nats.stop);
 
   const databaseUrl = given.DATABASE_URL ?? postgres?.url ?? "";
@@ -63,7 +71,8 @@ async function run(
     await sleep(50);
   }
   const sample = demo ? await addSamples(databaseUrl, publicUrl, reweb.handle) : undefined;
-  await folder?.publish({ databaseUrl, natsUrl, publicUrl });
+  const natsPortIsFixed = given.REWEB_NATS_PORT !== undefined;
+  await folder?.publish({ databaseUrl, natsUrl, subscriberUrl: nats?.subscriberUrl, natsPortIsFixed, publicUrl });
   listener.attach(reweb);
   onStop(() => listener.drain(0));
 
