@@ -22,8 +22,9 @@
   /** @param {string} url */
   const read = async (url) => {
     const response = await fetch(url, { credentials: "omit", referrerPolicy: "no-referrer" });
-    if (!response.ok) throw new Error(`${url} answered ${response.status}`);
-    return response.json();
+    const body = await response.json();
+    if (!response.ok) throw new Error(body.detail);
+    return body;
   };
 
   /**
