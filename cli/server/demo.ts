@@ -60,7 +60,7 @@ async function addHistory(sql: Sql, name: string, siteId: string): Promise<void>
       const json = inserted[index];
       if (json === undefined) continue;
       const { id }: Reweb = JSON.parse(json);
-      await tx`update ingest.rewebs set at = ${at} where id = ${id}`;
+      await tx`update ingest.rewebs set at = ${at}, sends_mentions = false where id = ${id}`;
       await queueEvents(tx, siteId, "updated", tx`select id, site_id, page_id from ingest.rewebs where id = ${id}`);
     }
     if (inserted.some(Boolean)) await tx`delete from ingest.jobs where site_id = ${siteId}`;

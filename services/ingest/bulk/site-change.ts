@@ -1,6 +1,7 @@
 import { planByIndex, type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
 import { dropSiteJobs, enqueue, type JobKind } from "../../../shared/jobs/queue.ts";
 import type { JobHandler } from "../../../shared/jobs/worker.ts";
+import { withdrawSiteMentions } from "../notifying/mention-queue.ts";
 import { trySiteLock } from "../site-lock.ts";
 import { type Change, queueEvents } from "./pending.ts";
 
@@ -47,4 +48,5 @@ async function deleteSiteData(tx: Transaction, siteId: string): Promise<void> {
   await tx`delete from ingest.rewebs where site_id = ${siteId}`;
   await tx`delete from ingest.imports where site_id = ${siteId}`;
   await dropSiteJobs(tx, "ingest", siteId);
+  await withdrawSiteMentions(tx, siteId);
 }

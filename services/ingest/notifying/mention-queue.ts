@@ -22,7 +22,12 @@ const DELAY_SECONDS = 30;
 
 /** A condition on `ingest.pages`: the page's endpoint, or its having none, is too old to rely on. */
 export function isEndpointStale(sql: Queryable): Fragment {
-  return sql`endpoint_checked_at < now() - interval '1 day'`;
+  return sql`(endpoint_checked_at < now() - interval '1 day')`;
+}
+
+/** A condition on `ingest.pages`: the page names an endpoint, or another look might find one. */
+export function mayHaveEndpoint(sql: Queryable): Fragment {
+  return sql`(mention_endpoint is not null or ${isEndpointStale(sql)} is not false)`;
 }
 
 /**
@@ -35,8 +40,7 @@ export function queueMentions(sql: Queryable, changes: Fragment) {
     select (reweb).id, (reweb).site_id, split_part(mention_endpoint, '/', 3),
            changed_at + make_interval(secs => ${DELAY_SECONDS}), json_build_object('changed_at', changed_at)
     from (${changes}) change (reweb, changed_at), lateral (
-      select mention_endpoint from ingest.pages
-      where page_id = ingest.page_of(reweb) and (mention_endpoint is not null or ${isEndpointStale(sql)}) limit 1
+      select mention_endpoint from ingest.pages where page_id = ingest.page_of(reweb) and ${mayHaveEndpoint(sql)} limit 1
     ) page
     where (reweb).sends_mentions and (reweb).post_url is null`;
   return enqueueRows(sql, WEBMENTION, jobs);
@@ -46,7 +50,8 @@ export function queueMentions(sql: Queryable, changes: Fragment) {
 export async function queueFirstMentions(tx: Transaction, rewebIds: string[]): Promise<void> {
   const untold = tx`
     select rewebs, at from ingest.rewebs
-    where id = any (${rewebIds}::uuid[]) and not exists (select from ingest.mentions where reweb_id = id)`;
+    where id = any (${rewebIds}::uuid[]) and not exists (select from ingest.mentions where reweb_id = id)
+      and not exists (select from ingest.jobs where kind = ${WEBMENTION.name} and key = id::text)`;
   await queueMentions(tx, untold);
 }
 

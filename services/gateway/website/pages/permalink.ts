@@ -4,10 +4,11 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import { cut, oneLine } from "../../../../shared/contracts/text.ts";
 import { feedUrl } from "../../../../shared/links/site.ts";
 import { pathWithId } from "../api-client.ts";
-import { countLink, entryFooter, note, summary, via } from "../components/entry.ts";
+import { countLink, entryFooter, isOwner, note, summary, via } from "../components/entry.ts";
 import { followButton } from "../components/member.ts";
 import { noteText } from "../components/note.ts";
 import { avatar, date, externalLink } from "../components/text.ts";
+import { mentionNotice } from "../components/webmentions.ts";
 import { type Context, currentPath, type Page, type Routes, viewerOf } from "../context.ts";
 import type { Entry } from "../entries.ts";
 import { readFollowCounts } from "../members.ts";
@@ -66,6 +67,7 @@ async function permalinkPage(context: Context): Promise<Page> {
   const { siteUrl, url, title } = entry;
   const viewer = viewerOf(context);
   const [counts] = viewer ? await readFollowCounts(context, [siteUrl]) : [];
+  const mention = isOwner(viewer, siteUrl) ? await mentionNotice(context.api, reweb.id) : undefined;
   const author = reweb.author.title ?? shownName(siteUrl);
   const said = oneLine(entry.noteHtml ? noteText(entry.noteHtml) : (entry.summary ?? shownHost(url)));
   const description = `Rewebbed by ${author}: ${said}`;
@@ -91,7 +93,8 @@ async function permalinkPage(context: Context): Promise<Page> {
       h(
         "h1.page-title.p-name",
         { dir: "auto" },
-        externalLink(url, title, entry.note ? "u-bookmark-of" : "u-repost-of"),
+        // A receiver of the Webmention looks for its page's own address here, and would not know an alias.
+        externalLink(reweb.page_url ?? url, title, entry.note ? "u-bookmark-of" : "u-repost-of"),
       ),
       summary(entry),
       note(entry),
@@ -102,6 +105,7 @@ async function permalinkPage(context: Context): Promise<Page> {
         " · ",
         externalLink(archiveUrl(entry), "The Internet Archive's copy from that date"),
       ]),
+      mention,
     ]),
   };
 }
