@@ -1,0 +1,40 @@
+import { LIMITS } from "../../../shared/contracts/limits.ts";
+import { Problem } from "../../../shared/contracts/problem.ts";
+import type { Sql } from "../../../shared/database/connect.ts";
+import { keyInvalid } from "../../../shared/http/api-keys.ts";
+import { withSiteLock } from "../site-lock.ts";
+import type { FeedReader } from "./feed-reader.ts";
+import type { SourceInput } from "./input.ts";
+import { insertSource, listSources, type SourceRow } from "./store.ts";
+
+interface Connection {
+  source: SourceRow;
+  created: boolean;
+}
+
+/** Connects a feed, unless the site has it already. `keyDigest` is that of the key that asks. */
+export async function connectSource(
+  sql: Sql,
+  reader: FeedReader,
+  { siteId, keyDigest }: { siteId: string; keyDigest: string },
+  input: SourceInput,
+): Promise<Connection> {
+  const feed = await reader.find(siteId, input);
+
+  return withSiteLock(sql, siteId, "shared", async (tx) => {
+    // The site may have been verified again during the fetch. That waits for the site's row, which is now held.
+    const [key] = await tx`select from ingest.keys where digest = ${keyDigest}`;
+    if (!key) throw keyInvalid();
+
+    // Requests take turns from here, so that several at once cannot pass the limit.
+    await tx`select pg_advisory_xact_lock(hashtextextended(${`sources ${siteId}`}, 0))`;
+    const existing = await listSources(tx, siteId);
+    const same = existing.find(({ url, link, tag }) => url === feed.address && link === input.link && tag === input.tag);
+    if (same) return { source: same, created: false };
+    if (existing.length >= LIMITS.sources) {
+      throw new Problem(422, "too_many_sources", `A site may have ${LIMITS.sources} sources. Disconnect one first.`);
+    }
+
+    return { source: await insertSource(tx, siteId, input, feed), created: true };
+  });
+}

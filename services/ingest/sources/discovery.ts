@@ -1,0 +1,31 @@
+import { decodeHtml } from "../../../shared/html/decode.ts";
+import { attribute, elements, firstElement, type HtmlElement, parseHtml } from "../../../shared/html/parse.ts";
+import { parseHttpUrl } from "../../../shared/links/parse-url.ts";
+import type { Fetched } from "../../../shared/outbound/fetcher.ts";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
+
+const FEED_TYPE = /^application\/(rss\+xml|atom\+xml|rdf\+xml|feed\+json|json)\b/i;
+const COMMENTS_FEED = /\bcomments\b/i;
+
+/** The feeds that a page names, in its own order, except that feeds of comments come last. */
+export function namedFeeds({ url, body, contentType }: Pick<Fetched, "url" | "body" | "contentType">): string[] {
+  const document = parseHtml(decodeHtml(body, contentType));
+  const baseElement = firstElement(document, "base");
+  const base = URL.parse((baseElement && attribute(baseElement, "href")) ?? "", url)?.href ?? url;
+
+  const links = [...elements(document, "link")].filter(isFeedLink);
+  const addresses = [...links.filter((link) => !isAboutComments(link)), ...links.filter(isAboutComments)]
+    .map((link) => parseHttpUrl(URL.parse(attribute(link, "href") ?? "", base)?.href ?? "")?.href)
+    .filter((address): address is string => address !== undefined && address.length <= LIMITS.linkBytes);
+  return [...new Set(addresses)];
+}
+
+function isFeedLink(link: HtmlElement): boolean {
+  const relations = attribute(link, "rel")?.toLowerCase().split(/\s+/) ?? [];
+  const hasAddress = Boolean(attribute(link, "href")?.trim());
+  return hasAddress && relations.includes("alternate") && FEED_TYPE.test(attribute(link, "type")?.trim() ?? "");
+}
+
+function isAboutComments(link: HtmlElement): boolean {
+  return COMMENTS_FEED.test(`${attribute(link, "title")} ${attribute(link, "href")}`);
+}
