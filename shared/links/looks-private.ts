@@ -26,7 +26,7 @@ export function looksPrivate(link: string): string | undefined {
   return holdsSecret(url) ? "Its link seems to hold a token or a password, which anybody could then use." : undefined;
 }
 
-function holdsSecret({ href, pathname, search, hash }: URL): boolean {
+export function holdsSecret({ href, pathname, search, hash }: URL): boolean {
   if (JWT.test(href) || looksRandom(SECRET_PATH.exec(pathname + hash)?.[1] ?? "")) return true;
   const pairs = new URLSearchParams((pathname + search + hash).replace(/[?#;]/g, "&"));
   return [...pairs].some(([given, value]) => {

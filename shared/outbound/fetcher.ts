@@ -26,12 +26,16 @@ export type Fetched = {
   retryAfterSeconds: number | undefined;
   /** Each `Link` header, unparsed. */
   linkHeaders: string[];
+  etag?: string;
+  lastModified?: string;
   body: Uint8Array;
   /** The size limit, the time limit or a broken connection cut the body short. */
   truncated: boolean;
 };
 
 type GetOptions = {
+  /** More request headers, with lower-case names. They go to each redirect's address too. */
+  headers?: Record<string, string>;
   mayRedirect?(from: string, to: string): boolean;
   wantsBody?(contentType: string | undefined): boolean;
   /** Runs before the first request and before each redirect's. What it throws ends the fetch. */
@@ -103,7 +107,7 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
     const wantsBody = (status: number, headers: ResponseHeaders) =>
       !REDIRECTS.includes(status) && (options.wantsBody?.(header(headers, "content-type")) ?? true);
     try {
-      return await requestOnce(url, { addresses, ca, signal, form: options.form, wantsBody });
+      return await requestOnce(url, { addresses, ca, signal, form: options.form, headers: options.headers, wantsBody });
     } catch (error) {
       throw signal.aborted ? signal.reason : connectionFailure(error, url.host);
     }
@@ -154,6 +158,8 @@ function fetched(url: URL, { status, headers, body, truncated }: HopResponse, lo
     location,
     retryAfterSeconds: retryAfterSeconds(header(headers, "retry-after")),
     linkHeaders: headerValues(headers, "link"),
+    etag: header(headers, "etag"),
+    lastModified: header(headers, "last-modified"),
     body,
     truncated,
   };

@@ -13,6 +13,7 @@ type HopOptions = {
   signal: AbortSignal;
   /** Makes the request a POST of this form. */
   form?: URLSearchParams;
+  headers?: Record<string, string>;
   wantsBody(status: number, headers: ResponseHeaders): boolean;
 };
 
@@ -35,7 +36,7 @@ export async function requestOnce(url: URL, options: HopOptions): Promise<HopRes
     const request = client.request({
       method: form ? "POST" : "GET",
       path: url.pathname + url.search,
-      headers: { ...REQUEST_HEADERS, ...(form && FORM_HEADERS) },
+      headers: { ...REQUEST_HEADERS, ...(form && FORM_HEADERS), ...options.headers },
       body: form?.toString(),
       signal,
     });

@@ -1,6 +1,7 @@
 import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
+import { fullerViaUrl } from "../../../shared/links/via.ts";
 import { linkQuery, pageAddresses, permalinkOf } from "./addresses.ts";
 import { atomDigest } from "./digest.ts";
 import { toIri } from "./iri.ts";
@@ -39,7 +40,8 @@ function person(name: string, uri: string) {
 }
 
 function entry({ rewebId, content, count, sharers }: Item, publicUrl: string) {
-  const { guid, url, page_url, title, note, note_html, body, tags, via, enclosure, site_url, at } = content();
+  const item = content();
+  const { guid, url, page_url, title, note, note_html, body, tags, via, enclosure, site_url, at } = item;
   const html = body?.html ?? note_html;
   const addresses = pageAddresses(publicUrl, linkQuery(page_url ?? url));
   const users = sharers.map((siteUrl) => siteElement("reweb:user", siteUrl));
@@ -63,6 +65,8 @@ function entry({ rewebId, content, count, sharers }: Item, publicUrl: string) {
     optional("reweb:permalink", rewebId && permalinkOf(publicUrl, rewebId)),
     optional("reweb:note", note),
     via ? siteElement("reweb:via", via) : undefined,
+    optional("reweb:viaUrl", fullerViaUrl(item)),
+    optional("reweb:postUrl", item.post_url),
     x("wfw:commentRss", addresses.feed),
     x("wfw:comment", addresses.comment),
   ]);

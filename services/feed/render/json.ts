@@ -1,5 +1,6 @@
 import { type JsonFeed, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
+import { fullerViaUrl } from "../../../shared/links/via.ts";
 import { linkQuery, pageAddresses, permalinkOf } from "./addresses.ts";
 import { jsonDigestItem } from "./digest.ts";
 import type { Digest, Feed, Item } from "./model.ts";
@@ -53,6 +54,8 @@ function jsonItem({ content, count, sharers }: Item, publicUrl: string): JsonFee
       id,
       note: note ?? undefined,
       via: via ?? undefined,
+      via_url: fullerViaUrl(item),
+      post_url: item.post_url ?? undefined,
       permalink: id && permalinkOf(publicUrl, id),
       summary: item.summary ?? undefined,
       shared_by: item.shared_by,

@@ -1,6 +1,7 @@
 import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
 import { siteName } from "../../../shared/links/site.ts";
+import { fullerViaUrl } from "../../../shared/links/via.ts";
 import { linkQuery, pageAddresses, permalinkOf } from "./addresses.ts";
 import { rssDigest } from "./digest.ts";
 import type { Digest, Feed, Item, ItemContent, RssFragments } from "./model.ts";
@@ -43,6 +44,8 @@ export function rssFragments(content: ItemContent): RssFragments<string> {
   const tail = x(null, [
     optional("reweb:note", note),
     via ? siteElement("reweb:via", via) : undefined,
+    optional("reweb:viaUrl", fullerViaUrl(content)),
+    optional("reweb:postUrl", content.post_url),
     ...content.tags.map((tag) => x("category", tag)),
     optional("dc:creator", site_url && siteName(site_url)),
     optional("content:encoded", body?.html ?? content.note_html),

@@ -1,6 +1,7 @@
 import type { JsonFeed } from "../../../shared/contracts/feed.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import type { TagCount } from "../../../shared/contracts/tags.ts";
+import { fullerViaUrl } from "../../../shared/links/via.ts";
 import type { Api, List } from "./api-client.ts";
 import { withQuery } from "./paths.ts";
 
@@ -16,6 +17,9 @@ export interface Entry {
   noteHtml?: string;
   tags: string[];
   via?: string;
+  /** Where it says more than `via`. */
+  viaUrl?: string;
+  postUrl?: string;
   at: string;
   count?: number;
   sharers: string[];
@@ -45,6 +49,8 @@ export async function readFeed(api: Api, path: string, query: Record<string, str
       noteHtml: item.content_html,
       tags: item.tags ?? [],
       via: social.via,
+      viaUrl: social.via_url,
+      postUrl: social.post_url,
       at: item.date_published,
       count: social.count,
       sharers: social.rewebbed_by.map(({ site_url }) => site_url),
@@ -62,7 +68,7 @@ export async function readFeed(api: Api, path: string, query: Record<string, str
 
 export async function readOwnRewebs(api: Api, query: Record<string, string>): Promise<List<Entry>> {
   const list = await api.get<List<Reweb>>(withQuery("/api/rewebs", { limit: PAGE_SIZE, ...query }));
-  const items = list.items.map(({ id, site_url, url, title, note, tags, via, at, import_id }) => ({
+  const items = list.items.map(({ id, site_url, url, title, note, tags, via, via_url, post_url, at, import_id }) => ({
     id,
     siteUrl: site_url,
     url,
@@ -70,6 +76,8 @@ export async function readOwnRewebs(api: Api, query: Record<string, string>): Pr
     note: note ?? "",
     tags,
     via: via ?? undefined,
+    viaUrl: fullerViaUrl({ via, via_url }),
+    postUrl: post_url ?? undefined,
     at,
     sharers: [],
     sharedBy: [],

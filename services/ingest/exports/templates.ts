@@ -6,6 +6,7 @@ import { x } from "xastscript";
 import type { ExportFormat } from "../../../shared/contracts/imports.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { siteName } from "../../../shared/links/site.ts";
+import { fullerViaUrl } from "../../../shared/links/via.ts";
 
 /** The parts of an export file, kept apart so that it can be streamed one reweb at a time. */
 export interface ExportTemplate {
@@ -51,13 +52,15 @@ const htmlTemplate: ExportTemplate = {
       "<DL><p>\n",
     ].join("\n");
   },
-  item({ url, title, note, tags, via, at }) {
+  item({ url, title, note, tags, via, via_url, post_url, at }) {
     const attributes = {
       HREF: url,
       ADD_DATE: Math.floor(Date.parse(at) / 1000),
       TAGS: tags.length > 0 ? tags.join(",") : undefined,
       "DATA-TAGS": tags.some((tag) => tag.includes(",")) ? JSON.stringify(tags) : undefined,
       VIA: via,
+      VIA_URL: via_url,
+      POST_URL: post_url,
     };
     const link = `<DT>${toBookmarkMarkup(x("A", attributes, title ?? url))}\n`;
     return note === null ? link : `${link}<DD>${toBookmarkMarkup({ type: "text", value: note })}\n`;
@@ -97,9 +100,10 @@ const markdownTemplate: ExportTemplate = {
       { type: "heading", depth: 1, children: [text("Rewebs of "), link(siteUrl, siteName(siteUrl))] },
       MARKDOWN_OPTIONS,
     ),
-  item({ url, title, note, tags, via, at }) {
+  item({ url, title, note, tags, via, via_url, post_url, at }) {
     const line = paragraph([link(url, title ?? url), text(` · ${at.slice(0, 10)}`)]);
-    if (via) line.children.push(text(" · via "), link(via, siteName(via)));
+    if (via) line.children.push(text(" · via "), link(fullerViaUrl({ via, via_url }) ?? via, siteName(via)));
+    if (post_url) line.children.push(text(" · "), link(post_url, "my post"));
     if (tags.length > 0) line.children.push(text(` · tags: ${tags.join(", ")}`));
     return `\n${toMarkdown({ type: "listItem", spread: true, children: note ? [line, blockquote(note)] : [line] }, MARKDOWN_OPTIONS)}`;
   },

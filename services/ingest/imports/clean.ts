@@ -6,12 +6,16 @@ import { cleanNote, cleanTags, cleanTitle, cut } from "../../../shared/contracts
 import { cleanLink } from "../../../shared/links/link.ts";
 import { formerPageId } from "../../../shared/links/page-ids.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
+import { holdsSecret } from "../../../shared/links/looks-private.ts";
+import { cleanViaUrl, fullerViaUrl } from "../../../shared/links/via.ts";
 import type { Entry } from "./read/entry.ts";
 
 export interface CleanEntry extends ImportItem {
   page_id: string;
   former_id: string | null;
   via: string | null;
+  via_url: string | null;
+  post_url: string | null;
   shortened: boolean;
   folder: string | null | undefined;
 }
@@ -33,11 +37,25 @@ export function cleanEntry(entry: Entry, now: number): CleanEntry | undefined {
     title: cleanTitle(entry.title ?? ""),
     note: note.trim() ? note : null,
     tags: tagsCut ? cleanTags(cutTags) : cutTags,
-    via: entry.via ? nullIfInvalid(parseSiteUrl, entry.via) : null,
+    ...cleanVia(entry),
+    post_url: cleanPostUrl(entry),
     at: pastDate(entry.at, now),
     folder: entry.folder,
     shortened: tagsCut || note !== wholeNote,
   };
+}
+
+function cleanVia(entry: Entry): Pick<CleanEntry, "via" | "via_url"> {
+  const via = entry.via ? nullIfInvalid(parseSiteUrl, entry.via) : null;
+  if (!entry.via || !via) return { via: null, via_url: null };
+  if (entry.via_url) return { via, via_url: nullIfInvalid(cleanViaUrl, entry.via_url) };
+  return { via, via_url: fullerViaUrl({ via, via_url: nullIfInvalid(cleanViaUrl, entry.via) }) ?? null };
+}
+
+/** A preview does not show this address, so one that holds a secret is dropped. */
+function cleanPostUrl({ post_url }: Entry): string | null {
+  const link = post_url ? nullIfInvalid(cleanLink, post_url) : null;
+  return link && !holdsSecret(new URL(link)) ? link : null;
 }
 
 /** Tools write 1970 or the year 1 for a date that they do not have. */
@@ -46,7 +64,7 @@ function pastDate(at: Entry["at"], now: number): string | null {
   return date.getTime() > 0 && date.getTime() <= now ? date.toISOString() : null;
 }
 
-function nullIfInvalid(clean: (text: string) => string, text: string): string | null {
+function nullIfInvalid(clean: (text: string) => string | null, text: string): string | null {
   try {
     return clean(text);
   } catch (error) {

@@ -11,18 +11,21 @@ import { findByPage } from "../pages/lookup.ts";
 import { withSiteLock } from "../site-lock.ts";
 import { type CleanEntry, cleanEntry } from "./clean.ts";
 import { createFolderTally } from "./folders.ts";
-import { type ReadOptions, readImport } from "./read/read.ts";
+import type { Entry } from "./read/entry.ts";
+import type { ImportSummary } from "./read/read.ts";
 import { discardPreview, ITEMS_SHOWN, importUnknown } from "./store.ts";
 import { privacyWarning } from "./warning.ts";
 
 const PREVIEWS_KEPT = 10;
 
+/** Hands over the entries of a file or a feed in batches, as `readImport` does. */
+type ReadEntries = (onEntries: (entries: Entry[]) => Promise<void>) => Promise<ImportSummary>;
+
 /** Reads a file into a new preview, and returns its id. A file that is refused leaves nothing behind. */
 export async function createPreview(
   sql: Sql,
   siteId: string,
-  bytes: Uint8Array,
-  options: ReadOptions,
+  read: ReadEntries,
 ): Promise<string> {
   const id = uuid();
   // Under the site's lock, so that deleting the site finds this row, and through it whatever is staged later.
@@ -33,7 +36,7 @@ export async function createPreview(
     (tx) => tx`insert into ingest.imports (id, site_id) values (${id}, ${siteId})`,
   );
   try {
-    const { folders, warnings, ...summary } = await stageFile(sql, siteId, id, bytes, options);
+    const { folders, warnings, ...summary } = await stageFile(sql, siteId, id, read);
     await sql`
       update ingest.imports set ${sql(summary)}, folders = ${JSON.stringify(folders)}::text::json,
         warnings = ${JSON.stringify(warnings)}::text::json
@@ -47,7 +50,7 @@ export async function createPreview(
   return id;
 }
 
-async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint8Array, options: ReadOptions) {
+async function stageFile(sql: Sql, siteId: string, importId: string, read: ReadEntries) {
   const now = Date.now();
   const seen = new Set<string>();
   const counts = { new: 0, unsupported: 0, duplicate: 0, shortened: 0, flagged: 0 };
@@ -55,8 +58,7 @@ async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint
   const items: ImportItem[] = [];
   let staging = Promise.resolve();
 
-  const file = await readImport(
-    bytes,
+  const file = await read(
     async (entries) => {
       const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
       const usable = cleaned.filter((entry) => entry !== undefined);
@@ -77,7 +79,6 @@ async function stageFile(sql: Sql, siteId: string, importId: string, bytes: Uint
         items.push({ url, title, note, tags, at });
       }
     },
-    options,
   ).finally(() => staging);
 
   return {
@@ -103,7 +104,7 @@ async function notYetRewebbed(sql: Sql, siteId: string, entries: CleanEntry[]): 
 
 /** Later entries get lower ids, so entries of one date, and undated ones, are listed in file order. */
 function toStaged(entry: CleanEntry, now: number, index: number, folder: string | null) {
-  const { url, title, note, tags, via, at, shortened } = entry;
+  const { url, title, note, tags, via, via_url, post_url, at, shortened } = entry;
   const id = uuid({ msecs: now, seq: LIMITS.importEntries - index });
   const page_id = asBytea(entry.page_id);
   const tag_keys = tags.map(tagKey);
@@ -121,6 +122,8 @@ function toStaged(entry: CleanEntry, now: number, index: number, folder: string 
     tags,
     tag_keys,
     via,
+    via_url,
+    post_url,
     at,
     fetch_host,
     shortened,

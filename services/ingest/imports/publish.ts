@@ -63,12 +63,15 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
     with staged as materialized (
       select entry.* from ingest.staged_batches, json_to_recordset(entries::json) as entry (
         id uuid, at timestamptz, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
+        via_url text, post_url text,
         index int, folder text, warning text, fetch_host text, shortened boolean, key_version smallint
       ) where import_id = ${id} and ${chosen}
     ), inserted as (
-      insert into ingest.rewebs (id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via, key_version)
+      insert into ingest.rewebs (
+        id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version
+      )
       select id, ${site_id}::uuid, ${id}::uuid, coalesce(at, now()), page_id, url,
-             'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via, key_version
+             'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via, via_url, post_url, key_version
       from staged
       where page_id not in (select counts_as from ingest.rewebs where site_id = ${site_id} and counts_as is not null)
       order by id

@@ -14,6 +14,7 @@ import { createTurns } from "../bulk/turns.ts";
 import { listEntries } from "./entries.ts";
 import { createPreview } from "./preview.ts";
 import { publishImport, undoImport } from "./publish.ts";
+import { readImport } from "./read/read.ts";
 import { alreadyPublished, describeImport, discardPreview, findImport, listImports } from "./store.ts";
 
 const UPLOAD = {
@@ -53,9 +54,10 @@ export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Ro
       const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
       const { site_id } = site;
       const options = query();
-      const id = await previewTurn(site_id, async () =>
-        createPreview(sql, site_id, await awaitBody(readBytes(request, UPLOAD)), options),
-      );
+      const id = await previewTurn(site_id, async () => {
+        const file = await awaitBody(readBytes(request, UPLOAD));
+        return createPreview(sql, site_id, (onEntries) => readImport(file, onEntries, options));
+      });
       return importResponse(site_id, id, 201);
     }),
 

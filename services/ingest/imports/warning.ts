@@ -2,10 +2,13 @@ import { looksPrivate } from "../../../shared/links/looks-private.ts";
 
 const LINKS_IN_TEXT = /https?:\/\/[^\s<>"()]+/g;
 
+export function linksIn(note: string | null): string[] {
+  return note?.match(LINKS_IN_TEXT)?.filter((link) => URL.canParse(link)) ?? [];
+}
+
 /** Why an entry looks private, by its link or by a link in its note, or else null. */
 export function privacyWarning({ url, note }: { url: string; note: string | null }): string | null {
   const ownLink = looksPrivate(url);
   if (ownLink) return ownLink;
-  const inNote = note?.match(LINKS_IN_TEXT)?.some((link) => URL.canParse(link) && looksPrivate(link));
-  return inNote ? "A link in its note looks private." : null;
+  return linksIn(note).some(looksPrivate) ? "A link in its note looks private." : null;
 }

@@ -5,6 +5,7 @@ import { pauseSiteJobs, resumeSiteJobs } from "../../../shared/jobs/queue.ts";
 import type { Site } from "../auth.ts";
 import { queueSiteChange } from "../bulk/site-change.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
+import { deleteSourcesOnVerification, noteReplayEnded } from "../sources/verification.ts";
 
 /** Keeps ingest's copy of sites and keys. Work on a site's rewebs is left to a job, so that no revocation waits for it. */
 export const ingestFromIdentity: Projection = {
@@ -16,15 +17,18 @@ export const ingestFromIdentity: Projection = {
   async clear(tx) {
     await tx`delete from ingest.keys`;
   },
+  rebuilt: noteReplayEnded,
 };
 
-async function apply(tx: Transaction, { type, data }: RewebEvent): Promise<void> {
+async function apply(tx: Transaction, { type, data, time }: RewebEvent): Promise<void> {
   switch (type) {
     case "reweb.identity.keys.changed":
       await tx`delete from ingest.keys where site_id = ${data.site_id}`;
       await tx`insert into ingest.keys select unnest(${data.digests}::text[]), ${data.site_id}::uuid`;
       return;
     case "reweb.identity.site.verified":
+      await deleteSourcesOnVerification(tx, data, time);
+      return saveActiveSite(tx, data.site_id, data.site_url);
     case "reweb.identity.site.updated":
       return saveActiveSite(tx, data.site_id, data.site_url);
     case "reweb.identity.site.banned":

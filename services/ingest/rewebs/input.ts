@@ -5,6 +5,8 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { cleanNote, cleanTags, cleanTitle } from "../../../shared/contracts/text.ts";
+import { cleanLink } from "../../../shared/links/link.ts";
+import { cleanViaUrl } from "../../../shared/links/via.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
 import { type PageLink, toPageLink } from "../pages/lookup.ts";
 
@@ -23,11 +25,15 @@ export function toRewebInput(given: RequestBody): RewebInput {
 }
 
 export function toChanges(given: Omit<RequestBody, "url">): Changes {
+  const viaUrl = given.via_url?.trim() || undefined;
+  const via = given.via?.trim() || viaUrl || given.via;
   return {
     title: changed(given.title, cleanTitle),
     note: changed(given.note, (text) => within(LIMITS.note, "note", cleanNote(text))),
     tags: given.tags === undefined ? undefined : checkedTags(given.tags || []),
-    via: changed(given.via, viaSite),
+    via: changed(via, (text) => asField("via", () => parseSiteUrl(text))),
+    via_url: changed(viaUrl ?? via, (text) => asField("via", () => cleanViaUrl(text))),
+    post_url: changed(given.post_url, (text) => asField("post_url", () => cleanLink(text))),
   };
 }
 
@@ -37,11 +43,17 @@ function checkedTags(given: string[]): string[] {
   throw new Problem(422, "too_many_tags", `There are ${tags.length} tags. Keep ${LIMITS.tags} or fewer.`);
 }
 
-function viaSite(text: string): string {
+const ADDRESS_FIELDS = {
+  via: "the site through which you found the page",
+  post_url: "the address of your own post about the page",
+};
+
+/** Says in which field an address was refused. */
+function asField<T>(field: keyof typeof ADDRESS_FIELDS, parse: () => T): T {
   try {
-    return parseSiteUrl(text);
+    return parse();
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    throw new Problem(422, "via_invalid", `via must be the site through which you found the page. ${error.message}`);
+    throw new Problem(422, `${field}_invalid`, `${field} must be ${ADDRESS_FIELDS[field]}. ${error.message}`);
   }
 }

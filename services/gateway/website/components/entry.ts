@@ -63,8 +63,13 @@ function permalink({ id, at }: Entry) {
   return h("a.u-url", { href: `/r/${id}` }, date(at, "dt-published"));
 }
 
-export function via({ via }: Entry) {
-  return via ? h("span", " · via ", externalLink(via, shownName(via))) : undefined;
+/** Links to where the page was found, and to the sharer's own post about it. */
+export function via({ via, viaUrl, postUrl }: Entry) {
+  if (!via && !postUrl) return undefined;
+  return h("span", [
+    via && h("span", " · via ", externalLink(viaUrl ?? via, shownName(via))),
+    postUrl && h("span", " · ", externalLink(postUrl, `posted on ${shownHost(postUrl)}`)),
+  ]);
 }
 
 export function summary({ summary }: Entry) {

@@ -14,6 +14,8 @@ const ELEMENTS = [
   ["page", "page", "The address at which everyone's rewebs of the page are shown."],
   ["note", "note", "The note, exactly as written, in Markdown."],
   ["via", "via", "The site through which the page was found, shaped like reweb:user."],
+  ["viaUrl", "via_url", "The whole address at which the page was found, where it says more than reweb:via."],
+  ["postUrl", "post_url", "The address of the sharer's own post about the page."],
 ];
 
 const SAMPLE_ITEM = `<item>

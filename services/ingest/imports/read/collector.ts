@@ -32,6 +32,7 @@ export function createCollector() {
     if (raw.entry_id?.trim()) entry.entry_id = raw.entry_id.trim();
     const post = raw.post_url?.trim();
     if (post && post !== entry.url && WEB_LINK.test(post)) entry.post_url = post;
+    if (raw.via_url?.trim()) entry.via_url = raw.via_url.trim();
     entries.push(entry);
     if (reading === null) return;
     if (typeof reading === "number") entry.at = new Date(reading).toISOString();

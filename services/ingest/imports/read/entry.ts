@@ -10,8 +10,10 @@ export type Entry = {
   folder?: string;
   /** In a feed, the entry's guid. */
   entry_id?: string;
-  /** In a feed, the entry's own page, where `url` is another. */
+  /** The entry's own page, where `url` is another. */
   post_url?: string;
+  /** In reweb's own formats, the whole address behind `via`. */
+  via_url?: string;
 };
 
 /** Which link a feed's entry is about: the one that it points to, or the first outside link in its text. */
@@ -33,12 +35,17 @@ export type RawEntry = {
   folder?: string;
   entry_id?: string;
   post_url?: string;
+  via_url?: string;
 };
 
 /** Takes a file's text piece by piece, with LF as the only line end. */
 export type Reader = { write(chunk: string): void | Promise<void>; end(): void | Promise<void> };
 
-export type ReadContext = { link: LinkChoice; warn(sentence: string): void };
+export type ReadContext = {
+  link: LinkChoice;
+  /** Where a feed was fetched from. */
+  address?: string;
+  warn(sentence: string): void };
 
 export type ImportFormat = { name: string; open(emit: (raw: RawEntry) => void, context: ReadContext): Reader };
 

@@ -55,7 +55,7 @@ function leftOut({ name = "A file" }: UnpackedFile, reason: string): string {
   return `${oneLine(name)} was left out, because ${reason}.`;
 }
 
-function headOf(bytes: Uint8Array, encoding: string): string {
+export function headOf(bytes: Uint8Array, encoding: string): string {
   let head = "";
   for (const chunk of textChunks(bytes, encoding)) {
     head += chunk;

@@ -1,4 +1,4 @@
-import { type Child, h } from "hastscript";
+import { h } from "hastscript";
 import type { Import } from "../../../../../shared/contracts/imports.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import type { Source, SourcePreview } from "../../../../../shared/contracts/sources.ts";
@@ -9,7 +9,6 @@ import {
   type PageHandler,
   type PageResult,
   readForm,
-  requireSameMember,
   requireSession,
   toFields,
 } from "../../context.ts";
@@ -21,10 +20,9 @@ import { connectForm, previewPanel, SOURCES_PATH, sourceItem } from "./source-vi
 const NOTHING_TYPED = toFields(new URLSearchParams());
 
 async function overview(context: Context, typed = NOTHING_TYPED, refusal?: Problem): Promise<SectionView> {
-  const { site_url } = requireSession(context);
+  requireSession(context);
   const list = await catchProblem(context.api.get<List<Source>>("/api/sources"));
   const sources = list instanceof Problem ? [] : list.items;
-  const items: Child = sources.map((source) => sourceItem(source, site_url));
   return sectionView(
     refusal ?? (list instanceof Problem ? list : undefined),
     h("h2", "Sources"),
@@ -33,20 +31,17 @@ async function overview(context: Context, typed = NOTHING_TYPED, refusal?: Probl
       "Do you keep a link blog, or post links on Pinboard, linkding, Shaarli or Mastodon? ",
       "Connect its feed, and each new link there becomes a reweb here, within about half an hour.",
     ),
-    sources.length > 0 ? h("ul.entries", items) : undefined,
-    h("div.panel", h("h3", "Connect a feed"), connectForm(site_url, typed, "Preview")),
+    sources.length > 0 ? h("ul.entries", sources.map(sourceItem)) : undefined,
+    h("div.panel", h("h2", "Connect a feed"), connectForm(typed, "Preview")),
   );
 }
 
 /** Runs a form's action, and shows a refusal on the overview with what was typed. */
 function action(act: (context: Context, form: Fields) => Promise<PageResult<SectionView>>): PageHandler<SectionView> {
   return async (context) => {
+    requireSession(context);
     const form = await readForm(context);
-    const attempt = async () => {
-      requireSameMember(context, form);
-      return act(context, form);
-    };
-    const result = await catchProblem(attempt());
+    const result = await catchProblem(act(context, form));
     return result instanceof Problem ? overview(context, form, result) : result;
   };
 }
@@ -65,12 +60,11 @@ function confirmed(done: string): PageResult<SectionView> {
 
 /** The preview answers the form itself. A redirect would put the feed's address, which may be a secret, in a link. */
 async function preview(context: Context, form: Fields): Promise<SectionView> {
-  const { site_url } = requireSession(context);
   const feed = await context.api.send<SourcePreview>("POST", "/api/sources/preview", chosenFeed(form));
   return sectionView(
     undefined,
-    previewPanel(feed, site_url),
-    h("div.panel", h("h3", "Not quite right?"), connectForm(site_url, form, "Preview again")),
+    previewPanel(feed),
+    h("div.panel", h("h2", "Not quite right?"), connectForm(form, "Preview again")),
   );
 }
 

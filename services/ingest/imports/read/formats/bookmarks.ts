@@ -159,6 +159,8 @@ function toRawEntry({ attributes, title, note, folder }: Bookmark, isPinboard: b
       .replace(/\[\/linkding-notes\]/, ""),
     tags: tags.filter((tag) => !PLACEHOLDER_TAG.test(tag.trim()) && (!isPinboard || isPublicPinboardTag(tag))),
     via: text("via"),
+    via_url: text("via_url"),
+    post_url: text("post_url"),
     folder: folder.path,
     date: text("add_date") || text("time_added"),
   };

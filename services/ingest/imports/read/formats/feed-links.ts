@@ -20,8 +20,8 @@ const OWN_POSTS =
   "To share the first outside link in each post instead, import it again with link=body.";
 
 /** Settles the link of each entry in one feed. `siteLinks` are the feed's links to its site and to itself. */
-export function feedLinks(siteLinks: (string | undefined)[], { link, warn }: ReadContext) {
-  const siteHosts = new Set(siteLinks.flatMap((address) => hostOf(address) ?? []));
+export function feedLinks(siteLinks: (string | undefined)[], { link, address, warn }: ReadContext) {
+  const siteHosts = new Set([...siteLinks, address].flatMap((each) => hostOf(each) ?? []));
   let entries = 0;
   let postsAboutLinks = 0;
 

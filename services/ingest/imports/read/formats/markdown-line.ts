@@ -8,7 +8,7 @@ export type Definitions = Record<string, unknown>;
 const MAX_PARSED = 10_000;
 const TAGS_COMMENT = /<!--\s*TAGS:([^<>]*)-->/i;
 /** What reweb's own export puts after a link. */
-const EXPORTED = /^ · (\d{4}-\d\d-\d\d)(?: · via \[[^\]]*\]\((\S+)\))?(?: · tags: (.*))?$/;
+const EXPORTED = /^ · (\d{4}-\d\d-\d\d)(?: · via \[[^\]]*\]\((\S+)\))?(?: · \[my post\]\((\S+)\))?(?: · tags: (.*))?$/;
 
 const parser = new MarkdownIt("commonmark", { html: false, maxNesting: 10 });
 parser.validateLink = () => true;
@@ -33,6 +33,10 @@ export function plainText(markdown: string): string {
   return textOf(parser.parseInline(markdown.slice(0, MAX_PARSED), {})[0]?.children ?? []);
 }
 
+function unescaped(destination: string | undefined): string | undefined {
+  return destination && parser.utils.unescapeAll(destination);
+}
+
 function textOf(tokens: Token[]): string {
   return tokens.map(({ content }) => content).join("");
 }
@@ -53,8 +57,11 @@ export function readMarkdownLink(
   const title = link.markup === "autolink" ? withoutSeparator(before) : textOf(tokens.slice(start));
   const rest = String(env.rest ?? "") + line.slice(MAX_PARSED);
 
-  const [exported, date, via, exportedTags] = rest.match(EXPORTED) ?? [];
-  if (exported) return { url, title, date, via, tags: plainText(exportedTags ?? "").split(", "), isExported: true };
+  const [exported, date, via, post, exportedTags] = rest.match(EXPORTED) ?? [];
+  if (exported) {
+    const addresses = { via: unescaped(via), post_url: unescaped(post) };
+    return { url, title, date, ...addresses, tags: plainText(exportedTags ?? "").split(", "), isExported: true };
+  }
   const tags = rest.match(TAGS_COMMENT)?.[1]?.split(",", MAX_TAGS);
   const note = rest
     .replace(/<!--[^<>]*-->/g, "")

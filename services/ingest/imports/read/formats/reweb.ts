@@ -18,6 +18,8 @@ export function detectReweb(outline: Outline): ImportFormat | undefined {
           note: asText(item.note),
           tags: asTexts(item.tags),
           via: asText(item.via),
+          via_url: asText(item.via_url),
+          post_url: asText(item.post_url),
           date: asText(item.at),
         }),
       ),
