@@ -27,7 +27,7 @@ async function apply(tx: Transaction, { type, data, time }: RewebEvent): Promise
       await tx`insert into ingest.keys select unnest(${data.digests}::text[]), ${data.site_id}::uuid`;
       return;
     case "reweb.identity.site.verified":
-      await deleteSourcesOnVerification(tx, data, time);
+      await deleteSourcesOnVerification(tx, data.site_id, time);
       return saveActiveSite(tx, data.site_id, data.site_url);
     case "reweb.identity.site.updated":
       return saveActiveSite(tx, data.site_id, data.site_url);

@@ -4,7 +4,7 @@ import { parseHttpUrl } from "../../../shared/links/parse-url.ts";
 import type { Fetched } from "../../../shared/outbound/fetcher.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 
-const FEED_TYPE = /^application\/(rss\+xml|atom\+xml|rdf\+xml|feed\+json|json)\b/i;
+const FEED_TYPE = /^application\/(rss\+xml|atom\+xml|rdf\+xml|feed\+json)\b/i;
 const COMMENTS_FEED = /\bcomments\b/i;
 
 /** The feeds that a page names, in its own order, except that feeds of comments come last. */

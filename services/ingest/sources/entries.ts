@@ -87,5 +87,6 @@ function privateLinkTest(addresses: string[]): (link: string) => boolean {
 function givesAway(link: URL, feed: URL): boolean {
   const parameters = [...feed.searchParams];
   const hasParameters = parameters.every(([name, value]) => link.searchParams.get(name) === value);
-  return link.pathname === feed.pathname && hasParameters;
+  const isBelow = link.pathname === feed.pathname || link.pathname.startsWith(`${feed.pathname}/`);
+  return isBelow && hasParameters;
 }
