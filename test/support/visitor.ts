@@ -96,4 +96,4 @@ export const PUBLIC_PAGES = [
   "/settings/tools",
 ];
 
-export const MEMBERS_PAGES = ["", "/tags", "/keys", "/imports", "/account"].map((tab) => `/settings${tab}`);
+export const MEMBERS_PAGES = ["", "/tags", "/keys", "/sources", "/imports", "/account"].map((tab) => `/settings${tab}`);

@@ -19,7 +19,6 @@ let feeds = 0;
 beforeAll(async () => void (blog = await startWebsite()));
 afterAll(() => blog.close());
 
-/** The pages have titles, but their host does not resolve on the loopback address that this reweb may reach. */
 const item = (name: string | number, more: Partial<SampleItem> = {}) => ({ link: `https://pages.example/${name}`, ...more });
 
 /** A feed that honours If-None-Match. */
@@ -170,7 +169,7 @@ describe("a source", () => {
     const { member, source, id } = await connect();
     expect((await member.post("/api/sources", { url: source.url })).status).toBe(200);
     const more = await Promise.all([1, 2, 3, 4, 5].map((n) => member.post("/api/sources", { url: `${source.url}&${n}` })));
-    expect(more.map(({ status }) => status).sort()).toEqual([201, 201, 201, 201, 422]);
+    expect(more.map(({ status }) => status).sort()).toEqual([201, 201, 201, 201, 409]);
 
     const stranger = await reweb.addSite();
     expect((await stranger.get("/api/sources")).body.items).toEqual([]);

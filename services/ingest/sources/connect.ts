@@ -32,7 +32,7 @@ export async function connectSource(
     const same = existing.find(({ url, link, tag }) => url === feed.address && link === input.link && tag === input.tag);
     if (same) return { source: same, created: false };
     if (existing.length >= LIMITS.sources) {
-      throw new Problem(422, "too_many_sources", `A site may have ${LIMITS.sources} sources. Disconnect one first.`);
+      throw new Problem(409, "too_many_sources", `A site may have ${LIMITS.sources} sources. Disconnect one first.`);
     }
 
     return { source: await insertSource(tx, siteId, input, feed), created: true };

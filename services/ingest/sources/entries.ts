@@ -23,6 +23,7 @@ export interface Reading extends Pick<SourcePreview, "sample" | "skipped"> {
 }
 
 const SAMPLE_SIZE = 5;
+const MAY_BE_TOKEN = /\d|[^/]{16}/;
 
 function hasTag({ tags }: Entry, wanted: string | null): boolean {
   return wanted === null || tags.some((tag) => tagKey(tag.replace(/^#/, "")) === tagKey(wanted));
@@ -85,6 +86,9 @@ function privateLinkTest(addresses: string[]): (link: string) => boolean {
 }
 
 function givesAway(link: URL, feed: URL): boolean {
+  // An address as plain as /feed.xml is no secret, and many blogs link to theirs under every post.
+  if (feed.search === "" && !MAY_BE_TOKEN.test(feed.pathname)) return false;
+
   const parameters = [...feed.searchParams];
   const hasParameters = parameters.every(([name, value]) => link.searchParams.get(name) === value);
   const isBelow = link.pathname === feed.pathname || link.pathname.startsWith(`${feed.pathname}/`);

@@ -113,6 +113,11 @@ describe("what stays private", () => {
     expect([sample, skipped.private]).toEqual([[], 1]);
   });
 
+  it("a link to a feed's plain address is no secret", async () => {
+    const feed = rssOf([{ link: PAGE, html: '<a href="https://blog.example/feed">subscribe</a>' }]);
+    expect((await read(feed)).sample).toHaveLength(1);
+  });
+
   it("a post's address that is made from the feed's is dropped", async () => {
     const url = "https://blog.example/feeds/0a1b2c/all";
     const guids = [`${url}#7`, `${url}/7`, "https://blog.example/posts/0a1b2c/7"];
