@@ -27,6 +27,10 @@ import { commentRoute } from "./protocols/comment-api.ts";
 import { linkdingRoute } from "./protocols/linkding.ts";
 import { rewebRoutes } from "./rewebs/routes.ts";
 import { createWriter } from "./rewebs/writer.ts";
+import { createChecker } from "./sources/check.ts";
+import { createFeedReader } from "./sources/feed-reader.ts";
+import { sourceRoutes } from "./sources/routes.ts";
+import { startSourceWorker } from "./sources/worker.ts";
 import { tagRoutes } from "./tags/routes.ts";
 import { trackTotals } from "./totals.ts";
 
@@ -40,6 +44,9 @@ export function startIngest(options: ServiceOptions): Service {
   const bulk = createBulk(database, log, source.wake);
   const identityProjector = createProjector(ingestFromIdentity, { ...events, onApplied: bulk.wake });
   const notifying = createNotifying(options, database, fetcher);
+  const spend = quotaSpender("ingest", settings);
+  const feedReader = createFeedReader(fetcher);
+  const checkSource = createChecker(sql, feedReader, spend, source.wake);
   let fetchWorker: Loop | undefined;
 
   const leader = whileLeading(database, log, () => {
@@ -59,13 +66,13 @@ export function startIngest(options: ServiceOptions): Service {
       startRekeying(background, log, bulk.wake),
       fetchWorker,
       adoption,
+      startSourceWorker(sql, log, checkSource),
       startCompaction(events),
       upkeep,
       trackTotals(background),
     ];
   });
 
-  const spend = quotaSpender("ingest", settings);
   const auth = createAuth(sql, spend, identityProjector.catchUp);
   const writer = createWriter(sql, (mayNeedFetch) => {
     source.wake();
@@ -79,6 +86,7 @@ export function startIngest(options: ServiceOptions): Service {
     commentRoute(auth, writer),
     linkdingRoute(auth, writer),
     ...importRoutes(sql, auth, spend, bulk),
+    ...sourceRoutes(sql, auth, feedReader, checkSource),
     exportRoute(sql, auth),
     reportRoute(sql, log),
   ]);

@@ -10,6 +10,7 @@ import { keyApi } from "./keys.ts";
 import type { Operation } from "./operation.ts";
 import { permalinkApi } from "./permalinks.ts";
 import { reportApi } from "./reports.ts";
+import { sourceApi } from "./sources.ts";
 import { statsApi } from "./stats.ts";
 import { tagApi } from "./tags.ts";
 import { webmentionApi } from "./webmentions.ts";
@@ -17,7 +18,7 @@ import { webmentionApi } from "./webmentions.ts";
 /** Every public route, by the service that answers it. */
 export const API: Record<DataService, Record<string, Operation>> = {
   identity: { ...identityApi, ...keyApi, ...followApi },
-  ingest: { ...ingestApi, ...tagApi, ...webmentionApi, ...importApi, ...feedReaderApi, ...reportApi },
+  ingest: { ...ingestApi, ...tagApi, ...webmentionApi, ...importApi, ...sourceApi, ...feedReaderApi, ...reportApi },
   stats: statsApi,
   feed: { ...feedApi, ...discoveryApi, ...permalinkApi },
 };

@@ -61,7 +61,10 @@ export const jsonFeed = z
           id: z.string().optional().describe("The reweb's id, where the item is one reweb"),
           note: z.string().optional(),
           via: z.string().optional(),
-          via_url: z.string().optional().describe("The address at which the page was found, where it says more than `via`"),
+          via_url: z
+            .string()
+            .optional()
+            .describe("The address at which the page was found, where it says more than `via`"),
           post_url: z.string().optional().describe("The sharer's own post about the page"),
           permalink: z.string().optional().describe("The reweb's own page, where the item is one reweb"),
           summary: z.string().optional().describe("The page's own description, as plain text"),

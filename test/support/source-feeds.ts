@@ -1,5 +1,5 @@
-import { x } from "xastscript";
 import { toXml } from "xast-util-to-xml";
+import { x } from "xastscript";
 
 export interface SampleItem {
   link: string;

@@ -19,14 +19,19 @@ let feeds = 0;
 beforeAll(async () => void (blog = await startWebsite()));
 afterAll(() => blog.close());
 
-const item = (name: string | number, more: Partial<SampleItem> = {}) => ({ link: `https://pages.example/${name}`, ...more });
+const item = (name: string | number, more: Partial<SampleItem> = {}) => ({
+  link: `https://pages.example/${name}`,
+  ...more,
+});
 
 /** A feed that honours If-None-Match. */
 function serveFeed(path: string, items: SampleItem[]): void {
   const xml = rssOf(items);
   const etag = `"${sha256(xml)}"`;
   blog.serve(path, (request, response) =>
-    request.headers["if-none-match"] === etag ? response.writeHead(304).end() : response.writeHead(200, { etag }).end(xml),
+    request.headers["if-none-match"] === etag
+      ? response.writeHead(304).end()
+      : response.writeHead(200, { etag }).end(xml),
   );
 }
 
@@ -107,14 +112,21 @@ describe("a source", () => {
 
     const preview = await member.post(`/api/sources/${id}/import`);
     expect([preview.status, preview.body]).toMatchObject([201, { new: 21, published: false, format: "rss" }]);
-    expect(await check([item("next", { tag: "share" }), ...many])).toMatchObject({ added: 1, held_back: 0, error: null });
+    expect(await check([item("next", { tag: "share" }), ...many])).toMatchObject({
+      added: 1,
+      held_back: 0,
+      error: null,
+    });
   });
 
   it("spends a write on each entry, and keeps the rest for later", async () => {
     const { member, id, check } = await connect();
     const [{ site_id } = {}] = await reweb.sql`select site_id from ingest.sources where id = ${id}`;
     await reweb.sql`update ingest.quotas set used = 117 where subject = ${site_id}`;
-    expect(await check([item(3), item(2), item(1)])).toMatchObject({ added: 2, error: expect.stringMatching(/waiting/) });
+    expect(await check([item(3), item(2), item(1)])).toMatchObject({
+      added: 2,
+      error: expect.stringMatching(/waiting/),
+    });
     expect((await member.post(`/api/sources/${id}/check`)).status).toBe(429);
 
     await reweb.sql`delete from ingest.quotas where subject = ${site_id}`;
@@ -168,7 +180,9 @@ describe("a source", () => {
   it("is one of at most five, and only its owner's", async () => {
     const { member, source, id } = await connect();
     expect((await member.post("/api/sources", { url: source.url })).status).toBe(200);
-    const more = await Promise.all([1, 2, 3, 4, 5].map((n) => member.post("/api/sources", { url: `${source.url}&${n}` })));
+    const more = await Promise.all(
+      [1, 2, 3, 4, 5].map((n) => member.post("/api/sources", { url: `${source.url}&${n}` })),
+    );
     expect(more.map(({ status }) => status).sort()).toEqual([201, 201, 201, 201, 409]);
 
     const stranger = await reweb.addSite();
@@ -187,7 +201,10 @@ describe("a source", () => {
     // A thief's source can be younger than the event, since their key works until the event arrives.
     await reweb.sql`update ingest.sources set created_at = now() + interval '1 minute' where site_id = (
       select site_id from ingest.sites where site_url = ${member.siteUrl})`;
-    const owner = memberOf(reweb.url, await joinWithoutProof(reweb.sql, member.siteUrl, { publicUrl: reweb.url, revoke: true }));
+    const owner = memberOf(
+      reweb.url,
+      await joinWithoutProof(reweb.sql, member.siteUrl, { publicUrl: reweb.url, revoke: true }),
+    );
     expect((await owner.get("/api/sources")).body.items).toEqual([]);
   });
 
@@ -211,7 +228,10 @@ describe("a source", () => {
     const url = `${blog.url}/settings-feed?auth=${SECRET}`;
     const empty = await visitor.open("/settings/sources");
     const refused = await visitor.press(empty, "Preview", { url });
-    expect([textOf(refused, "[role=alert]"), refused.text]).toEqual([expect.stringMatching(/404/), expect.stringContaining(url)]);
+    expect([textOf(refused, "[role=alert]"), refused.text]).toEqual([
+      expect.stringMatching(/404/),
+      expect.stringContaining(url),
+    ]);
 
     serveFeed("/settings-feed", [item("a", { title: "<b>Tides</b>" })]);
     const preview = await visitor.press(refused, "Preview");
@@ -254,7 +274,9 @@ describe("post_url and via_url", () => {
     await eventually(async () => {
       expect((await reweb.get(`${member.feedPath}?format=json`)).body.items).toMatchObject([{ _reweb: stored }]);
     });
-    const { document } = await (await signedIn(reweb.url, member.key)).open(member.feedPath.replace("/feed/", "/site/"));
+    const { document } = await (await signedIn(reweb.url, member.key)).open(
+      member.feedPath.replace("/feed/", "/site/"),
+    );
     const links = [...document.querySelectorAll("a")].map(({ href }) => href);
     expect(links).toEqual(expect.arrayContaining([stored.via_url, stored.post_url]));
 

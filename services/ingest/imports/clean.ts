@@ -4,9 +4,9 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { cleanNote, cleanTags, cleanTitle, cut } from "../../../shared/contracts/text.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
+import { holdsSecret } from "../../../shared/links/looks-private.ts";
 import { formerPageId } from "../../../shared/links/page-ids.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
-import { holdsSecret } from "../../../shared/links/looks-private.ts";
 import { cleanViaUrl, fullerViaUrl } from "../../../shared/links/via.ts";
 import type { Entry } from "./read/entry.ts";
 

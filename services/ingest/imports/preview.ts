@@ -22,11 +22,7 @@ const PREVIEWS_KEPT = 10;
 type ReadEntries = (onEntries: (entries: Entry[]) => Promise<void>) => Promise<ImportSummary>;
 
 /** Reads a file into a new preview, and returns its id. A file that is refused leaves nothing behind. */
-export async function createPreview(
-  sql: Sql,
-  siteId: string,
-  read: ReadEntries,
-): Promise<string> {
+export async function createPreview(sql: Sql, siteId: string, read: ReadEntries): Promise<string> {
   const id = uuid();
   // Under the site's lock, so that deleting the site finds this row, and through it whatever is staged later.
   await withSiteLock(
@@ -58,28 +54,24 @@ async function stageFile(sql: Sql, siteId: string, importId: string, read: ReadE
   const items: ImportItem[] = [];
   let staging = Promise.resolve();
 
-  const file = await read(
-    async (entries) => {
-      const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
-      const usable = cleaned.filter((entry) => entry !== undefined);
-      const unique = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
-      const newEntries = await notYetRewebbed(sql, siteId, unique);
-      const rows = await mapInSlices(newEntries, (entry) =>
-        toStaged(entry, now, counts.new++, tally.add(entry.folder)),
-      );
-      // Postgres stores each batch while the next is read.
-      await staging;
-      staging = stage(sql, importId, rows);
-      staging.catch(() => {});
-      counts.unsupported += entries.length - usable.length;
-      counts.duplicate += usable.length - newEntries.length;
-      counts.flagged += rows.filter(({ warning }) => warning !== null).length;
-      counts.shortened += newEntries.filter((entry) => entry.shortened).length;
-      for (const { url, title, note, tags, at } of newEntries.slice(0, ITEMS_SHOWN - items.length)) {
-        items.push({ url, title, note, tags, at });
-      }
-    },
-  ).finally(() => staging);
+  const file = await read(async (entries) => {
+    const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
+    const usable = cleaned.filter((entry) => entry !== undefined);
+    const unique = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
+    const newEntries = await notYetRewebbed(sql, siteId, unique);
+    const rows = await mapInSlices(newEntries, (entry) => toStaged(entry, now, counts.new++, tally.add(entry.folder)));
+    // Postgres stores each batch while the next is read.
+    await staging;
+    staging = stage(sql, importId, rows);
+    staging.catch(() => {});
+    counts.unsupported += entries.length - usable.length;
+    counts.duplicate += usable.length - newEntries.length;
+    counts.flagged += rows.filter(({ warning }) => warning !== null).length;
+    counts.shortened += newEntries.filter((entry) => entry.shortened).length;
+    for (const { url, title, note, tags, at } of newEntries.slice(0, ITEMS_SHOWN - items.length)) {
+      items.push({ url, title, note, tags, at });
+    }
+  }).finally(() => staging);
 
   return {
     ...counts,

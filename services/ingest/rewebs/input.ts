@@ -6,8 +6,8 @@ import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { cleanNote, cleanTags, cleanTitle } from "../../../shared/contracts/text.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
-import { cleanViaUrl } from "../../../shared/links/via.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
+import { cleanViaUrl } from "../../../shared/links/via.ts";
 import { type PageLink, toPageLink } from "../pages/lookup.ts";
 
 /** An absent field stays as it is. */

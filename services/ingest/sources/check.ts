@@ -113,7 +113,10 @@ async function insertEntries(tx: Transaction, siteId: string, entries: SourceEnt
   if (entries.length === 0) return 0;
   const inputs = entries.map(toRewebInput);
   for (const input of inputs) await rekeyInTheWayOf(tx, siteId, input);
-  const inserted = await insertRewebs(tx, inputs.map((input) => ({ siteId, input })));
+  const inserted = await insertRewebs(
+    tx,
+    inputs.map((input) => ({ siteId, input })),
+  );
   return inserted.filter((reweb) => reweb !== undefined).length;
 }
 

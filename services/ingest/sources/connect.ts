@@ -29,7 +29,9 @@ export async function connectSource(
     // Requests take turns from here, so that several at once cannot pass the limit.
     await tx`select pg_advisory_xact_lock(hashtextextended(${`sources ${siteId}`}, 0))`;
     const existing = await listSources(tx, siteId);
-    const same = existing.find(({ url, link, tag }) => url === feed.address && link === input.link && tag === input.tag);
+    const same = existing.find(
+      ({ url, link, tag }) => url === feed.address && link === input.link && tag === input.tag,
+    );
     if (same) return { source: same, created: false };
     if (existing.length >= LIMITS.sources) {
       throw new Problem(409, "too_many_sources", `A site may have ${LIMITS.sources} sources. Disconnect one first.`);

@@ -1,8 +1,8 @@
+import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { decodeHtml } from "../../../shared/html/decode.ts";
 import { attribute, elements, firstElement, type HtmlElement, parseHtml } from "../../../shared/html/parse.ts";
 import { parseHttpUrl } from "../../../shared/links/parse-url.ts";
 import type { Fetched } from "../../../shared/outbound/fetcher.ts";
-import { LIMITS } from "../../../shared/contracts/limits.ts";
 
 const FEED_TYPE = /^application\/(rss\+xml|atom\+xml|rdf\+xml|feed\+json)\b/i;
 const COMMENTS_FEED = /\bcomments\b/i;

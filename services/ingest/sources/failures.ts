@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import type { Fetched, FetchError } from "../../../shared/outbound/fetcher.ts";
+import type { FetchError, Fetched } from "../../../shared/outbound/fetcher.ts";
 
 /** Why a feed cannot be used. The message names at most its host, since the rest of its address may be a secret. */
 export class FeedFailure extends Problem {

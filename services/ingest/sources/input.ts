@@ -22,7 +22,11 @@ export function toSourceInput(given: z.output<typeof newSource>): SourceInput {
 /** A feed's address is not cleaned as a link is, since the server may need every part of it. */
 function feedAddress(typed: string): string {
   // Browsers and feed readers hand out addresses like feed://example.com/rss and feed:https://example.com/rss.
-  const url = parseTypedUrl(storable(typed).trim().replace(/^feed:/i, ""));
+  const url = parseTypedUrl(
+    storable(typed)
+      .trim()
+      .replace(/^feed:/i, ""),
+  );
   if (!url) {
     const advice = "Give the http or https address of a feed, or of a page that has one.";
     throw new Problem(422, "link_invalid", `That is not a web address. ${advice}`);
@@ -30,7 +34,11 @@ function feedAddress(typed: string): string {
 
   url.hash = "";
   if (url.href.length > LIMITS.linkBytes) {
-    throw new Problem(422, "link_too_long", `The address is longer than ${LIMITS.linkBytes} bytes. Give a shorter one.`);
+    throw new Problem(
+      422,
+      "link_too_long",
+      `The address is longer than ${LIMITS.linkBytes} bytes. Give a shorter one.`,
+    );
   }
   return url.href;
 }

@@ -40,7 +40,11 @@ describe("the shapes of feeds", () => {
     ["rel=related for the page", atom(`<link href="${POST}"/><link rel="related" href="${PAGE}"/>`), "entry"],
     ["rel=related for the post", atom(`<link href="${PAGE}"/><link rel="related" href="${POST}"/>`), "entry"],
     ["the post as its guid", rssOf([{ link: PAGE, guid: POST }]), "entry"],
-    ["the link in its text", rssOf([{ link: POST, html: `<a href="/me">I</a> like <a href="${PAGE}">it</a>` }]), "body"],
+    [
+      "the link in its text",
+      rssOf([{ link: POST, html: `<a href="/me">I</a> like <a href="${PAGE}">it</a>` }]),
+      "body",
+    ],
   ] as const)("a link blog with %s", async (_name, feed, link) => {
     expect((await read(feed, { link })).sample).toMatchObject([{ url: PAGE, post_url: POST }]);
   });
@@ -92,10 +96,12 @@ describe("the shapes of feeds", () => {
     expect((await read(feed)).sample).toMatchObject([{ url: PAGE, at: null }]);
   });
 
-  it.each(["", "<html><a href='https://a.example/'>a</a></html>", "https://a.example/\n", '{"url":"https://a.example/"}'])(
-    "%j is not a feed",
-    async (text) => expect(await parseFeed(documentOf(text), "entry")).toBeUndefined(),
-  );
+  it.each([
+    "",
+    "<html><a href='https://a.example/'>a</a></html>",
+    "https://a.example/\n",
+    '{"url":"https://a.example/"}',
+  ])("%j is not a feed", async (text) => expect(await parseFeed(documentOf(text), "entry")).toBeUndefined());
 
   it("a feed that is cut off is refused in words about feeds", async () => {
     await expect(read(rssOf([{ link: PAGE }]).slice(0, -30))).rejects.toThrow(/^The feed is cut off(?!.*Export)/);
@@ -186,7 +192,12 @@ describe("finding a feed", () => {
 
   it.each(["blog.example/feed?ref=a", "feed://blog.example/feed?ref=a", " feed:https://blog.example/feed?ref=a#top "])(
     "%j is a feed's address",
-    (url) => expect(toSourceInput({ url, tag: " " })).toEqual({ url: "https://blog.example/feed?ref=a", link: "entry", tag: null }),
+    (url) =>
+      expect(toSourceInput({ url, tag: " " })).toEqual({
+        url: "https://blog.example/feed?ref=a",
+        link: "entry",
+        tag: null,
+      }),
   );
 });
 

@@ -29,7 +29,9 @@ export function sourceRoutes(sql: Sql, auth: Auth, reader: FeedReader, check: Ch
       const keyDigest = keyDigestOf(request);
       const { site_id: siteId } = await auth.forWrite(keyDigest);
       const input = toSourceInput(await body());
-      const { source, created } = await fetching(siteId, () => connectSource(sql, reader, { siteId, keyDigest }, input));
+      const { source, created } = await fetching(siteId, () =>
+        connectSource(sql, reader, { siteId, keyDigest }, input),
+      );
       return json(describeSource(source), created ? 201 : 200);
     }),
 

@@ -61,7 +61,8 @@ export function findNews(entries: SourceEntry[], seen: Seen, connectedAt: Date):
   const oldestKnown = entries.findLast(isKnown);
   const tooOld = Math.min(Date.parse(oldestKnown?.at ?? ""), connectedAt.getTime() - DAY_MS);
   const lastKnownPosition = Math.max(...entries.filter(isKnown).map(({ position }) => position));
-  const hasResurfaced = ({ at, position }: SourceEntry) => position > lastKnownPosition && Date.parse(at ?? "") < tooOld;
+  const hasResurfaced = ({ at, position }: SourceEntry) =>
+    position > lastKnownPosition && Date.parse(at ?? "") < tooOld;
 
   const pages = new Set<string>();
   const fresh = entries

@@ -45,7 +45,8 @@ export type ReadContext = {
   link: LinkChoice;
   /** Where a feed was fetched from. */
   address?: string;
-  warn(sentence: string): void };
+  warn(sentence: string): void;
+};
 
 export type ImportFormat = { name: string; open(emit: (raw: RawEntry) => void, context: ReadContext): Reader };
 

@@ -11,7 +11,13 @@ export type ReadOptions = {
   link?: LinkChoice;
 };
 
-export type ImportSummary = { format: string; encoding: string; warnings: string[]; private: number; unsupported: number };
+export type ImportSummary = {
+  format: string;
+  encoding: string;
+  warnings: string[];
+  private: number;
+  unsupported: number;
+};
 
 const BATCH_SIZE = 1000;
 const SLICE_MS = 10;
