@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { joinWithoutProof } from "../../services/identity/joining/join.ts";
+import { block } from "../../services/ingest/moderation/blocks.ts";
 import { ingestFromIdentity } from "../../services/ingest/projections/sites.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
@@ -16,7 +17,9 @@ const reweb = useReweb({ REWEB_RATE_LIMITS: "on" });
 let blog: Website;
 let feeds = 0;
 
-beforeAll(async () => void (blog = await startWebsite()));
+beforeAll(async () => {
+  blog = await startWebsite();
+});
 afterAll(() => blog.close());
 
 const item = (name: string | number, more: Partial<SampleItem> = {}) => ({
@@ -175,6 +178,12 @@ describe("a source", () => {
     blog.serve("/links.xml", redirect(own));
     const checked = await member.post(`/api/sources/${body.id}/check`);
     expect(checked.body).toMatchObject({ added: 0, url: body.url, error: expect.stringMatching(/made by reweb/) });
+  });
+
+  it("skips a page that the operator has blocked", async () => {
+    const { check } = await connect();
+    await block(reweb.sql, "spam.example", null);
+    expect((await check([{ link: "https://spam.example/offer" }, item("a")])).added).toBe(1);
   });
 
   it("is one of at most five, and only its owner's", async () => {

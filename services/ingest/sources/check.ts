@@ -2,6 +2,7 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
+import { withoutBlockedLinks } from "../moderation/blocked.ts";
 import { findByPage } from "../pages/lookup.ts";
 import { rekeyInTheWayOf } from "../pages/rekeying.ts";
 import type { RewebInput } from "../rewebs/input.ts";
@@ -60,7 +61,7 @@ async function publishNews(sql: Sql, spend: Spend, source: SourceRow, feed: Feed
   const { id, site_id } = source;
   const { entries, sample, skipped } = feed.reading;
   const news = findNews(entries, source.seen, source.created_at);
-  const wanted = await notYetRewebbed(sql, site_id, news.fresh);
+  const wanted = await withoutBlockedLinks(sql, await notYetRewebbed(sql, site_id, news.fresh));
 
   const heldBack = wanted.length > LIMITS.sourceNewEntries ? wanted.length : 0;
   const allowed = heldBack > 0 ? [] : wanted;

@@ -3,7 +3,7 @@ import type { Permalink } from "../../../../shared/contracts/permalinks.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { cut, oneLine } from "../../../../shared/contracts/text.ts";
 import { feedUrl } from "../../../../shared/links/site.ts";
-import { fullerViaUrl } from "../../../shared/links/via.ts";
+import { fullerViaUrl } from "../../../../shared/links/via.ts";
 import { pathWithId } from "../api-client.ts";
 import { countLink, entryFooter, isOwner, note, summary, via } from "../components/entry.ts";
 import { followButton } from "../components/member.ts";
