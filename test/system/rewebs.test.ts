@@ -36,7 +36,7 @@ test("a reweb is made once; a repeat updates the given fields, unless if_absent"
     summary: null,
     page_url: null,
     post_url: null,
-    via_url: null,
+    via_url: "https://bob.example/",
     at: expect.stringMatching(/^\d{4}-.*Z$/),
   });
   expect(await create({ note: "No", if_absent: true })).toMatchObject({ status: 200, body: made.body });

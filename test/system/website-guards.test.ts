@@ -220,7 +220,7 @@ test.each(["directly", "through proxies"])("files stream in and out %s, and a cu
 
 test.each<[DataService, string[], number]>([
   ["identity", ["/members", "/settings", "/settings/keys"], 200],
-  ["ingest", ["/settings/tags", "/settings/imports"], 503],
+  ["ingest", ["/settings/tags", "/settings/sources", "/settings/imports"], 503],
   ["feed", ["/url?url=example.com", "/latest", "/search?q=a", "/mentions"], 200],
   ["stats", [], 200],
 ])("with %s down, only %j give a 503, and sharing gives %i", async (down, lost, sharing) => {

@@ -1,4 +1,4 @@
-import { type Child, h } from "hastscript";
+import { h } from "hastscript";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import type { SampleEntry, Source, SourcePreview } from "../../../../../shared/contracts/sources.ts";
 import { note } from "../../components/entry.ts";
@@ -36,7 +36,7 @@ export function connectForm(typed: Fields, label: string) {
   );
 }
 
-export function previewPanel(feed: SourcePreview): Child {
+export function previewPanel(feed: SourcePreview) {
   const { url, link, tag, sample } = feed;
   return h("section", [
     h("h2", `How ${shownHost(url)} would read`),
@@ -105,7 +105,7 @@ export function sourceItem(source: Source) {
   ]);
 }
 
-function state({ error, held_back, checked_at, last_added_at }: Source): Child {
+function state({ error, held_back, checked_at, last_added_at }: Source) {
   const checked = ["Checked ", timeAgo(checked_at), ". "];
   if (error) return h("p.notice.error", h("strong", "Needs a look. "), error, " ", checked, "reweb goes on checking.");
 
