@@ -1,6 +1,7 @@
 import type { JsonFeed } from "../../shared/contracts/feed.ts";
 import { withQuery } from "../support/client.ts";
 import { feedCall, feedItems, type View, type Views } from "./asking.ts";
+import { compareSpam } from "./blocks.ts";
 import { differences } from "./differences.ts";
 import { compareFollows } from "./follows.ts";
 import { type Model, members, PAGES, rewebsOf, sharersOf } from "./model.ts";
@@ -17,6 +18,7 @@ export async function compare(views: Views, subscriber: Subscriber, model: Model
     compareStats(gateway, model),
     ...searches,
     ...feeds.map((feed) => compareFeed(feed, model)),
+    ...feeds.map((feed) => compareSpam(feed, model.spam)),
   ]);
   const follows = await compareFollows(views, subscriber, model);
   return [...others.flat(), ...follows, ...compareSubscriber(subscriber, model)];

@@ -9,7 +9,7 @@ function siteAfter(writes: State[], committed: number) {
   history.committed = committed;
   const faultsOf = (kind: "record" | "copy" | "copies", ...notes: string[]) =>
     expectRewebs(site, kind, kind)(notes.map((note) => ({ url: history.url, note })));
-  return { faultsOf, agree: () => markAgreed({ sites: [site], violations: [] }) };
+  return { faultsOf, agree: () => markAgreed({ sites: [site] }) };
 }
 
 describe("the model of the fault suite", () => {

@@ -42,8 +42,16 @@ export interface Shown {
   note: State;
 }
 
+/** A site apart from `sites`, whose every page the operator blocks. */
+export interface Spam {
+  site: Site;
+  /** The pages whose block has been acknowledged. */
+  blocked: string[];
+}
+
 export interface Model {
   sites: Site[];
+  spam: Spam;
   /** Broken promises that no later recovery can mend. */
   violations: string[];
 }
@@ -114,7 +122,7 @@ function listed(states: State[]): string {
 }
 
 /** From now on no part may show anything older than what has committed. */
-export function markAgreed(model: Model): void {
+export function markAgreed(model: Pick<Model, "sites">): void {
   for (const site of model.sites) {
     for (const history of site.histories) history.agreed = history.committed;
     for (const removed of [site, ...site.keys]) if (removed.removal === "acknowledged") removed.removal = "spread";

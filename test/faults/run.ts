@@ -3,8 +3,9 @@ import type { Cluster } from "../support/cluster.ts";
 import { eventually } from "../support/eventually.ts";
 import { startWebsite } from "../support/website.ts";
 import { type Tallies, type Views, viewOf } from "./asking.ts";
+import { blocker } from "./blocks.ts";
 import { playRound } from "./faults.ts";
-import { type Model, members, rewebsOf } from "./model.ts";
+import { type Model, members, newSite, rewebsOf } from "./model.ts";
 import { seededRandom } from "./random.ts";
 import { awaitAgreement, RECOVERY_MS } from "./recovery.ts";
 import type { Fault } from "./schedule.ts";
@@ -19,6 +20,7 @@ interface Figures extends Tallies {
   jumbledMessages: number;
   sitesDeleted: number;
   keysRevoked: number;
+  pagesBlocked: number;
 }
 
 /** A writer for each. They count as different domains. */
@@ -28,7 +30,10 @@ const WEBSITE_HOSTS = ["127.0.0.2", "127.0.0.3", "127.0.0.4", "127.0.0.5"];
 export async function runFaults(seed: number, rounds: Fault[][], defer: Defer): Promise<Figures> {
   const stage = await setStage(seed, defer);
   const { cluster } = stage;
-  const model: Model = { sites: [], violations: [] };
+  const spammer = await cluster.addSite();
+  stage.bulkSiteIds.add((await spammer.get("/api/me")).body.site_id);
+  const spam = { site: newSite(spammer.siteUrl, spammer.feedPath, spammer.key), blocked: [] };
+  const model: Model = { sites: [], spam, violations: [] };
   const tallies = { reads: { answered: 0, unanswered: 0 }, writes: { answered: 0, unanswered: 0 } };
   const views: Views = {
     gateway: viewOf("gateway", cluster.url, model, tallies),
@@ -39,6 +44,7 @@ export async function runFaults(seed: number, rounds: Fault[][], defer: Defer): 
   );
   defer(subscriber.stop);
   const actors = readers(views, model, seededRandom(seed, "readers"));
+  actors.push(blocker(views.gateway, cluster.sql, spam, seededRandom(seed, "blocks")));
   for (const host of WEBSITE_HOSTS) {
     const website = await startWebsite(host);
     defer(website.close);
@@ -84,6 +90,7 @@ export async function runFaults(seed: number, rounds: Fault[][], defer: Defer): 
     takeovers,
     jumbledMessages: stage.natsLink.jumbled(),
     sitesDeleted: model.sites.length - members(model).length,
+    pagesBlocked: spam.blocked.length,
     keysRevoked: model.sites.flatMap(({ keys }) => keys).filter(({ removal }) => removal === "spread").length,
   };
 }

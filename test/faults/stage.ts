@@ -16,7 +16,7 @@ export interface Stage {
   postgresLink: TcpProxy;
   nats: Crashable;
   natsLink: NatsProxy;
-  /** The sites that did bulk work, which the model leaves out. */
+  /** The sites that did bulk work or sent spam, which the subscriber leaves out. */
   bulkSiteIds: Set<string>;
   /** Only while NATS is down. */
   emptyNatsStore(): Promise<void>;

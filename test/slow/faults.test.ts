@@ -26,6 +26,7 @@ describeWith({ name: "nats-server", present: findNatsServer() !== undefined }, "
       figures.takeovers,
       figures.jumbledMessages,
       figures.keysRevoked,
+      figures.pagesBlocked,
     ]) {
       expect(touched, JSON.stringify(figures)).toBeGreaterThan(0);
     }
