@@ -1,5 +1,5 @@
 import type { JsonFeed } from "../../../shared/contracts/feed.ts";
-import type { Reweb } from "../../../shared/contracts/records.ts";
+import type { OwnReweb } from "../../../shared/contracts/ingest.ts";
 import type { TagCount } from "../../../shared/contracts/tags.ts";
 import { fullerViaUrl } from "../../../shared/links/via.ts";
 import type { Api, List } from "./api-client.ts";
@@ -26,8 +26,9 @@ export interface Entry {
   summary?: string;
   /** For a page in trending or a timeline: its earliest sharers, with what they said. */
   sharedBy: Sharer[];
-  /** Only ingest gives this. */
+  /** Only ingest gives these. */
   imported?: boolean;
+  blocked?: boolean;
 }
 
 export interface Sharer {
@@ -67,22 +68,25 @@ export async function readFeed(api: Api, path: string, query: Record<string, str
 }
 
 export async function readOwnRewebs(api: Api, query: Record<string, string>): Promise<List<Entry>> {
-  const list = await api.get<List<Reweb>>(withQuery("/api/rewebs", { limit: PAGE_SIZE, ...query }));
-  const items = list.items.map(({ id, site_url, url, title, note, tags, via, via_url, post_url, at, import_id }) => ({
-    id,
-    siteUrl: site_url,
-    url,
-    title: title ?? url,
-    note: note ?? "",
-    tags,
-    via: via ?? undefined,
-    viaUrl: fullerViaUrl({ via, via_url }),
-    postUrl: post_url ?? undefined,
-    at,
-    sharers: [],
-    sharedBy: [],
-    imported: import_id !== null,
-  }));
+  const list = await api.get<List<OwnReweb>>(withQuery("/api/rewebs", { limit: PAGE_SIZE, ...query }));
+  const items = list.items.map(
+    ({ id, site_url, url, title, note, tags, via, via_url, post_url, at, import_id, blocked }) => ({
+      id,
+      siteUrl: site_url,
+      url,
+      title: title ?? url,
+      note: note ?? "",
+      tags,
+      via: via ?? undefined,
+      viaUrl: fullerViaUrl({ via, via_url }),
+      postUrl: post_url ?? undefined,
+      at,
+      sharers: [],
+      sharedBy: [],
+      imported: import_id !== null,
+      blocked,
+    }),
+  );
   return { ...list, items };
 }
 

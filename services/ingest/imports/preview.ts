@@ -6,6 +6,7 @@ import { asBytea, planByIndex, type Sql, transaction } from "../../../shared/dat
 import { bareHost } from "../../../shared/links/domain.ts";
 import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import { withoutBlockedLinks } from "../moderation/blocked.ts";
 import { needsDetails } from "../pages/details.ts";
 import { findByPage } from "../pages/lookup.ts";
 import { withSiteLock } from "../site-lock.ts";
@@ -52,11 +53,13 @@ async function stageFile(sql: Sql, siteId: string, importId: string, read: ReadE
   const counts = { new: 0, unsupported: 0, duplicate: 0, shortened: 0, flagged: 0 };
   const tally = createFolderTally();
   const items: ImportItem[] = [];
+  let blocked = 0;
   let staging = Promise.resolve();
 
   const file = await read(async (entries) => {
     const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
-    const usable = cleaned.filter((entry) => entry !== undefined);
+    const links = cleaned.filter((entry) => entry !== undefined);
+    const usable = await withoutBlockedLinks(sql, links);
     const unique = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
     const newEntries = await notYetRewebbed(sql, siteId, unique);
     const rows = await mapInSlices(newEntries, (entry) => toStaged(entry, now, counts.new++, tally.add(entry.folder)));
@@ -64,6 +67,7 @@ async function stageFile(sql: Sql, siteId: string, importId: string, read: ReadE
     await staging;
     staging = stage(sql, importId, rows);
     staging.catch(() => {});
+    blocked += links.length - usable.length;
     counts.unsupported += entries.length - usable.length;
     counts.duplicate += usable.length - newEntries.length;
     counts.flagged += rows.filter(({ warning }) => warning !== null).length;
@@ -78,11 +82,17 @@ async function stageFile(sql: Sql, siteId: string, importId: string, read: ReadE
     format: file.format,
     encoding: file.encoding,
     folders: tally.folders(),
-    warnings: [...file.warnings, ...tally.warnings()],
+    warnings: [...file.warnings, ...tally.warnings(), ...blockedWarnings(blocked)],
     private: file.private,
     unsupported: file.unsupported + counts.unsupported,
     items: JSON.stringify(items),
   };
+}
+
+function blockedWarnings(count: number): string[] {
+  if (count === 0) return [];
+  const links = count === 1 ? "1 link is" : `${count} links are`;
+  return [`${links} left out, because the operator has blocked the page or its domain.`];
 }
 
 async function notYetRewebbed(sql: Sql, siteId: string, entries: CleanEntry[]): Promise<CleanEntry[]> {

@@ -25,8 +25,8 @@ begin
   return domains;
 end $$;
 
--- Whether a block covers a link, or the page with that id. Every write runs the next three functions while a block
--- exists. The settings keep one plan by index, which is several times quicker than planning for each link.
+-- Whether a block covers a link, or the page with that id. Every write runs this while any block exists, so the
+-- settings keep one plan, and one that does not only suit an empty table.
 create function is_blocked(link text, page bytea) returns boolean
 language plpgsql stable strict set plan_cache_mode = force_generic_plan set enable_seqscan = off as $$
 declare

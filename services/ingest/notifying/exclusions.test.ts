@@ -5,6 +5,7 @@ const ORDINARY: Circumstances = {
   site_url: "https://alice.example",
   target: "https://blog.example/post",
   banned: false,
+  blocked: false,
   is_import: false,
   has_post: false,
   sends_mentions: true,
@@ -21,6 +22,7 @@ test.each([
   [{ sends_mentions: false }, /made before/],
   [{ has_post: true }, /own post/],
   [{ banned: true }, /banned/],
+  [{ blocked: true }, /blocked/],
   [{ is_wanted: false }, /your profile/],
 ])("%j is not announced", (difference, reason) => {
   expect(exclusionOf({ ...ORDINARY, ...difference }, true)).toMatch(reason);

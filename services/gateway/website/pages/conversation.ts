@@ -6,6 +6,7 @@ import { cleanLink } from "../../../../shared/links/link.ts";
 import { catchProblem, optional } from "../api-client.ts";
 import { conversationItem } from "../components/entry.ts";
 import { button, errorNotice, field, URL_INPUT } from "../components/forms.ts";
+import { reportLink } from "../components/moderation.ts";
 import { pager } from "../components/navigation.ts";
 import { emptyState, externalLink, feedLink, pluralize } from "../components/text.ts";
 import { type Context, type Page, type Routes, readQuery, viewerOf } from "../context.ts";
@@ -64,6 +65,7 @@ async function conversation(context: Context): Promise<Page> {
         "p.links.after-list",
         feedLink(feed, "Follow this page's rewebs"),
         feedLink(withQuery(`${publicUrl}/feed/domain`, { host }), `Follow all rewebs of ${readableHost(host)}`),
+        reportLink({ url }, "Report this page"),
       ),
     ]),
   };

@@ -10,6 +10,7 @@ export { namespaceRoutes } from "./namespace.ts";
 export { pairRoutes } from "./pair.ts";
 export { permalinkRoutes } from "./permalink.ts";
 export { referenceRoutes } from "./reference.ts";
+export { reportRoutes } from "./report.ts";
 export { searchRoutes } from "./search.ts";
 export { settingsRoutes } from "./settings/routes.ts";
 export { shareRoutes } from "./share.ts";
