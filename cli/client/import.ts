@@ -1,5 +1,5 @@
 import { readFile, stat } from "node:fs/promises";
-import { type Import, type ImportEntry, importRecord } from "../../shared/contracts/imports.ts";
+import { type Import, type ImportEntry, importRecord, LINK_BLOG_WARNING } from "../../shared/contracts/imports.ts";
 import { LIMITS } from "../../shared/contracts/limits.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { printable } from "../terminal.ts";
@@ -94,7 +94,9 @@ function printPreview(preview: Import, entries: ImportEntry[], selection: Select
     ...(flagged > 0
       ? [`${links(flagged)} may be private, and will be ${selection.exclude_flagged ? "left out" : "published too"}.`]
       : []),
-    ...preview.warnings,
+    ...preview.warnings.map((warning) =>
+      warning === LINK_BLOG_WARNING ? warning.replace("link=body", "--link body") : warning,
+    ),
   ];
   console.log(printable(`${lines.join("\n")}\n`));
   printFolders(preview, selection);

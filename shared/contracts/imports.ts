@@ -71,6 +71,15 @@ export const importRecord = z
 
 export type Import = z.output<typeof importRecord>;
 
+/** Each client adds its own way of asking for `link=body` to this. */
+export const LINK_BLOG_NOTICE = "Most of this feed's entries point to its own posts, so those posts would be shared.";
+
+export const LINK_BLOG_WARNING = `${LINK_BLOG_NOTICE} To share the first outside link in each post instead, import it again with link=body.`;
+
+export const NOTE_STYLES = ["text", "markdown"] as const;
+
+export type NoteStyle = (typeof NOTE_STYLES)[number];
+
 export const EXPORT_FORMATS = ["json", "html", "markdown"] as const;
 
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
@@ -150,6 +159,7 @@ export const importApi = {
     needsKey: true,
     query: z.object({
       format: z.enum(EXPORT_FORMATS).default("json").describe("`html` is Netscape bookmarks"),
+      notes: z.enum(NOTE_STYLES).default("text").describe("In a Markdown export, `markdown` keeps a note's formatting"),
       since: z
         .union([z.iso.date(), z.iso.datetime({ offset: true })], {
           error: "must be a date or a time with its zone, such as 2026-01-31 or 2026-01-31T09:30:00Z",

@@ -93,6 +93,23 @@ describe("files from other tools", () => {
   });
 });
 
+test.each(["rss", "atom", "json"])("a site's own %s feed imports into another site", async (format) => {
+  const [author, reader] = [await reweb.addSite(), await reweb.addSite()];
+  const shared = { title: "Ferns", note: "> Quoted\n\n*Mine*", tags: ["plants"] };
+  await author.reweb(page(`own-${format}`), shared);
+  const feedUrl = new URL((await author.get("/api/me")).body.feed_url);
+  feedUrl.searchParams.set("format", format);
+  const feed = await eventually(async () => {
+    const { text } = await reweb.get(feedUrl.pathname + feedUrl.search);
+    expect(text).toContain("Ferns");
+    return text;
+  });
+  expect(await preview(reader, feed)).toMatchObject({
+    warnings: [],
+    items: [{ url: page(`own-${format}`), ...shared }],
+  });
+});
+
 test("entries are cleaned, cut and counted, and undated ones keep their order", async () => {
   const member = await reweb.addSite();
   await member.reweb(page("had"), { title: "Had" });

@@ -41,6 +41,22 @@ it("leaves a published import alone when a stale preview is discarded", async ()
   expect(await rewebsOf(member)).toHaveLength(111);
 });
 
+it("notices a link blog, and offers to share the pages that its posts link to", async () => {
+  const visitor = await signedIn(reweb.url, (await reweb.addSite()).key);
+  const item =
+    "<item><link>https://blog.example/1</link><description>See https://pages.example/ferns</description></item>";
+  const upload = new FormData();
+  upload.set("file", new Blob([`<rss><channel><link>https://blog.example/</link>${item}</channel></rss>`]), "feed.xml");
+
+  const asItIs = textOf(await visitor.post("/settings/imports", upload), "main");
+  expect(asItIs).toMatch(/its own posts.*Share the pages that they link to instead.*blog\.example\/1/s);
+  expect(asItIs).not.toContain("link=body");
+
+  const fromBody = textOf(await visitor.post("/settings/imports?link=body", upload), "main");
+  expect(fromBody).toContain("https://pages.example/ferns");
+  expect(fromBody).not.toMatch(/point to its own posts|blog\.example\/1/);
+});
+
 it("asks before sharing a link that looks private, and keeps the note meanwhile", async () => {
   const member = await reweb.addSite();
   const visitor = await signedIn(reweb.url, member.key);

@@ -33,7 +33,7 @@ export function readDate(written: string): DateReading {
 
 /** A year or a month alone stands for its first day. */
 function fromYearOrMonth(text: string): number | undefined {
-  if (text.length > 20) return undefined;
+  if (text.length > 20 || /^\d{7}/.test(text)) return undefined;
   const [, year, month = "1"] = text.match(/^((?:19|20)\d\d)(?:\.0|[-/]?(0[1-9]|1[0-2]))?$/) ?? [];
   if (year) return midnight(year, Number(month), "1");
   const [, word = "", namedYear] = text.match(/^(\p{L}+)[., -]+(\d{4})$/u) ?? [];

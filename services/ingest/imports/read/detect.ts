@@ -18,6 +18,7 @@ export const HEAD_LENGTH = 64 * 1024;
 /** A format, or the reason why a file that has links is not read. */
 export type Detected = ImportFormat | "passwords" | "history" | "headerless" | undefined;
 
+const JSON_LINK_LINE = /^[ \t]*"\w+": ?"https?:/m;
 const HISTORY_PATH = /^\$\.(browser )?history\.\*\.url$|\.(lastVisitTime|page_transition)$/i;
 
 export function detect(head: string): Detected {
@@ -27,6 +28,8 @@ export function detect(head: string): Detected {
   if (/^<(?!https?:)/i.test(start)) return detectMarkup(start);
   if (/^(\{\s*["}]|\[\s*([[{"\]]|$))/.test(start)) return detectJson(start);
   if (isPasswordText(start)) return "passwords";
+  // JSON under a comment or in a code fence would pass for a table without a header.
+  if (JSON_LINK_LINE.test(head) && !detectCsv(head)) return detectMarkdown(head);
   return (
     detectMarkdown(head) ?? detectCsv(head) ?? detectHeaderlessCsv(head) ?? detectList(head) ?? detectBookmarks(start)
   );

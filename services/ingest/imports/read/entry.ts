@@ -46,6 +46,8 @@ export type ReadContext = {
   /** Where a feed was fetched from. */
   address?: string;
   warn(sentence: string): void;
+  /** Lets other requests run, and throws once the file has used up its time. */
+  pause(): Promise<void>;
 };
 
 export type ImportFormat = { name: string; open(emit: (raw: RawEntry) => void, context: ReadContext): Reader };

@@ -15,11 +15,12 @@ const PIECE_LENGTH = 4096;
 
 const HIDDEN = /^(script|style|head|template|svg|iframe|object|form)$/;
 const ONLY_LINE_BREAKS = /^(?:[^<]|<br\s*\/?>|<(?![a-z/!]))*$/i;
+const ONE_PARAGRAPH = /^\s*<p>([^<]*)<\/p>\s*$/;
 const PLAIN_WORDS = /^\p{L}[\p{L}\p{N} ,.;:?!'"’“”()%/–—-]*$/u;
 
 /** Text may mention a tag, as in "use a <table>". HTML also closes one, or has one that needs no closing. */
 export function isHtml(text: string): boolean {
-  if (/<(br|p|hr|li)\s*\/?>|<(img\s[^<>]*src|a\s[^<>]*href)=/i.test(text)) return true;
+  if (/^\s*<blockquote[\s>]|<(br|p|hr|li)\s*\/?>|<(img\s[^<>]*src|a\s[^<>]*href)=/i.test(text)) return true;
   return [...text.matchAll(/<\/(?:\w+:)?(\w+)>/g)].some(([, name = ""]) => isHtmlElement(name.toLowerCase()));
 }
 
@@ -27,7 +28,7 @@ export function isHtml(text: string): boolean {
 export function textOrHtmlNote(text: string | undefined): string | undefined {
   if (!text?.includes("<") || text.includes("`")) return text;
   const note = text.slice(0, MAX_TEXT_LENGTH);
-  return /^\s*<(p|div|blockquote|ul|ol)[\s>]|<a\s[^<>]*href=/i.test(note) && note.includes("</")
+  return /^\s*<(p|div|ul|ol)[\s>]|<\/blockquote>|<a\s[^<>]*href=/i.test(note) && note.includes("</")
     ? htmlToMarkdown(note)
     : text;
 }
@@ -36,6 +37,8 @@ export function textOrHtmlNote(text: string | undefined): string | undefined {
 export function htmlToMarkdown(markup: string, base?: string): string {
   const html = markup.slice(0, MAX_TEXT_LENGTH);
   if (!html.includes("<") || !isHtml(html)) return decodeHTML(html).trim();
+  const [, onlyParagraph = ""] = html.match(ONE_PARAGRAPH) ?? [];
+  if (PLAIN_WORDS.test(onlyParagraph)) return onlyParagraph.replace(/ {2,}/g, " ").trim();
   if (ONLY_LINE_BREAKS.test(html)) return decodeHTML(html.replace(/<br\s*\/?>\n?/gi, "\n")).trim();
   const tree = parse(html, base);
   return plainParagraphs(tree) ?? toMarkdown(tree, { bullet: "-", rule: "-" }).trim();
@@ -51,6 +54,7 @@ function plainParagraphs({ children }: Root): string | undefined {
 
 function parse(html: string, base: string | undefined): Root {
   const tree = markdownTree({ keepsLineEnds: !/<(p|br|div|li)[\s/>]/i.test(html) });
+  const closedElements = new Set(Array.from(html.matchAll(/<\/(?:\w+:)?(\w+)/g), ([, name]) => name?.toLowerCase()));
   let hiddenBy: string | undefined;
   let characters = 0;
   let elements = 0;
@@ -61,9 +65,9 @@ function parse(html: string, base: string | undefined): Root {
   }
 
   const scanner = markupScanner("html", {
-    open(written, attributes, isSelfClosing, source) {
+    open(written, attributes, isSelfClosing) {
       const name = written.replace(/^.*:/, "");
-      if (HIDDEN.test(name) && !isSelfClosing && html.includes(`</${source.split(" ", 1)[0]}`)) hiddenBy ??= name;
+      if (HIDDEN.test(name) && !isSelfClosing && closedElements.has(name)) hiddenBy ??= name;
       if (hiddenBy || characters > MAX_CHARACTERS) return;
       if (name === "img") return show(decodeHTMLAttribute(attributes.get("alt") ?? ""));
       if (++elements > MAX_ELEMENTS) return show(/^(br|p|div|li)$/.test(name) ? " " : "");

@@ -2,7 +2,7 @@ import { JSONParser, type JSONParserOptions, type ParsedElementInfo, TokenType }
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reader } from "./entry.ts";
 import { asObject, asText, type JsonObject } from "./json-values.ts";
-import { isPasswordInJson } from "./passwords.ts";
+import { holdsPassword, isPasswordInJson } from "./passwords.ts";
 import {
   cutOff,
   damaged,
@@ -50,7 +50,8 @@ export function jsonReader(path: string, onRecord: (record: JsonObject) => void)
       onToken() {
         if (++tokens > MAX_TOKENS_IN_RECORD) throw recordTooLarge(`entry ${records + 1}`);
       },
-      onValue({ value }) {
+      onValue({ value, stack }) {
+        if (holdsPassword(stack, asObject(value))) throw passwordsRefused();
         records++;
         tokens = 0;
         onRecord(asObject(value));

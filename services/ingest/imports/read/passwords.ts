@@ -1,13 +1,15 @@
+import { LRUCache } from "lru-cache";
 import { headerCells } from "./formats/csv-header.ts";
-import type { JsonStep } from "./json-values.ts";
+import type { JsonObject, JsonStep } from "./json-values.ts";
 
 const PASSWORD_WORDS =
   "password|passwd|pass|pwd|passphrase|passwort|kennwort|motdepasse|contraseña|senha|palavrapasse|wachtwoord|" +
-  "lösenord|adgangskode|passord|salasana|hasło|heslo|jelszó|şifre|parola|пароль|密码|密碼|パスワード|비밀번호";
-const OTHER_SECRETS = "otpauth|totp|otpsecret|cardnumber|ccnumber|cvv|cvc";
-const SECRET_FIELD = new RegExp(
-  `^(login|encrypted|user|account|site|web)?(${PASSWORD_WORDS}|${OTHER_SECRETS})(value)?$`,
-);
+  "lösenord|adgangskode|passord|salasana|hasło|heslo|jelszó|şifre|parola|пароль|密码|密碼|パスワード|비밀번호|" +
+  "contrasena|pw|passcode|암호|κωδικόςπρόσβασης|סיסמה|كلمةالمرور|katasandi|mậtkhẩu";
+/** Password managers also export cards and identities, in files of their own. */
+const OTHER_SECRETS = "otpauth|totp|otpsecret|secretdata|cardnumber|ccnumber|cvv|cvc|dateofbirth";
+const QUALIFIERS = "login|encrypted|user|account|site|web|website|current|new|old|master|saved|my";
+const SECRET_FIELD = new RegExp(`^(${QUALIFIERS})?(${PASSWORD_WORDS}|${OTHER_SECRETS})(value)?$`);
 
 /** Keys of vaults that are encrypted, or that hold only notes at their start. */
 const VAULT_KEY =
@@ -20,18 +22,27 @@ const VAULT_ROOT = /^(keepassfile|pwlist|passwordsafe|revelationdata)$/;
 const KEEPASS_SIGNATURE = "03d9a29a";
 const LINES_SEARCHED = 60;
 
+/** Every record of a JSON file repeats the same few names. */
+const verdicts = new LRUCache<string, boolean>({ max: 1000 });
+
 function isSecretField(name: string): boolean {
   if (name.length > 60) return false;
-  return SECRET_FIELD.test(
-    name
-      .normalize("NFC")
-      .toLowerCase()
-      .replace(/\(.*\)|\P{L}/gu, ""),
-  );
+  const known = verdicts.get(name);
+  if (known !== undefined) return known;
+
+  const lowerCase = name.normalize("NFC").toLowerCase();
+  const isSecret = SECRET_FIELD.test(lowerCase.replace(/\(.*\)|\P{L}/gu, ""));
+  verdicts.set(name, isSecret);
+  return isSecret;
 }
 
 export function isKeePassDatabase(bytes: Uint8Array): boolean {
   return Buffer.from(bytes.subarray(0, 4)).toString("hex") === KEEPASS_SIGNATURE;
+}
+
+/** Whether any field of a record, at the end of this path, shows its file to be a password manager's. */
+export function holdsPassword(parents: readonly JsonStep[], record: JsonObject): boolean {
+  return Object.keys(record).some((key) => isPasswordInJson(parents, key, record[key]));
 }
 
 /** Whether a JSON value, at the end of this path, shows its file to be a password manager's. */
@@ -56,7 +67,9 @@ export function isPasswordText(head: string): boolean {
   const headers = firstLink < 0 ? lines : lines.slice(0, firstLink);
   const isHeader = (line: string) =>
     !/^#+ /.test(line) && headerCells(line).some(({ cells }) => cells.some(isSecretField));
-  const isLabelled = (line: string) => isSecretField(line.match(/^([^:=]{1,30})[:=](?!\s*https?:)/)?.[1] ?? "");
+  // On a line with a link, "Password: …" is a title.
+  const isLabelled = (line: string) =>
+    !line.includes("://") && isSecretField(line.match(/^([^:=]{1,30})[:=]/)?.[1] ?? "");
   return headers.some(isHeader) || lines.some(isLabelled) || isKeeperTable(lines);
 }
 

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { createCollector } from "./collector.ts";
 import type { Entry, LinkChoice } from "./entry.ts";
+import { createPace } from "./pace.ts";
 import { recognise } from "./recognise.ts";
 import { encodingNamed, textChunks } from "./text-chunks.ts";
 import { unpack } from "./unpack.ts";
@@ -9,6 +10,7 @@ export type ReadOptions = {
   /** Overrules the detected encoding. */
   encoding?: string;
   link?: LinkChoice;
+  maxReadingMs?: number;
 };
 
 export type ImportSummary = {
@@ -20,7 +22,6 @@ export type ImportSummary = {
 };
 
 const BATCH_SIZE = 1000;
-const SLICE_MS = 10;
 const MAX_WARNINGS = 20;
 
 /**
@@ -33,17 +34,19 @@ export async function readImport(
   options: ReadOptions = {},
 ): Promise<ImportSummary> {
   const chosenEncoding = options.encoding === undefined ? undefined : encodingNamed(options.encoding);
-  const pause = createPause();
+  const { pause, waitFor } = createPace(options.maxReadingMs);
   const warnings = new Set<string>();
   const warn = (sentence: string) => void (warnings.size < MAX_WARNINGS && warnings.add(sentence));
   const parts = await recognise(await unpack(bytes), { encoding: chosenEncoding, warn, pause });
-  const context = { link: options.link ?? "entry", warn };
+  const context = { link: options.link ?? "entry", warn, pause };
   const { skipped, add, settleDates, take } = createCollector();
 
   async function deliver(minimum: number) {
     for (let batch = take(minimum, BATCH_SIZE); batch.length > 0; batch = take(minimum, BATCH_SIZE)) {
-      await onEntries(batch);
-      await pause();
+      await waitFor(async () => {
+        await onEntries(batch);
+        await nextTurn();
+      });
     }
   }
 
@@ -59,14 +62,4 @@ export async function readImport(
   settleDates();
   await deliver(1);
   return { format: parts[0].format.name, encoding: parts[0].encoding, warnings: [...warnings], ...skipped };
-}
-
-/** The returned function yields to the event loop once per time slice. */
-function createPause(): () => Promise<void> {
-  let sliceEnd = performance.now() + SLICE_MS;
-  return async () => {
-    if (performance.now() < sliceEnd) return;
-    await nextTurn();
-    sliceEnd = performance.now() + SLICE_MS;
-  };
 }

@@ -11,6 +11,9 @@ export type RecognisedFile = UnpackedFile & { encoding: string; format: ImportFo
 
 type Options = { encoding: string | undefined; warn(sentence: string): void; pause(): Promise<void> };
 
+/** The other files in the archives of 1Password and Dashlane are secure notes and attachments. */
+const VAULT_ARCHIVE_FILE = /(^|\/)(export\.data|securenotes\.csv)$/i;
+
 const NOT_READ = {
   passwords: { refusal: passwordsRefused, reason: "it holds passwords" },
   history: { refusal: historyRefused, reason: "it is a browser's history" },
@@ -34,7 +37,10 @@ export async function recognise(files: UnpackedFile[], { encoding: chosen, warn,
     }
     await pause();
   }
-  const [first, ...others] = mainFiles(readable, warn);
+
+  const isVault = reasons.has("passwords") && files.some(({ name }) => VAULT_ARCHIVE_FILE.test(name ?? ""));
+  const candidates = isVault ? [] : readable;
+  const [first, ...others] = mainFiles(candidates, warn);
   if (first) return [first, ...others] as const;
   const reason = (["passwords", "history", "headerless"] as const).find((name) => reasons.has(name));
   if (reason) throw NOT_READ[reason].refusal();
@@ -43,12 +49,16 @@ export async function recognise(files: UnpackedFile[], { encoding: chosen, warn,
 
 /** Beside an export, other JSON is the tool's highlights or settings, and a plain list of links is its README. */
 function mainFiles(files: RecognisedFile[], warn: Options["warn"]): RecognisedFile[] {
-  const exports = files.filter(({ format }) => format.name !== "url-list" && format.name !== "json");
+  const exports = files.filter(isExport);
   const json = files.filter(({ format }) => format.name === "json");
   if (exports.length === 0) return json.length > 0 ? json : files;
   for (const file of json)
     warn(leftOut(file, "the archive has another export. If it holds bookmarks, import it alone"));
   return exports;
+}
+
+function isExport({ format }: RecognisedFile): boolean {
+  return format.name !== "url-list" && format.name !== "json";
 }
 
 function leftOut({ name = "A file" }: UnpackedFile, reason: string): string {

@@ -13,6 +13,7 @@ it.each([
   ["prose", "Dear reader,\nsee https://example.com/ for more, and write back.\n"],
   ["a web page", '<!DOCTYPE html><title>Home</title><ul><li><a href="https://example.com/">A link</a></ul>'],
   ["other JSON", '{"hello":["world"]}'],
+  ["JSON under a comment", '// Saved today\n[{\n "url": "https://example.com/",\n "private": true\n}]'],
   ["other XML", '<?xml version="1.0"?><svg></svg>'],
   ["CSV without a link column", "name,age\nfern,3\n"],
   ["CSV without a header", "https://example.com/,SECRET plans,private\n"],
@@ -132,6 +133,23 @@ it("refuses one huge JSON entry", async () => {
 it("refuses one huge CDATA section", async () => {
   const feed = `<rss><item><description><![CDATA[${"a".repeat(5 * MIB)}]]></description></item></rss>`;
   expect(await refusal(feed)).toMatchObject({ status: 413, code: "too_large" });
+});
+
+it("refuses JSON with a million objects that are not entries", async () => {
+  expect(await refusal(`{"children":[${"{},".repeat(1_000_000)}{}]}`)).toMatchObject({
+    status: 413,
+    code: "too_large",
+  });
+}, 30_000);
+
+it.each([
+  ["feed", `<rss>${"<item><link>https://example.com/</link></item>".repeat(2000)}</rss>`],
+  ["list", `- [A](https://example.com/)\n${`  ${"[".repeat(9000)}\n`.repeat(20)}`],
+])("refuses a %s that uses up its time for reading", async (_what, file) => {
+  expect(await refusal(file, { maxReadingMs: 0 })).toMatchObject({
+    status: 413,
+    message: expect.stringContaining("too long"),
+  });
 });
 
 it("stops with the caller's own error", async () => {

@@ -1,5 +1,11 @@
 import { h } from "hastscript";
-import type { Import, ImportEntry, ImportItem } from "../../../../../shared/contracts/imports.ts";
+import {
+  type Import,
+  type ImportEntry,
+  type ImportItem,
+  LINK_BLOG_NOTICE,
+  LINK_BLOG_WARNING,
+} from "../../../../../shared/contracts/imports.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { catchProblem, type List, pathWithId } from "../../api-client.ts";
 import { button, confirmButton, postForm } from "../../components/forms.ts";
@@ -98,7 +104,7 @@ async function previewView(context: Context, record: Import, choices: Choices, l
     problem,
     h("h2", `Preview: ${pluralize(record.new, "new link")}`),
     summary(record),
-    record.warnings.map((warning) => h("p.notice", warning)),
+    record.warnings.map(warningNotice),
     readAgain(record),
     choiceForm(record, page, choices, listing),
   );
@@ -116,6 +122,12 @@ function summary({ format, skipped, shortened }: Import) {
     h("li", `Format: ${format}`),
     ...facts.filter(([count]) => count > 0).map(([count, fact]) => h("li", `${count.toLocaleString("en")} ${fact}`)),
   ]);
+}
+
+function warningNotice(warning: string) {
+  if (warning !== LINK_BLOG_WARNING) return h("p.notice", warning);
+  const href = withQuery(IMPORTS_PATH, { link: "body" });
+  return h("p.notice", LINK_BLOG_NOTICE, " ", h("a", { href }, "Share the pages that they link to instead"), ".");
 }
 
 function readAgain({ encoding }: Import) {

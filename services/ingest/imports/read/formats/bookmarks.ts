@@ -136,6 +136,7 @@ function bookmarkReader(
 
 /** Formatting that is opened and closed is markup. Any other tag is part of the title. */
 function readTitle(markup: string): string {
+  if (!markup.includes("<")) return decodeHTML(markup);
   return decodeHTML(
     markup.replace(/<(b|i|em|strong|span|font|mark)(?: [^<>]*)?>([^<]*)<\/\1>|<img src=[^<>]*>/gi, "$2"),
   );

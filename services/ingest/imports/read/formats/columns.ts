@@ -2,6 +2,7 @@ import { MAX_TAGS, type RawEntry } from "../entry.ts";
 import { textOrHtmlNote } from "../html-markdown.ts";
 import { fieldKey, isPublicPinboardTag, privacyTest } from "../privacy.ts";
 import { parseTagCell } from "../tags.ts";
+import { readMarkdownLink } from "./markdown-line.ts";
 
 /** For each field, the names of the columns that may hold it, best first. */
 export const COLUMN_NAMES = {
@@ -43,7 +44,7 @@ export function findColumns(header: string[], names = COLUMN_NAMES): Columns | u
     privacy: keys.flatMap((key, index) => {
       // LinkAce numbers its visibilities: public, for its own users, private. Other tools' numbers may mean anything.
       const isLinkAce = key === "visibility" && keys.includes("checkdisabled");
-      const isPrivate = isLinkAce ? (value: string) => !/^(1|public)$/i.test(value) : privacyTest(key);
+      const isPrivate = isLinkAce ? (value: string) => !/^(1([.,]0+)?|public)$/i.test(value) : privacyTest(key);
       return isPrivate ? { index, isPrivate } : [];
     }),
     isPinboard,
@@ -57,11 +58,13 @@ export function countKnownColumns({ url, title, note, tags, date, privacy }: Col
 export function readRow(cells: string[], columns: Columns): RawEntry {
   const filled = (indexes: number[]) => indexes.map((index) => cells[index] ?? "").filter((cell) => cell.trim() !== "");
   const links = filled(columns.url);
+  // A table that was written in Markdown has links such as [title](address).
+  const markdownLink = /^\s*[[<]/.test(links[0] ?? "") ? readMarkdownLink(links[0]?.trim() ?? "", {}) : undefined;
   const [tags = ""] = filled(columns.tags);
   return {
     private: columns.privacy.some(({ index, isPrivate }) => isPrivate(cells[index]?.trim() ?? "missing")),
-    url: links.find((link) => /^\s*[a-z]+:/i.test(link)),
-    title: filled(columns.title)[0],
+    url: markdownLink?.url ?? links.find((link) => /^\s*[a-z]+:/i.test(link)),
+    title: filled(columns.title)[0] ?? markdownLink?.title,
     note: textOrHtmlNote(filled(columns.note)[0]),
     folder: filled(columns.folder)[0],
     tags: columns.isPinboard ? tags.split(/\s+/, MAX_TAGS).filter(isPublicPinboardTag) : parseTagCell(tags),

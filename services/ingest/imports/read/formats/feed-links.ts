@@ -1,4 +1,5 @@
 import { decodeHTML } from "entities";
+import { LINK_BLOG_WARNING } from "../../../../../shared/contracts/imports.ts";
 import { bareHostname } from "../../../../../shared/links/parse-url.ts";
 import type { RawEntry, ReadContext } from "../entry.ts";
 import { webAddress } from "../html-markdown.ts";
@@ -14,20 +15,21 @@ export type FeedEntry = RawEntry & {
 
 const ENTRIES_SAMPLED = 200;
 const BARE_LINK = /https?:\/\/[^\s<>"\]]+/gi;
+const HOST = /^\s*https?:\/\/(?:[^/?#@\s]*@)?([^/?#:\s]{1,255})/i;
 const PICTURE = /\.(jpe?g|png|gif|webp|avif|svg)(\?|$)/i;
-const OWN_POSTS =
-  "Most of this feed's entries point to its own posts, so those posts would be shared. " +
-  "To share the first outside link in each post instead, import it again with link=body.";
 
 /** Settles the link of each entry in one feed. `siteLinks` are the feed's links to its site and to itself. */
 export function feedLinks(siteLinks: (string | undefined)[], { link, address, warn }: ReadContext) {
   const siteHosts = new Set([...siteLinks, address].flatMap((each) => hostOf(each) ?? []));
+  const hostsPointedTo = new Set<string | undefined>();
   let entries = 0;
   let postsAboutLinks = 0;
 
-  function settle({ related, body, ...entry }: FeedEntry): RawEntry {
+  /** Changes the entry in place, because copies make reading a large feed much slower. */
+  function settle(entry: FeedEntry): RawEntry {
+    const { related, body } = entry;
     const id = entry.entry_id?.trim();
-    const idHost = hostOf(id?.replace(/^tag:([^,]+),.*/, "https://$1"));
+    const idHost = siteHosts.size > 0 ? undefined : hostOf(id?.replace(/^tag:([^,]+),.*/, "https://$1"));
     const isOwn = (address: string | undefined) => {
       const host = hostOf(address);
       return host !== undefined && (siteHosts.size > 0 ? siteHosts.has(host) : host === idHost);
@@ -39,25 +41,28 @@ export function feedLinks(siteLinks: (string | undefined)[], { link, address, wa
     const outsideLink = () => firstOutsideLink(body, page?.trim(), siteHosts);
 
     if (link === "body") {
-      return { ...entry, url: outsideLink() ?? (isRelatedOutside ? related : undefined), post_url: page };
+      return Object.assign(entry, { url: outsideLink() ?? (isRelatedOutside ? related : undefined), post_url: page });
     }
     if (!entry.private && entries < ENTRIES_SAMPLED) {
       entries++;
-      if (isOwn(url) && outsideLink()) postsAboutLinks++;
+      hostsPointedTo.add(hostOf(url));
+      if ((siteHosts.size === 0 || isOwn(url)) && outsideLink()) postsAboutLinks++;
     }
-    return { ...entry, url, post_url: ownPage };
+    return Object.assign(entry, { url, post_url: ownPage });
   }
 
   function end() {
-    if (postsAboutLinks > 0 && 2 * postsAboutLinks >= entries) warn(OWN_POSTS);
+    // In a feed that names no site, the entries are its own posts if they all share a host.
+    const canBeOwnPosts = siteHosts.size > 0 || (hostsPointedTo.size === 1 && entries > 1);
+    if (canBeOwnPosts && postsAboutLinks > 0 && 2 * postsAboutLinks >= entries) warn(LINK_BLOG_WARNING);
   }
 
   return { settle, end };
 }
 
 function hostOf(address: string | undefined): string | undefined {
-  if (!address || !/^\s*https?:/i.test(address) || !URL.canParse(address)) return undefined;
-  return bareHostname(new URL(address).hostname);
+  const host = address?.match(HOST)?.[1];
+  return host && bareHostname(host.toLowerCase());
 }
 
 /** Mentions, hashtags, pictures and links to the site itself are not what a post is about. */

@@ -24,7 +24,8 @@ export function detectFeed(root: string | undefined, head: string): ImportFormat
       const links = feedLinks(siteLinks(preamble), context);
       const reader = xmlReader(isAtom ? ["entry", "atom:entry"] : ["item"], (record, feed) => {
         const entry = isAtom ? readEntry(record, feed) : readItem(record, isPinboard);
-        emit(links.settle({ ...entry, private: isPrivate(record) }));
+        entry.private = isPrivate(record);
+        emit(links.settle(entry));
       });
       return {
         write: reader.write,
@@ -114,7 +115,11 @@ function all(fields: XmlField[], name: string): XmlField[] {
 
 /** The first field that has text, trying the names in order. */
 function first(fields: XmlField[], ...names: string[]): XmlField | undefined {
-  return names.flatMap((name) => all(fields, name)).find(({ text }) => text.trim() !== "");
+  for (const name of names) {
+    const found = fields.find((field) => field.name === name && field.text.trim() !== "");
+    if (found) return found;
+  }
+  return undefined;
 }
 
 function linkOf(fields: XmlField[], relation: string): string | undefined {

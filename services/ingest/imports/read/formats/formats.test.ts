@@ -23,6 +23,7 @@ it.each(
     "Readwise CSV": `Title,URL,ID,Document tags,Saved date,Location,Note\nFerns,${url},1,"['a', 'b']",${at},new,Good`,
     "Diigo CSV": `title,url,tags,description,comments,annotations,created_at\nFerns,${url},"a,b",Good,,,${at}`,
     "Pinboard CSV": `href,description,extended,time,shared,tags\n${url},Ferns,Good,${at},yes,a b`,
+    "LinkAce CSV from a spreadsheet": `url,title,description,tags,created_at,visibility,check_disabled\n${url},Ferns,Good,"a,b",${at},1.0,0`,
     "CSV with sep=": `sep=;\nLINK;Title;Notes;Tags;Date Added\n\n${url};Ferns;Good;a,b;${at}\n;;;;\n`,
     "CSV in a code fence": `~~~csv\nurl,title,note,tags,date,private\n${url},Ferns,Good,a|b,${at},no\n~~~\n`,
     "CSV under a title": `Links\t\t\t\t\n\n Tags \tURL\tName\tComment\tDate\na|b\t${url}\tFerns\tGood\t${at}\n`,

@@ -5,6 +5,7 @@ import { jsonReader, type Outline } from "../json.ts";
 import { asObject, asText, asTexts, type JsonObject } from "../json-values.ts";
 import { isMarkedPrivate } from "../privacy.ts";
 import { type FeedEntry, feedLinks } from "./feed-links.ts";
+import { isPasswordNotice } from "./feed-privacy.ts";
 
 export function detectJsonFeed(outline: Outline): ImportFormat | undefined {
   const hasFeedItems = ["content_html", "content_text", "external_url"].some((key) => outline.has(`$.items.*.${key}`));
@@ -36,7 +37,7 @@ function readItem(item: JsonObject): FeedEntry {
     key.startsWith("_") ? Object.entries(asObject(item[key])) : [],
   );
   return {
-    private: isMarkedPrivate([...Object.entries(item), ...extensions]),
+    private: isMarkedPrivate([...Object.entries(item), ...extensions]) || isPasswordNotice(html ?? text ?? ""),
     url,
     related: asText(item.external_url),
     entry_id: id,

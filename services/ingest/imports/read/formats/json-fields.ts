@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { MAX_TAGS, type RawEntry } from "../entry.ts";
 import { asObject, asText, asTexts, type JsonObject } from "../json-values.ts";
+import { isMarkedPrivate } from "../privacy.ts";
 import { COLUMN_NAMES, type Columns, findColumns, readRow } from "./columns.ts";
 
 /** A record's `summary`, `excerpt` and `content` are the page's words, so they are never its note. */
@@ -14,6 +15,7 @@ const NAMES = {
   date: `starreddate starredat ${COLUMN_NAMES.date} published publishedat datepublished pubdate storydate updated`,
 };
 
+const DETAILS_KEYS = ["meta", "metadata", "flags", "attributes", "properties"];
 const MAX_FIELDS = 200;
 /** Feed readers keep an item's state among its categories. */
 const READER_STATE = /^user\/[^/]*\/(state\/|tag\/global\.)/;
@@ -35,8 +37,13 @@ export function recordReader(): (record: JsonObject) => RawEntry | undefined {
     const entry = readRow(cells, columns);
     const hasUnclearMark = columns.privacy.some(({ index }) => values[index] && typeof values[index] === "object");
     const tags = columns.tags.map((index) => listedTags(values[index])).find((list) => list.length > 0);
-    return { ...entry, private: entry.private || hasUnclearMark, tags: tags ?? entry.tags };
+    const isPrivate = entry.private || hasUnclearMark || isMarkedInDetails(record);
+    return { ...entry, private: isPrivate, tags: tags ?? entry.tags };
   };
+}
+
+function isMarkedInDetails(record: JsonObject): boolean {
+  return DETAILS_KEYS.some((key) => isMarkedPrivate(Object.entries(asObject(record[key]))));
 }
 
 /** Brings up the fields that some tools keep a level down, or in two parts. */

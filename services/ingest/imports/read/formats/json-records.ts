@@ -15,10 +15,12 @@ type Found = { entry: RawEntry; folder: Folder };
 
 /** Keys under which links are parts of a record, or are not bookmarks. */
 const NOT_RECORDS = new RegExp(
-  "^(tags|labels|categories|annos|alternate|canonical|self|related|replies|origin|enclosures?|attachments|media|" +
+  "^(tags?|labels|categories|annos|alternate|canonical|self|related|replies|origin|enclosures?|attachments|media|" +
     "images|authors?|highlights|annotations|comments|feeds?|(rss)?subscriptions|pinnedLinks|history|trash|_links)$",
   "i",
 );
+/** An entry may have objects for its tags and its feed. */
+const MAX_OBJECTS = 10 * LIMITS.importEntries;
 const LIST_KEYS = ["children", "items", "entries", "bookmarks"];
 const LINK_KEY = /"(\w*(url|uri|link|href)|collections|roots|children)"\s*:|^\[\s*"https?:/i;
 const NOTHING_SHARED =
@@ -34,11 +36,13 @@ function recordsReader(emit: (raw: RawEntry) => void, { warn }: ReadContext): Re
   const readRecord = recordReader();
   const found: Found[] = [];
   const openObjects: { folder: Folder; foundBefore: number; tokensBefore: number }[] = [];
+  let objects = 0;
   let tokensHeld = 0;
   let isAnythingShared = false;
 
   function onToken(token: TokenType) {
     if (token === TokenType.LEFT_BRACE) {
+      if (++objects > MAX_OBJECTS) throw tooManyEntries();
       const folder = { parent: openObjects.at(-1)?.folder };
       // The comma before an object is let go with it.
       openObjects.push({ folder, foundBefore: found.length, tokensBefore: tokensHeld - 1 });

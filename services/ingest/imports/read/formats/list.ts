@@ -1,11 +1,11 @@
-import { mapInSlices } from "../../../../../shared/service/async/slices.ts";
-import { appendCapped, folderPath, type ImportFormat, type RawEntry, type Reader } from "../entry.ts";
+import { appendCapped, folderPath, type ImportFormat, type RawEntry, type ReadContext, type Reader } from "../entry.ts";
 import { tooManyEntries } from "../refusals.ts";
 import { type Definitions, plainText, readDefinition, readMarkdownLink, withoutSeparator } from "./markdown-line.ts";
 
 type Item = { entry: RawEntry; indent: number; isExported: boolean };
 
 const MAX_LINES = 1_000_000;
+const CHARACTERS_BETWEEN_PAUSES = 4096;
 const BULLET = /^(?:>\s*){0,5}(?:(?:[-*+•]|\d{1,6}[.)])\s+(?:\[[ xX]\]\s+)?)?/;
 const HEADING = /^(#{1,6})\s+(.*)/;
 const MARKDOWN_ENTRY = /^\s*(([-*+>]|\d+[.)]|#+)\s.{0,500}?(\]\(<?|<)|\[.{0,500}?\](\(<?|: ))https?:\/\//i;
@@ -32,14 +32,16 @@ export function detectList(head: string): ImportFormat | undefined {
 }
 
 /** A link's definition may come after its use, so the lines are read once all have arrived. */
-function listReader(emit: (raw: RawEntry) => void): Reader {
+function listReader(emit: (raw: RawEntry) => void, { pause }: ReadContext): Reader {
   const lines: string[] = [];
   const definitions: Definitions = {};
+  let lineCount = 0;
   let unfinished = "";
   function keep(line: string) {
     const isFurtherBlank = line.trim() === "" && !lines.at(-1)?.trim();
-    if (isFurtherBlank || readDefinition(line, definitions)) return;
-    if (lines.push(line) > MAX_LINES) throw tooManyEntries();
+    if (isFurtherBlank) return;
+    if (++lineCount > MAX_LINES) throw tooManyEntries();
+    if (!readDefinition(line, definitions)) lines.push(line);
   }
   return {
     write(chunk) {
@@ -53,7 +55,14 @@ function listReader(emit: (raw: RawEntry) => void): Reader {
     async end() {
       keep(unfinished);
       const reader = lineReader(emit, definitions);
-      await mapInSlices(lines, reader.read);
+      let sincePause = 0;
+      for (const line of lines) {
+        reader.read(line);
+        sincePause += line.length + 1;
+        if (sincePause < CHARACTERS_BETWEEN_PAUSES) continue;
+        sincePause = 0;
+        await pause();
+      }
       reader.finishItem();
     },
   };
@@ -76,8 +85,21 @@ function lineReader(emit: (raw: RawEntry) => void, definitions: Definitions) {
     entry.note = appendCapped(entry.note ?? "", `\n${isExported ? text.replace(/^> ?/, "") : text}`);
   }
 
+  function startItem(next: Item, text: string) {
+    finishItem();
+    isPastIntroduction ||= next.entry.url !== undefined || /^[\w-]+\.[\w./-]+$/.test(text);
+    next.entry.folder = folder;
+    if (next.entry.url) item = next;
+    else if (isPastIntroduction) emit({});
+  }
+
   function read(line: string) {
     const text = line.trim();
+    // Nearly every line of a plain list is of this kind, which cannot be Markdown.
+    if (line.startsWith("http") && ANY_LINK.test(text)) {
+      return startItem({ entry: readPlainLine(text, false), indent: 0, isExported: false }, text);
+    }
+
     const isFence = /^(```|~~~)/.test(text);
     if (isFence) {
       isInCode = !isInCode;
@@ -98,10 +120,7 @@ function lineReader(emit: (raw: RawEntry) => void, definitions: Definitions) {
     if (item && isUnder && !(next.entry.url && isEntryLine(text))) {
       return addToNote(item, line);
     }
-    finishItem();
-    isPastIntroduction ||= next.entry.url !== undefined || /^[\w-]+\.[\w./-]+$/.test(text);
-    if (next.entry.url) item = { ...next, entry: { ...next.entry, folder } };
-    else if (isPastIntroduction) emit({});
+    startItem(next, text);
   }
 
   return { read, finishItem };
@@ -116,9 +135,9 @@ function indentOf(line: string): number {
   return line.length - line.trimStart().length;
 }
 
-/** Blank lines, rules and comments. */
+/** Blank lines, rules, comments and badges. */
 function isSkipped(text: string): boolean {
-  return /^[\s,;"=*_|:-]*$/.test(text) || text.startsWith("#") || text.startsWith("<!--");
+  return /^[\s,;"=*_|:-]*$/.test(text) || /^(#|<!--|\[!\[)/.test(text);
 }
 
 function readItem(line: string, definitions: Definitions): Item {
@@ -130,7 +149,7 @@ function readItem(line: string, definitions: Definitions): Item {
 }
 
 function readPlainLine(text: string, isBulleted: boolean): RawEntry {
-  const bare = text.replace(/^"(.*)"$|^<(.*)>$/, "$1$2");
+  const bare = /^["<]/.test(text) ? text.replace(/^"(.*)"$|^<(.*)>$/, "$1$2") : text;
   if (!ANY_LINK.test(bare)) {
     const [, label, url] = (isBulleted && bare.match(TITLE_AND_LINK)) || [];
     return { url, title: label && withoutSeparator(plainText(label)) };
