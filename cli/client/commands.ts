@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { EXPORT_FORMATS } from "../../shared/contracts/imports.ts";
+import { EXPORT_FORMATS, NOTE_STYLES } from "../../shared/contracts/imports.ts";
 import { addReweb } from "./add.ts";
 import { DEFAULT_SERVER } from "./connection.ts";
 import { exportRewebs } from "./export.ts";
@@ -73,6 +73,9 @@ export function addClientCommands(program: Command): void {
     .command("export")
     .description("write out all your rewebs")
     .addOption(new Option("--format <format>", "by default what --output ends in, else json").choices(EXPORT_FORMATS))
+    .addOption(
+      new Option("--notes <style>", "in a Markdown export, markdown keeps notes' formatting").choices(NOTE_STYLES),
+    )
     .option("--since <date>", "only rewebs dated then or later, such as 2026-01-31")
     .option("-o, --output <file>", "a file in place of standard output")
     .addOption(serverOption())

@@ -3,7 +3,7 @@ import { realpath, rename, rm, stat } from "node:fs/promises";
 import { extname } from "node:path";
 import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import type { ExportFormat } from "../../shared/contracts/imports.ts";
+import type { ExportFormat, NoteStyle } from "../../shared/contracts/imports.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { send } from "./api.ts";
 import { connectionWithKey } from "./connection.ts";
@@ -11,15 +11,17 @@ import { connectionWithKey } from "./connection.ts";
 interface ExportOptions {
   server?: string;
   format?: ExportFormat;
+  notes?: NoteStyle;
   since?: string;
   output?: string;
 }
 
 const BY_EXTENSION: Record<string, ExportFormat> = { ".html": "html", ".htm": "html", ".md": "markdown" };
 
-export async function exportRewebs({ server, format, since, output }: ExportOptions): Promise<void> {
+export async function exportRewebs({ server, format, notes, since, output }: ExportOptions): Promise<void> {
   const query = new URLSearchParams({
     format: format ?? BY_EXTENSION[extname(output ?? "").toLowerCase()] ?? "json",
+    ...(notes && { notes }),
     ...(since && { since }),
   });
   const { body } = await send(await connectionWithKey(server), { method: "GET", path: `/api/export?${query}` });

@@ -80,6 +80,18 @@ test("in Markdown, a person's text stays text", async () => {
   );
 });
 
+test("notes=markdown keeps a note's Markdown, and such an export imports again", async () => {
+  const member = await reweb.addSite();
+  const note = "> Quoted\n\n*Mine*, with [a link](https://pages.example/more)\n\n- one\n- two";
+  await member.reweb("https://pages.example/", { title: "A [b] *c*", note, tags: ["a"], via: HOSTILE.via });
+  const markdown = (await member.get("/api/export?format=markdown&notes=markdown")).text;
+  expect(markdown).toContain("  > > Quoted\n  >\n  > *Mine*, with [a link](https://pages.example/more)\n");
+
+  const toDay = (one: Reweb) => ({ ...essence(one), at: one.at.slice(0, 10) });
+  expect((await copyOf(member, "markdown&notes=markdown")).map(toDay)).toEqual((await rewebsOf(member)).map(toDay));
+  expectProblem(await member.get("/api/export?format=markdown&notes=html"), 422, "parameter_invalid");
+});
+
 test("an export is a download, and `since` narrows it", async () => {
   const member = await reweb.addSite("exporter.example");
   const { body, headers } = await member.get("/api/export");

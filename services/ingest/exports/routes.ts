@@ -1,5 +1,5 @@
 import { clearTimeout, setTimeout } from "node:timers";
-import { importApi as api } from "../../../shared/contracts/imports.ts";
+import { importApi as api, type NoteStyle } from "../../../shared/contracts/imports.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { type Position, positionOf } from "../../../shared/database/paging.ts";
@@ -30,7 +30,7 @@ export function exportRoute(sql: Sql, auth: Auth): Route {
   return route(api.exportRewebs, async ({ request, query }) => {
     const digest = keyDigestOf(request);
     const site = await auth.forRead(digest);
-    const { format, since } = query();
+    const { format, notes, since } = query();
     const template = TEMPLATES[format];
     const exportedAt = new Date().toISOString();
 
@@ -41,7 +41,7 @@ export function exportRoute(sql: Sql, auth: Auth): Route {
       return since === undefined ? page : page.filter(({ at }) => Date.parse(at) >= Date.parse(since));
     };
 
-    const parts = documentParts(template, template.opening(site.site_url, exportedAt), allPages(readPage));
+    const parts = documentParts(template, template.opening(site.site_url, exportedAt), allPages(readPage), notes);
     const safeName = siteName(site.site_url).replace(/[^\w.-]+/g, "-");
     const filename = `reweb-${safeName.slice(0, 100)}-${exportedAt.slice(0, 10)}.${template.extension}`;
     const body = request.method === "HEAD" ? null : await toStream(parts, openExport(site.site_id));
@@ -79,11 +79,12 @@ async function* documentParts(
   template: ExportTemplate,
   opening: string,
   pages: AsyncIterable<Reweb[]>,
+  notes: NoteStyle,
 ): AsyncGenerator<string> {
   let written = 0;
   for await (const page of pages) {
     yield (written === 0 ? opening : "") +
-      (await mapInSlices(page, (reweb) => template.item(reweb, written++))).join("");
+      (await mapInSlices(page, (reweb) => template.item(reweb, written++, notes))).join("");
   }
   yield (written === 0 ? opening : "") + template.closing;
 }

@@ -3,17 +3,18 @@ import { type Options, toMarkdown } from "mdast-util-to-markdown";
 import type { Nodes } from "xast";
 import { toXml } from "xast-util-to-xml";
 import { x } from "xastscript";
-import type { ExportFormat } from "../../../shared/contracts/imports.ts";
+import type { ExportFormat, NoteStyle } from "../../../shared/contracts/imports.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { siteName } from "../../../shared/links/site.ts";
 import { fullerViaUrl } from "../../../shared/links/via.ts";
+import { keptMarkdown } from "./kept-note.ts";
 
 /** The parts of an export file, kept apart so that it can be streamed one reweb at a time. */
 export interface ExportTemplate {
   contentType: string;
   extension: string;
   opening(siteUrl: string, exportedAt: string): string;
-  item(reweb: Reweb, index: number): string;
+  item(reweb: Reweb, index: number, notes: NoteStyle): string;
   closing: string;
 }
 
@@ -87,7 +88,11 @@ function paragraph(children: PhrasingContent[]): Paragraph {
   return { type: "paragraph", children };
 }
 
-function blockquote(note: string): Blockquote {
+function blockquote(note: string, style: NoteStyle): Blockquote {
+  const kept = style === "markdown" ? keptMarkdown(note) : undefined;
+  // The serialiser writes an `html` node as it is.
+  if (kept) return { type: "blockquote", children: [{ type: "html", value: kept }] };
+
   const passages = note.trim().split(/\n\s*\n/);
   return { type: "blockquote", children: passages.map((passage) => paragraph([text(passage)])) };
 }
@@ -100,12 +105,12 @@ const markdownTemplate: ExportTemplate = {
       { type: "heading", depth: 1, children: [text("Rewebs of "), link(siteUrl, siteName(siteUrl))] },
       MARKDOWN_OPTIONS,
     ),
-  item({ url, title, note, tags, via, via_url, post_url, at }) {
+  item({ url, title, note, tags, via, via_url, post_url, at }, _index, notes) {
     const line = paragraph([link(url, title ?? url), text(` · ${at.slice(0, 10)}`)]);
     if (via) line.children.push(text(" · via "), link(fullerViaUrl({ via, via_url }) ?? via, siteName(via)));
     if (post_url) line.children.push(text(" · "), link(post_url, "my post"));
     if (tags.length > 0) line.children.push(text(` · tags: ${tags.join(", ")}`));
-    return `\n${toMarkdown({ type: "listItem", spread: true, children: note ? [line, blockquote(note)] : [line] }, MARKDOWN_OPTIONS)}`;
+    return `\n${toMarkdown({ type: "listItem", spread: true, children: note ? [line, blockquote(note, notes)] : [line] }, MARKDOWN_OPTIONS)}`;
   },
   closing: "",
 };

@@ -1,5 +1,5 @@
 import { h } from "hastscript";
-import type { ExportFormat, Import } from "../../../../../shared/contracts/imports.ts";
+import type { ExportFormat, Import, NoteStyle } from "../../../../../shared/contracts/imports.ts";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { catchProblem, type List } from "../../api-client.ts";
@@ -22,7 +22,12 @@ import {
 import { type Section, type SectionView, sectionView } from "./section.ts";
 
 const FILE_LIMIT = { bytes: LIMITS.importBytes, advice: "Import it in parts." };
-const EXPORTS: Record<ExportFormat, string> = { json: "JSON", html: "Browser bookmarks", markdown: "Markdown" };
+const EXPORTS: [name: string, query: { format: ExportFormat; notes?: NoteStyle }][] = [
+  ["JSON", { format: "json" }],
+  ["Browser bookmarks", { format: "html" }],
+  ["Markdown", { format: "markdown" }],
+  ["Markdown with formatted notes", { format: "markdown", notes: "markdown" }],
+];
 
 function readingOptions(context: Context) {
   return { encoding: readQuery(context)("encoding"), link: readQuery(context)("link") };
@@ -35,8 +40,9 @@ async function overview(context: Context, problem?: Problem): Promise<SectionVie
   const { items, next_cursor } = list instanceof Problem ? { items: [], next_cursor: null } : list;
   const options = readingOptions(context);
   const hint = `Up to ${LIMITS.importBytes / 2 ** 20} MiB. A zip or gzip file is fine.`;
-  const download = ([format, name]: [string, string]) =>
-    h("a.button.quiet", { href: withQuery("/settings/export", { format }) }, name);
+  const downloads = EXPORTS.map(([name, query]) =>
+    h("a.button.quiet", { href: withQuery("/settings/export", query) }, name),
+  );
   return sectionView(
     problem ?? (list instanceof Problem ? list : undefined),
     h("h2", "Import"),
@@ -52,7 +58,7 @@ async function overview(context: Context, problem?: Problem): Promise<SectionVie
     h("section#export", [
       h("h2", "Export"),
       h("p", "Download all your rewebs. JSON and browser bookmarks can be imported again."),
-      h("p.buttons", Object.entries(EXPORTS).map(download)),
+      h("p.buttons", downloads),
     ]),
   );
 }
@@ -91,7 +97,8 @@ function removal(query: { only?: "preview" }) {
 
 function exportAll(context: Context): Promise<Response> {
   requireSession(context);
-  return context.api.download(withQuery("/api/export", { format: readQuery(context)("format") }));
+  const query = readQuery(context);
+  return context.api.download(withQuery("/api/export", { format: query("format"), notes: query("notes") }));
 }
 
 export const importsSection: Section = {
