@@ -44,7 +44,7 @@ async function readEntries({ url, body, contentType }: Document, link: LinkChoic
   if (REWEB_GENERATOR.test(preamble)) throw madeByReweb();
 
   const collector = createCollector();
-  const context = { link, address: url, warn: () => {} };
+  const context = { link, address: url, warn: () => {}, pause: () => nextTurn() };
   const reader = format.open((raw) => collector.add(forSource(raw, url), undefined), context);
   for (const chunk of textChunks(body, encoding)) {
     await reader.write(chunk);
