@@ -23,6 +23,13 @@ export function addAdminCommands(program: Command, settings: () => Settings): vo
     .option("--revoke", "also revoke the site's earlier keys")
     .action(action(() => import("./add-site.ts")));
 
+  admin
+    .command("move")
+    .description("give a member a new address without a proof; its keys, rewebs and readers follow")
+    .argument("<old>")
+    .argument("<new>")
+    .action(action(() => import("./move.ts")));
+
   addListingCommands(admin, action);
   addModerationCommands(admin, action);
 

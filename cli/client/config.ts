@@ -12,6 +12,10 @@ export const Registration = z.object({
   claim: z.string(),
   expires_at: z.string(),
   already_joined: z.boolean(),
+  // The previous release sends and saves none of these.
+  similar_site: z.string().nullish(),
+  moved_to: z.string().nullish(),
+  accepts_description: z.boolean().optional(),
 });
 
 const PendingClaim = Registration.extend({ server: z.string(), typed_site: z.string() });

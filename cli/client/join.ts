@@ -1,11 +1,11 @@
-import { isIP } from "node:net";
 import { createInterface } from "node:readline";
 import { z } from "zod";
 import { EXIT, Failure } from "../failure.ts";
 import { printable } from "../terminal.ts";
-import { ApiError, callApi } from "./api.ts";
+import { ApiError, type Connection, callApi } from "./api.ts";
 import { configPath, loadConfig, type PendingClaim, Registration, updateConfig } from "./config.ts";
-import { chooseServer } from "./connection.ts";
+import { chooseServer, connectionWithKey } from "./connection.ts";
+import { proofInstructions } from "./proof-instructions.ts";
 
 const Verified = z.object({
   site_url: z.string(),
@@ -14,40 +14,44 @@ const Verified = z.object({
   revoked_keys: z.number(),
 });
 
+/** Who is joining. A member who moves has a key, and the address to move from. */
+interface Applicant extends Connection {
+  movingFrom?: string;
+}
+
+/** No change to the proof helps with these. */
+const FINAL_CODES = ["banned", "claim_invalid", "key_invalid", "scope_insufficient", "site_exists"];
+
 const RETRY_ADVICE = "Run the same command again when the proof is in place; the tag stays the same.";
 
 function say(...lines: string[]): void {
   console.log(printable(lines.join("\n")));
 }
 
-function isClaimFor(pending: PendingClaim, server: string, site: string): boolean {
+function isSameAddress(one: string, other: string): boolean {
   const normalize = (address: string) => address.replace(/^https:\/\//, "").replace(/\/$/, "");
-  return pending.server === server && [pending.typed_site, pending.site_url].map(normalize).includes(normalize(site));
+  return normalize(one) === normalize(other);
+}
+
+function isClaimFor(pending: PendingClaim, server: string, site: string): boolean {
+  return (
+    pending.server === server && [pending.typed_site, pending.site_url].some((known) => isSameAddress(known, site))
+  );
 }
 
 function isUnexpired(pending: PendingClaim): boolean {
   return Date.parse(pending.expires_at) > Date.now();
 }
 
-async function register(server: string, site: string): Promise<PendingClaim> {
+async function register(applicant: Applicant, site: string): Promise<PendingClaim> {
+  const { server } = applicant;
   const call = { method: "POST", path: "/api/register", json: { site_url: site } } as const;
-  const pending = { ...(await callApi({ server }, call, Registration)).body, server, typed_site: site };
+  const pending = { ...(await callApi(applicant, call, Registration)).body, server, typed_site: site };
   await updateConfig((config) => ({
     ...config,
     pending: [pending, ...config.pending.filter((other) => isUnexpired(other) && !isClaimFor(other, server, site))],
   }));
   return pending;
-}
-
-function explainProofs({ site_url, tag, token, already_joined }: PendingClaim): void {
-  const { origin, hostname, pathname } = new URL(site_url);
-  say(`To show that ${site_url} is yours, put this tag in the <head> of that page:`, "", `  ${tag}`, "");
-  if (pathname === "/") {
-    say(`Or put this line in ${origin}/.well-known/reweb.txt:`, "", `  ${token}`, "");
-    const hasName = !isIP(hostname) && !hostname.startsWith("[");
-    if (hasName) say(`Or add this DNS TXT record at _reweb.${hostname}:`, "", `  reweb-verification=${token}`, "");
-  }
-  if (already_joined) say("This site has joined before. Verifying keeps its rewebs and revokes its earlier keys.", "");
 }
 
 async function verify({ server, claim }: PendingClaim): Promise<void> {
@@ -67,24 +71,40 @@ async function verify({ server, claim }: PendingClaim): Promise<void> {
   say("", "Next, share a page:", "", '  reweb add https://example.com/ --note "Worth a read"');
 }
 
+/** The saved account changes only if it is the site that moved, and not another that REWEB_API_KEY names. */
+async function move(applicant: Applicant, { claim }: PendingClaim): Promise<void> {
+  const call = { method: "POST", path: "/api/verify", json: { claim, move: true } } as const;
+  const { site_url, feed_url } = (await callApi(applicant, call, Verified)).body;
+  await updateConfig(({ account, pending }) => {
+    const hasMoved = account?.server === applicant.server && account.site_url === applicant.movingFrom;
+    return {
+      account: hasMoved ? { ...account, site_url } : account,
+      pending: pending.filter((other) => other.claim !== claim),
+    };
+  });
+  say(`Moved to ${site_url}. You can remove the proofs now.`, "", `  Feed: ${feed_url}`, "");
+  say("Your keys still work, and your old feed and page redirect to the new ones.");
+}
+
 /** Tries to verify each time `enterPressed` resolves to true, or just once if it is not given. */
-async function proveSite(server: string, site: string, enterPressed?: () => Promise<boolean>): Promise<void> {
+async function proveSite(applicant: Applicant, site: string, enterPressed?: () => Promise<boolean>): Promise<void> {
+  const { server, movingFrom } = applicant;
   const resumed = (await loadConfig()).pending.find((other) => isUnexpired(other) && isClaimFor(other, server, site));
-  let pending = resumed ?? (await register(server, site));
-  explainProofs(pending);
+  let pending = resumed ?? (await register(applicant, site));
+  say(...proofInstructions(pending, movingFrom));
   while (!enterPressed || (await enterPressed())) {
     try {
-      return await verify(pending);
+      return await (movingFrom ? move(applicant, pending) : verify(pending));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       const code = error instanceof ApiError ? error.code : undefined;
       if (code === "claim_invalid" && (enterPressed || pending === resumed)) {
         say("That registration is no longer valid. Here is a new one, with a new tag.", "");
-        pending = await register(server, site);
-        explainProofs(pending);
+        pending = await register(applicant, site);
+        say(...proofInstructions(pending, movingFrom));
         continue;
       }
-      const worthRetrying = error.exitCode === EXIT.unreachable || (code && !/^(banned|claim_invalid)$/.test(code));
+      const worthRetrying = error.exitCode === EXIT.unreachable || (code && !FINAL_CODES.includes(code));
       if (!worthRetrying) throw error;
       if (!enterPressed) throw new Failure(`Not verified yet: ${error.message}\n${RETRY_ADVICE}`, error.exitCode);
       say(`Not verified yet: ${error.message}`, "");
@@ -93,14 +113,31 @@ async function proveSite(server: string, site: string, enterPressed?: () => Prom
   throw new Failure(`Not verified yet. ${RETRY_ADVICE}`);
 }
 
-export async function joinSite(site: string, options: { server?: string; wait: boolean }): Promise<void> {
-  const server = await chooseServer(options.server);
-  if (!options.wait || !process.stdin.isTTY || !process.stdout.isTTY) return proveSite(server, site);
+async function movingMember(serverOption: string | undefined): Promise<Applicant> {
+  const connection = await connectionWithKey(serverOption);
+  const { body } = await callApi(connection, { method: "GET", path: "/api/me" }, Verified.pick({ site_url: true }));
+  return { ...connection, movingFrom: body.site_url };
+}
+
+interface JoinOptions {
+  server?: string;
+  wait: boolean;
+  move?: boolean;
+}
+
+export async function joinSite(site: string, options: JoinOptions): Promise<void> {
+  const applicant: Applicant = options.move
+    ? await movingMember(options.server)
+    : { server: await chooseServer(options.server) };
+  if (applicant.movingFrom && isSameAddress(applicant.movingFrom, site)) {
+    return say(`Your site is at ${applicant.movingFrom} already.`);
+  }
+  if (!options.wait || !process.stdin.isTTY || !process.stdout.isTTY) return proveSite(applicant, site);
 
   const keyboard = createInterface({ input: process.stdin });
   const lines = keyboard[Symbol.asyncIterator]();
   try {
-    await proveSite(server, site, async () => {
+    await proveSite(applicant, site, async () => {
       say("Press Enter to check, or Ctrl-C to stop. The same command carries on later with the same tag.");
       return !(await lines.next()).done;
     });

@@ -7,6 +7,7 @@ import type { FeedCache, RenderedFeed } from "./cache/cache.ts";
 import { acceptsGzip, type FeedResponse, isNotModified, notModified, prepareResponse } from "./cache/response.ts";
 import type { Watcher } from "./cache/watcher.ts";
 import { canonicalAddress, type FeedOptions, type FeedRequest, type ReadContext } from "./feeds/feed.ts";
+import { redirectToNewName, SiteMoved } from "./feeds/moved.ts";
 import { renderDocument } from "./render/document.ts";
 import { RENDERER_VERSION } from "./render/rss.ts";
 
@@ -80,6 +81,9 @@ export function createResponder(context: ResponderContext, cache: FeedCache, wat
       try {
         return respond(request, await cache.refresh(address, gzip, () => renderInTurn(feed, gzip, client)));
       } catch (error) {
+        if (error instanceof SiteMoved && feed.namePlace) {
+          return redirectToNewName(request, publicUrl, feed.namePlace, error.newName);
+        }
         const earlier = error instanceof Problem && error.status === 503 && cache.earlier(address, gzip);
         if (earlier && (await feed.mayServeCopy?.(context, earlier.lastModified))) return respond(request, earlier);
         throw error;

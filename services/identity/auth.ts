@@ -12,7 +12,7 @@ import type { Identity } from "./context.ts";
 import type { Site } from "./sites/store.ts";
 
 /** The site whose key the request carries. A banned site may still read. */
-export function authenticate({ sql }: Identity, request: Request, needs: Scope = "full"): Promise<Site> {
+export function authenticate({ sql }: { sql: Queryable }, request: Request, needs: Scope = "full"): Promise<Site> {
   return siteOfKey(sql, keyDigestOf(request), needs);
 }
 

@@ -12,6 +12,7 @@ import { required } from "../../shared/service/settings.ts";
 import { followRoutes } from "./follows/routes.ts";
 import { startFollowUpkeep } from "./follows/upkeep.ts";
 import { deleteExpiredClaims } from "./joining/claims.ts";
+import { mendFormerNames } from "./joining/name-release.ts";
 import { joiningRoutes } from "./joining/routes.ts";
 import { deleteExpiredPairings } from "./keys/pairings.ts";
 import { keyRoutes } from "./keys/routes.ts";
@@ -33,6 +34,7 @@ export function startIdentity(options: ServiceOptions): Service {
     startLoop({ name: "Upkeep", log, everyMs: 60_000 }, async () => {
       await deleteExpiredClaims(database.background);
       await deleteExpiredPairings(database.background);
+      await mendFormerNames(database.background, publicUrl);
       await forgetLapsedQuotas(database.background, "identity");
     }),
   ]);

@@ -8,6 +8,15 @@ export type Source = (typeof SOURCES)[number];
 const siteMark = z.object({
   site_id: z.string(),
   name_digest: z.string().describe("The SHA-256 of the site name, in hex"),
+  former_name_digests: z.array(z.string()).optional().describe("The same of each of its former names"),
+});
+
+const siteState = z.object({
+  ...profile.shape,
+  former_names: z
+    .array(z.string())
+    .optional()
+    .describe("The names that it has moved away from, and that still lead to it. Absent if it has never moved."),
 });
 
 const follow = z.object({ site_id: z.string().describe("The follower"), followed_id: z.string() });
@@ -24,8 +33,11 @@ export const PUBLIC_EVENTS = {
     summary: "A reweb is gone, alone or with its deleted or banned site.",
     data: z.object({ id: z.string(), site_id: z.string(), page_id: pageIdField }),
   },
-  "reweb.identity.site.verified": { summary: "A site joined, or proved its ownership again.", data: profile },
-  "reweb.identity.site.updated": { summary: "A profile changed. This is its whole new state.", data: profile },
+  "reweb.identity.site.verified": { summary: "A site joined, or proved its ownership again.", data: siteState },
+  "reweb.identity.site.updated": {
+    summary: "A profile changed, or its site moved. This is its whole new state.",
+    data: siteState,
+  },
   "reweb.identity.site.deleted": { summary: "A site left.", data: siteMark },
   "reweb.identity.site.banned": { summary: "The operator banned a site.", data: siteMark },
   "reweb.identity.site.unbanned": { summary: "A ban was lifted. A site.updated follows.", data: siteMark },

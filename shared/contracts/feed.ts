@@ -150,7 +150,8 @@ export const feedApi = {
     method: "get",
     path: "/feed/home/{site}",
     summary: "Follow everyone whom a site follows",
-    description: "What they shared in the last 30 days, imports aside, with each page once. A deleted site is a 410.",
+    description:
+      "What they shared in the last 30 days, imports aside, with each page once. A moved site is a 301, and a deleted one a 410.",
     query: feedView.extend({ min: minSharers }),
     answers,
   }),
@@ -183,7 +184,8 @@ export const feedApi = {
     method: "get",
     path: "/feed/{site}",
     summary: "Follow a site's rewebs",
-    description: "`site` is a site name or its address, plain or percent-encoded. A deleted site is a 410.",
+    description:
+      "`site` is a site name or its address, plain or percent-encoded. A moved site is a 301, and a deleted one a 410.",
     query: feedView.extend({ tag: z.string().optional() }),
     answers,
   }),

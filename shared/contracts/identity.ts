@@ -14,6 +14,9 @@ export const registration = z.object({
   claim: z.string().describe("Secret: it is exchanged for a key"),
   expires_at: time,
   already_joined: z.boolean(),
+  similar_site: z.string().nullable().describe("A member whose address differs only by www."),
+  moved_to: z.string().nullable().describe("Where the member that had this address has moved to"),
+  accepts_description: z.boolean().describe("Whether the token also counts in the page's description"),
 });
 
 export const verification = z.object({
@@ -46,7 +49,15 @@ export const identityApi = {
     summary: "Check the proof and get a key",
     description:
       "Every earlier key of the site is revoked. A failed check is a 422 and can be retried. For 10 minutes after it succeeds it can be repeated, which replaces the key that it issued.",
-    body: z.object({ claim: z.string() }),
+    body: z.object({
+      claim: z.string(),
+      move: z
+        .boolean()
+        .optional()
+        .describe(
+          "Gives the address to the site whose full key is sent, and answers with that key. The old address must hold the token too, or redirect to the new one.",
+        ),
+    }),
     answers: { 200: { description: "The site is proven", schema: verification } },
   }),
   getMe: operation({
@@ -61,7 +72,7 @@ export const identityApi = {
     method: "patch",
     path: "/api/me",
     summary: "Change your profile",
-    description: "An absent field stays. Null or an empty string clears it.",
+    description: "An absent field stays. Null or an empty string clears it. site_url is ignored: verify moves a site.",
     needsKey: true,
     body: profileChanges,
     answers: { 200: { description: "The profile", schema: profile } },

@@ -8,6 +8,7 @@ export const LIMITS = {
   bodyBytes: 64 * 1024,
   importBytes: 64 * 1024 * 1024,
   importEntries: 100_000,
+  formerNames: 20,
   mergedSites: 100,
   follows: 1000,
   sources: 5,

@@ -16,6 +16,7 @@ const QUOTAS = {
   mentions: { limit: 600, seconds: 60 * 60, rule: "A site's Webmentions may make 600 requests an hour" },
   mentionsToDomain: { limit: 100, seconds: 60 * 60, rule: "A site's Webmentions may ask one domain 100 times an hour" },
   newSites: { limit: 20, seconds: DAY, rule: "Up to 20 sites of one domain may join in a day" },
+  moves: { limit: 1, seconds: DAY, rule: "A site may move once a day" },
 };
 
 type Quota = keyof typeof QUOTAS;

@@ -58,6 +58,16 @@ export function siteName(siteUrl: string): string {
   return siteUrl.replace(/^https?:\/\//, "");
 }
 
+/** An address that has this name. A name keeps port 443 only if its scheme is http. */
+export function siteUrlOfName(name: string): string {
+  return `${/^[^/]+:443(\/|$)/.test(name) ? "http" : "https"}://${name}`;
+}
+
+/** The same address with `www.` added or taken away. */
+export function otherWwwSpelling(siteUrl: string): string {
+  return siteUrl.replace(/^(https?:\/\/)(www\.)?/, (_, scheme, www) => (www ? scheme : `${scheme}www.`));
+}
+
 /** The names of the sites in one look-up, in order, each once. */
 export function parseSiteNames(inputs: string[]): string[] {
   const names = [...new Set(inputs.map((input) => siteName(parseSiteUrl(input))))];

@@ -32,6 +32,7 @@ export function digestFeed(url: string): FeedRequest {
     path: "/feed/digest",
     parameters,
     options,
+    namePlace: { parameter: "home" },
     costly: true,
     async read(context) {
       const { sql, publicUrl } = context;

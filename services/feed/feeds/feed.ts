@@ -33,11 +33,16 @@ export interface FeedPage {
   changedAt: number;
 }
 
+/** Where a feed's address holds its site's name: after a prefix of the path, or in a parameter. */
+export type NamePlace = { prefix: string } | { parameter: string };
+
 /** A parsed request: the feed's canonical path and parameters, and how to read it. */
 export interface FeedRequest {
   path: string;
   parameters: [name: string, value: string][];
   options: FeedOptions;
+  /** For a feed of one site, which is redirected once that site has moved. */
+  namePlace?: NamePlace;
   /** A costly feed is read on connections of its own, within a bounded share of the replica. Past that it is a 503. */
   costly?: boolean;
   /** Whether ingest tells the WebSub hub, if there is one, when the feed at this very address changes. */

@@ -1,9 +1,8 @@
 import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
-import { siteName } from "../../../shared/links/site.ts";
 import { followsTopic, nameDigestOf, siteTopic, type Topic } from "../cache/topics.ts";
 import { rebuildingProblem } from "../queries.ts";
 import type { ReadContext } from "./feed.ts";
-import { siteGone, siteUnknown } from "./problems.ts";
+import { whyNoFeed } from "./moved.ts";
 
 interface Follower {
   site_id: string;
@@ -22,7 +21,7 @@ export interface Followed {
   now: number;
 }
 
-/** The sites that a member follows. Throws a 404 or a 410 as that member's own feed would. */
+/** The sites that a member follows. Throws a redirect, a 404 or a 410 as that member's own feed would. */
 export async function readFollowed({ sql, catchUpWithIdentity }: ReadContext, siteUrl: string): Promise<Followed> {
   const digest = nameDigestOf(siteUrl);
   let { follower, now } = await readFollower(sql, digest);
@@ -30,8 +29,7 @@ export async function readFollowed({ sql, catchUpWithIdentity }: ReadContext, si
     await catchUpWithIdentity();
     ({ follower, now } = await readFollower(sql, digest));
   }
-  if (!follower) throw siteUnknown(siteName(siteUrl));
-  if (!follower.active) throw siteGone(siteName(siteUrl));
+  if (!follower?.active) throw await whyNoFeed({ sql }, siteUrl);
   const digests = [digest, ...follower.follows.flatMap(([, nameDigest]) => nameDigest ?? [])];
   return {
     followerId: follower.site_id,

@@ -18,6 +18,7 @@ export function homeFeed(url: string, pathAfterHome: string): FeedRequest {
     path: `/feed/home/${name}`,
     parameters: min > 1 ? [["min", String(min)]] : [],
     options,
+    namePlace: { prefix: "/feed/home/" },
     costly: true,
     async read(context) {
       const { siteIds, topics, now } = await readFollowed(context, siteUrl);

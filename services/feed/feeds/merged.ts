@@ -4,6 +4,7 @@ import { Problem } from "../../../shared/contracts/problem.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { parseSiteUrl, siteName } from "../../../shared/links/site.ts";
 import { nameDigestOf, siteTopic } from "../cache/topics.ts";
+import { findMembers } from "../site-names.ts";
 import { type FeedRequest, toFeedPage } from "./feed.ts";
 import { mergeRewebs } from "./merging.ts";
 
@@ -24,10 +25,13 @@ export function mergedFeed(url: string): FeedRequest {
     costly: true,
     async read(context) {
       const digests = names.map(nameDigestOf);
-      const sites = context.sql`
-        select site_id from unnest(${digests}::text[]) digest,
-          lateral (select site_id from feed.sites where name_digest = digest and profile is not null limit 1) named`;
-      const pages = await mergeRewebs(context, { sites, topics: digests.map(siteTopic), min }, options);
+      const members = await findMembers(context.sql, digests);
+      const sites = context.sql`select unnest(${members.map(({ site_id }) => site_id)}::uuid[]) as site_id`;
+      // A site that has moved announces its rewebs under its new name.
+      const topics = [...new Set([...digests, ...members.map(({ site_url }) => nameDigestOf(site_url))])].map(
+        siteTopic,
+      );
+      const pages = await mergeRewebs(context, { sites, topics, min }, options);
       const description = `Pages rewebbed by ${names.join(", ")}`;
       return toFeedPage({ title: titleOf(names), link: context.publicUrl, description }, pages, options);
     },

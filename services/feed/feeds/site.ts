@@ -8,7 +8,7 @@ import type { SiteRow } from "../projections/sites.ts";
 import { readItems } from "../queries.ts";
 import type { Channel } from "../render/model.ts";
 import { type FeedRequest, newestFirst, type ReadContext, toFeedPage, USUAL_LIMIT } from "./feed.ts";
-import { siteGone, siteUnknown } from "./problems.ts";
+import { whyNoFeed } from "./moved.ts";
 
 export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
   const { tag: givenTag, ...options } = readQuery(url, feedApi.getSiteFeed.query);
@@ -36,13 +36,13 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
     parameters: tag ? [["tag", tag]] : [],
     options,
     isHubTopic: !tag && options.limit === USUAL_LIMIT && options.cursor === undefined,
+    namePlace: { prefix: "/feed/" },
     async read(context) {
       let result = await readSite(context);
       // Feed readers unsubscribe on a 404 or 410, so first check that the site has not just joined.
       if (!result.extra?.profile) result = await context.catchUpWithIdentity().then(() => readSite(context));
       const site = result.extra;
-      if (!site) throw siteUnknown(name);
-      if (!site.profile) throw siteGone(name);
+      if (!site?.profile) throw await whyNoFeed(context, siteUrl);
       return toFeedPage(channelOf(site.profile, tag), result, options);
     },
     async mayServeCopy({ sql }, lastModified = 0) {

@@ -1,10 +1,11 @@
 import { discoveryApi } from "../../../shared/contracts/discovery.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { parseSiteUrl, siteName } from "../../../shared/links/site.ts";
-import { LATEST } from "../cache/topics.ts";
+import { LATEST, nameDigestOf, siteTopic } from "../cache/topics.ts";
 import { viaTerm } from "../latest/terms.ts";
 import type { FeedRequest } from "./feed.ts";
 import { readLatest } from "./latest.ts";
+import { followMove } from "./moved.ts";
 
 /** The rewebs that credit a site, which need not be a member. */
 export function viaFeed(url: string): FeedRequest {
@@ -15,11 +16,14 @@ export function viaFeed(url: string): FeedRequest {
     path: "/feed/via",
     parameters: [["site", name]],
     options,
+    namePlace: { parameter: "site" },
     costly: true,
-    read(context) {
+    async read(context) {
+      await followMove(context, siteUrl);
       const description = `Who passed on what they found through ${name}`;
       const channel = { title: `Rewebs via ${name}`, link: context.publicUrl, description };
-      return readLatest(context, { terms: [viaTerm(siteUrl)], topic: LATEST, channel }, options);
+      const page = await readLatest(context, { terms: [viaTerm(siteUrl)], topic: LATEST, channel }, options);
+      return { ...page, topics: [...page.topics, siteTopic(nameDigestOf(siteUrl))] };
     },
   };
 }

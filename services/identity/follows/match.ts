@@ -1,6 +1,6 @@
 import type { Sql } from "../../../shared/database/connect.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
-import type { Site } from "../sites/store.ts";
+import { type Site, siteIdNamed } from "../sites/store.ts";
 import { candidateSites } from "./addresses.ts";
 
 /** Twice what anybody can follow. It bounds the answer's size. */
@@ -10,23 +10,26 @@ const NAMES_PER_QUERY = 2000;
 /** No feed's address is longer than a request's headers may be. */
 const MAX_ADDRESS_LENGTH = 16 * 1024;
 
-/** The members that these addresses stand for, in order, each once. */
+/** The members that these addresses stand for, now or before they moved, in order, each once. */
 export async function matchMembers(sql: Sql, addresses: string[], publicUrl: string): Promise<Site[]> {
   const plausible = addresses.filter(({ length }) => length <= MAX_ADDRESS_LENGTH);
   const candidates = (await mapInSlices(plausible, (address) => candidateSites(address, publicUrl))).flat();
   const matches = new Set<string>();
   for (const batch of inBatches(candidates)) {
-    const rows = await sql`select name from identity.sites where name = any (${batch.flat()}::text[])`;
-    const known = new Set(rows.map(({ name }) => name));
+    const rows = await sql`
+      select * from (
+        select name, ${siteIdNamed(sql, sql`asked.name`)} as site_id from unnest(${batch.flat()}::text[]) asked (name) offset 0
+      ) resolved where site_id is not null`;
+    const known = new Map<string, string>(rows.map(({ name, site_id }) => [name, site_id]));
     for (const names of batch) {
-      const likeliest = names.find((name) => known.has(name));
+      const likeliest = names.map((name) => known.get(name)).find(Boolean);
       if (likeliest !== undefined && matches.size < MAX_MATCHES) matches.add(likeliest);
     }
   }
   // Banned sites are dropped only now, so that a banned site's address is not taken for that of the site above it.
   return sql<Site[]>`
-    select member.* from unnest(${[...matches]}::text[]) with ordinality matched (name, place), lateral (
-      select * from identity.sites where name = matched.name and not banned limit 1
+    select member.* from unnest(${[...matches]}::uuid[]) with ordinality matched (site_id, place), lateral (
+      select * from identity.sites where site_id = matched.site_id and not banned limit 1
     ) member order by place`;
 }
 

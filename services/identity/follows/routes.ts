@@ -11,7 +11,7 @@ import { parseSiteNames, parseSiteUrl, siteName } from "../../../shared/links/si
 import { createShare } from "../../../shared/service/async/share.ts";
 import { spendWriteQuota, writeAsCaller } from "../auth.ts";
 import type { Identity } from "../context.ts";
-import { findSite, requireMember, type Site, toProfile } from "../sites/store.ts";
+import { requireMember, resolveSite, type Site, siteIdNamed, toProfile } from "../sites/store.ts";
 import { intendedSite } from "./addresses.ts";
 import { matchMembers } from "./match.ts";
 import { addressesInOpml } from "./read-opml.ts";
@@ -54,7 +54,7 @@ export function followRoutes(identity: Identity): Route[] {
       const siteUrl = intendedSite((await body()).site_url, publicUrl);
       return writeAsCaller(identity, request, async (tx, { site_id }) => {
         // The lock keeps the site from leaving before this follow is there to be removed with it.
-        await tx`select from identity.sites where name = ${siteName(siteUrl)} for key share`;
+        await tx`select from identity.sites where site_id = ${siteIdNamed(tx, siteName(siteUrl))} for key share`;
         const followed = await requireMember(tx, siteUrl);
         if (followed.site_id === site_id) {
           throw new Problem(422, "own_site", "That is your own site. Your rewebs are in its feed already.");
@@ -68,7 +68,7 @@ export function followRoutes(identity: Identity): Route[] {
       await spendWriteQuota(identity, request, "follows");
       const siteUrl = intendedSite(query().site_url, publicUrl);
       return writeAsCaller(identity, request, async (tx, { site_id }) => {
-        const followed = await findSite(tx, siteUrl);
+        const followed = await resolveSite(tx, siteUrl);
         if (followed) await removeFollows(tx, [{ site_id, followed_id: followed.site_id }]);
         return noContent();
       });

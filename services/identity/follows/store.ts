@@ -3,7 +3,7 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import type { Position } from "../../../shared/database/paging.ts";
-import type { Site } from "../sites/store.ts";
+import { type Site, siteIdNamed } from "../sites/store.ts";
 
 export interface Follow {
   site_id: string;
@@ -89,9 +89,9 @@ export function countFollows(
             ) shown where follows.site_id = member.site_id) as follows,
            exists (
              select from identity.follows where followed_id = member.site_id
-             and site_id = (select site_id from identity.sites where name = ${followerName ?? null} and not banned)
+             and site_id = (select site_id from identity.sites where site_id = ${siteIdNamed(sql, followerName ?? null)} and not banned)
            ) as followed
     from unnest(${names}::text[]) with ordinality asked (name, place), lateral (
-      select site_id, site_url from identity.sites where name = asked.name and not banned limit 1
+      select site_id, site_url from identity.sites where site_id = ${siteIdNamed(sql, sql`asked.name`)} and not banned limit 1
     ) member order by place`;
 }

@@ -24,10 +24,18 @@ export async function createClaim(sql: Queryable, siteUrl: string): Promise<Clai
   return { ...claim, secret };
 }
 
+export async function findClaim(sql: Queryable, digest: string): Promise<Claim | undefined> {
+  return (await sql<Claim[]>`select * from identity.claims where digest = ${digest} and expires_at > now()`)[0];
+}
+
 export async function requireClaim(sql: Queryable, digest: string): Promise<Claim> {
-  const [claim] = await sql<Claim[]>`select * from identity.claims where digest = ${digest} and expires_at > now()`;
-  if (claim) return claim;
-  throw new Problem(
+  const claim = await findClaim(sql, digest);
+  if (!claim) throw claimInvalid();
+  return claim;
+}
+
+export function claimInvalid(): Problem {
+  return new Problem(
     422,
     "claim_invalid",
     "This claim is unknown, spent, or more than 7 days old. Send the secret claim that registering gave you, not the token, or register again.",
@@ -44,6 +52,16 @@ export async function recordSuccess(tx: Transaction, claim: Claim, siteUrl: stri
     values (${claim.digest}, ${claim.token}, ${siteUrl}, ${claim.expires_at}, ${keyId})
     on conflict (digest) do update
     set expires_at = now() + interval '10 minutes', site_url = excluded.site_url, key_id = excluded.key_id`;
+}
+
+/**
+ * Deletes a move's claim, if it had one, and the site's claims that have succeeded. Repeating one of those needs no
+ * proof, and would make a new site at the old address.
+ */
+export async function spendClaimOnMove(tx: Transaction, siteId: string, digest: string | null): Promise<void> {
+  await tx`
+    delete from identity.claims
+    where digest = ${digest} or key_id = any (array(select id from identity.keys where site_id = ${siteId}))`;
 }
 
 export async function deleteExpiredClaims(sql: Queryable): Promise<void> {

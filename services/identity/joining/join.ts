@@ -3,16 +3,25 @@ import { sha256 } from "../../../shared/contracts/digest.ts";
 import type { registration, verification } from "../../../shared/contracts/identity.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
-import { feedUrl, parseSiteUrl } from "../../../shared/links/site.ts";
-import { fetches } from "../../../shared/service/metrics.ts";
+import { feedUrl, otherWwwSpelling, parseSiteUrl } from "../../../shared/links/site.ts";
 import { lockBansShared, refuseIfBanned } from "../bans/bans.ts";
 import type { Identity } from "../context.ts";
 import { emitKeysChanged, issueKey, revokeKeys } from "../keys/store.ts";
-import { emitProfile, findSite, lockOrCreateSite, type Site, toProfile, updateSite } from "../sites/store.ts";
-import { type Claim, createClaim, recordSuccess, requireClaim } from "./claims.ts";
+import {
+  emitProfile,
+  findMovedSite,
+  findSite,
+  lockOrCreateSite,
+  type Site,
+  toProfile,
+  updateSite,
+} from "../sites/store.ts";
+import { acceptsDescription, checkProof, isHttps, refuseWeakProof } from "./checks.ts";
+import { createClaim, recordSuccess, requireClaim } from "./claims.ts";
+import { releaseFormerName } from "./name-release.ts";
 import { countNewSite } from "./new-sites.ts";
 import { verificationTag } from "./proofs/finding.ts";
-import { proveOwnership } from "./proofs/prove.ts";
+import type { Proven } from "./proofs/prove.ts";
 
 type Verification = z.output<typeof verification>;
 
@@ -23,9 +32,11 @@ export async function register({ sql, fetcher }: Identity, typedUrl: string): Pr
     throw new Problem(422, "address_refused", detail);
   }
   await refuseIfBanned(sql, site_url);
-  const [{ token, secret, expires_at }, site] = await Promise.all([
+  const [{ token, secret, expires_at }, site, similar, mover] = await Promise.all([
     createClaim(sql, site_url),
     findSite(sql, site_url),
+    findSite(sql, otherWwwSpelling(site_url)),
+    findMovedSite(sql, site_url),
   ]);
   const tag = verificationTag(token);
   return {
@@ -35,7 +46,14 @@ export async function register({ sql, fetcher }: Identity, typedUrl: string): Pr
     claim: secret,
     expires_at: expires_at.toISOString(),
     already_joined: site !== undefined,
+    similar_site: addressIfShown(similar),
+    moved_to: site ? null : addressIfShown(mover),
+    accepts_description: await acceptsDescription(sql, site_url, site),
   };
+}
+
+function addressIfShown(site: Site | undefined): string | null {
+  return site && !site.banned ? site.site_url : null;
 }
 
 /**
@@ -46,7 +64,10 @@ export async function verify(identity: Identity, secret: string): Promise<Verifi
   const { sql, spend, publicUrl } = identity;
   const submitted = await requireClaim(sql, sha256(secret.trim()));
   await refuseIfBanned(sql, submitted.site_url);
-  const siteUrl = submitted.key_id ? submitted.site_url : await checkProof(identity, submitted);
+  const proof = submitted.key_id
+    ? { siteUrl: submitted.site_url, byDescription: false }
+    : await checkProof(identity, submitted);
+  const { siteUrl } = proof;
 
   return transaction(sql, async (tx) => {
     const { site, created } = await lockSiteForJoining(tx, siteUrl);
@@ -57,7 +78,8 @@ export async function verify(identity: Identity, secret: string): Promise<Verifi
       const detail = `This site was verified over https, and is not verified again over http. Register ${site.site_url}.`;
       throw new Problem(422, "address_refused", detail);
     }
-    const proven = claim.key_id ? site : await markVerified(tx, site, siteUrl, publicUrl);
+    if (!claim.key_id) await refuseWeakProof(tx, proof, created ? undefined : site);
+    const proven = claim.key_id ? site : await markVerified(tx, site, proof, publicUrl);
     const revoked = await revokeKeys(tx, site.site_id, claim.key_id ?? undefined);
     const key = await issueKey(tx, site.site_id, "Issued on verifying");
     await recordSuccess(tx, claim, proven.site_url, key.id);
@@ -74,28 +96,13 @@ export function joinWithoutProof(
 ): Promise<Verification> {
   const siteUrl = parseSiteUrl(typedUrl);
   return transaction(sql, async (tx) => {
-    const site = await markVerified(tx, (await lockSiteForJoining(tx, siteUrl)).site, siteUrl, options.publicUrl);
+    const locked = await lockSiteForJoining(tx, siteUrl);
+    const site = await markVerified(tx, locked.site, { siteUrl, byDescription: false }, options.publicUrl);
     const revoked = options.revoke ? await revokeKeys(tx, site.site_id) : 0;
     const { api_key } = await issueKey(tx, site.site_id, "Issued by the operator");
     await emitKeysChanged(tx, site.site_id);
     return toVerification(site, api_key, revoked, options.publicUrl);
   });
-}
-
-async function checkProof({ sql, fetcher }: Identity, { site_url, token }: Claim): Promise<string> {
-  const httpsOnly = isHttps(await findSite(sql, site_url));
-  try {
-    const { siteUrl } = await proveOwnership(fetcher, site_url, token, { httpsOnly });
-    fetches.inc({ service: "identity", outcome: "ok" });
-    return siteUrl;
-  } catch (error) {
-    if (error instanceof Problem) fetches.inc({ service: "identity", outcome: error.code });
-    throw error;
-  }
-}
-
-function isHttps(site: Site | undefined): boolean {
-  return site?.site_url.startsWith("https:") ?? false;
 }
 
 async function lockSiteForJoining(tx: Transaction, siteUrl: string): ReturnType<typeof lockOrCreateSite> {
@@ -104,12 +111,18 @@ async function lockSiteForJoining(tx: Transaction, siteUrl: string): ReturnType<
   return lockOrCreateSite(tx, siteUrl);
 }
 
-async function markVerified(tx: Transaction, site: Site, site_url: string, publicUrl: string): Promise<Site> {
-  const verified = site.site_url === site_url ? site : await updateSite(tx, site, { site_url });
+async function markVerified(tx: Transaction, site: Site, proof: Proven, publicUrl: string): Promise<Site> {
+  await releaseFormerName(tx, site.name, publicUrl);
+  const verified = await updateSite(tx, site, { site_url: proof.siteUrl, proven_by_description: proof.byDescription });
   await emitProfile(tx, "verified", toProfile(verified, publicUrl));
   return verified;
 }
 
-function toVerification({ site_url }: Site, api_key: string, revoked_keys: number, publicUrl: string): Verification {
+export function toVerification(
+  { site_url }: Site,
+  api_key: string,
+  revoked_keys: number,
+  publicUrl: string,
+): Verification {
   return { site_url, api_key, feed_url: feedUrl(publicUrl, site_url), revoked_keys };
 }

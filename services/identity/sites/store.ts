@@ -1,3 +1,4 @@
+import type { Fragment } from "postgres";
 import { v7 as uuid } from "uuid";
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
@@ -5,6 +6,7 @@ import type { Profile } from "../../../shared/contracts/records.ts";
 import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
 import { emit } from "../../../shared/events/log.ts";
 import { feedUrl, siteName } from "../../../shared/links/site.ts";
+import { formerNamesOf } from "./former-names.ts";
 
 export type ProfileFields = Pick<
   Profile,
@@ -17,6 +19,10 @@ export interface Site extends ProfileFields {
   site_url: string;
   joined_at: Date;
   banned: boolean;
+  proven_by_description: boolean | null;
+  moved_at: Date | null;
+  /** The digest of the claim that its latest move spent. */
+  move_claim: string | null;
 }
 
 export function toProfile(site: Site, publicUrl: string): Profile {
@@ -40,9 +46,30 @@ export async function findSite(sql: Queryable, siteUrl: string): Promise<Site | 
   return (await sql<Site[]>`select * from identity.sites where name = ${siteName(siteUrl)}`)[0];
 }
 
-/** The site, if it is a member and not banned. Else throws a 404. */
+/** The site that has moved away from this address, if the address still leads to it. */
+export async function findMovedSite(sql: Queryable, siteUrl: string): Promise<Site | undefined> {
+  const [site] = await sql<Site[]>`
+    select * from identity.sites
+    where site_id = (select site_id from identity.former_names where name = ${siteName(siteUrl)})`;
+  return site;
+}
+
+/** SQL for the id of the site that has this name, or else of the one that has moved away from it. */
+export function siteIdNamed(sql: Queryable, name: Fragment | string | null): Fragment {
+  return sql`coalesce(
+    (select site_id from identity.sites named where named.name = ${name}),
+    (select site_id from identity.former_names former where former.name = ${name})
+  )`;
+}
+
+/** The site at this address, or else the one that has moved away from it. */
+export async function resolveSite(sql: Queryable, siteUrl: string): Promise<Site | undefined> {
+  return (await sql<Site[]>`select * from identity.sites where site_id = ${siteIdNamed(sql, siteName(siteUrl))}`)[0];
+}
+
+/** The site that this address leads to, if it is a member and not banned. Else throws a 404. */
 export async function requireMember(sql: Queryable, siteUrl: string): Promise<Site> {
-  const site = await findSite(sql, siteUrl);
+  const site = await resolveSite(sql, siteUrl);
   if (!site || site.banned) throw new Problem(404, "site_unknown", `${siteUrl} is not a member. Check the address.`);
   return site;
 }
@@ -63,22 +90,31 @@ export async function updateSite(tx: Transaction, { site_id }: Site, changes: Pa
 }
 
 export async function deleteSite(tx: Transaction, site: Site): Promise<void> {
-  await tx`delete from identity.sites where site_id = ${site.site_id}`;
+  // The event comes first, while the site's former names are still there.
   await emitSiteStatus(tx, "deleted", site);
+  await tx`delete from identity.sites where site_id = ${site.site_id}`;
 }
 
-export function emitProfile(tx: Transaction, verb: "verified" | "updated", profile: Profile): Promise<void> {
-  return emit(tx, "identity", `reweb.identity.site.${verb}`, `site ${profile.site_id}`, profile);
+/** Former names travel with the profile, so they outlast compaction, and leave the log when the site does. */
+export async function emitProfile(tx: Transaction, verb: "verified" | "updated", profile: Profile): Promise<void> {
+  const former_names = await formerNamesOf(tx, profile.site_id);
+  await emit(tx, "identity", `reweb.identity.site.${verb}`, `site ${profile.site_id}`, { ...profile, former_names });
 }
 
 /**
  * The log keeps each entity's latest event. A deletion or ban shares the profile's entity, so it supersedes the
  * profile. An unban has its own entity, so the profile update that follows does not supersede it.
  */
-export function emitSiteStatus(tx: Transaction, verb: "deleted" | "banned" | "unbanned", site: Site): Promise<void> {
+export async function emitSiteStatus(
+  tx: Transaction,
+  verb: "deleted" | "banned" | "unbanned",
+  site: Site,
+): Promise<void> {
   const entity = `${verb === "unbanned" ? "unban" : "site"} ${site.site_id}`;
-  return emit(tx, "identity", `reweb.identity.site.${verb}`, entity, {
+  const formerNames = await formerNamesOf(tx, site.site_id);
+  await emit(tx, "identity", `reweb.identity.site.${verb}`, entity, {
     site_id: site.site_id,
     name_digest: sha256(site.name),
+    former_name_digests: formerNames?.map((name) => sha256(name)),
   });
 }

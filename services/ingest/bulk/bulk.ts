@@ -8,6 +8,7 @@ import type { Site } from "../auth.ts";
 import { BLOCK_CHANGE, blockChangeHandler } from "../moderation/block-change.ts";
 import { withSiteLock } from "../site-lock.ts";
 import { startEmitter } from "./emitter.ts";
+import { MOVED_CREDITS, movedCreditsHandler } from "./moved-credits.ts";
 import { SITE_CHANGE, siteChangeHandler } from "./site-change.ts";
 import { createTurns } from "./turns.ts";
 
@@ -44,6 +45,7 @@ export function createBulk({ bulk, background }: Database, log: Log, onEmitted: 
         startEmitter(background, log, onEmitted),
         startWorker(background, log, SITE_CHANGE, siteChangeHandler(bulk, wake)),
         startWorker(background, log, BLOCK_CHANGE, blockChangeHandler(bulk, wake)),
+        startWorker(background, log, MOVED_CREDITS, movedCreditsHandler(bulk, wake)),
       ];
       loops = started;
       return { stop: () => stopAll(started) };

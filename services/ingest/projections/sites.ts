@@ -6,6 +6,7 @@ import type { Site } from "../auth.ts";
 import { queueSiteChange } from "../bulk/site-change.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { deleteSourcesOnVerification, noteReplayEnded } from "../sources/verification.ts";
+import { forgetFormerNames, saveFormerNames } from "./former-names.ts";
 
 /** Keeps ingest's copy of sites and keys. Work on a site's rewebs is left to a job, so that no revocation waits for it. */
 export const ingestFromIdentity: Projection = {
@@ -28,8 +29,10 @@ async function apply(tx: Transaction, { type, data, time }: RewebEvent): Promise
       return;
     case "reweb.identity.site.verified":
       await deleteSourcesOnVerification(tx, data.site_id, time);
+      await saveFormerNames(tx, data);
       return saveActiveSite(tx, data.site_id, data.site_url);
     case "reweb.identity.site.updated":
+      await saveFormerNames(tx, data);
       return saveActiveSite(tx, data.site_id, data.site_url);
     case "reweb.identity.site.banned":
       return banSite(tx, data.site_id);
@@ -47,6 +50,7 @@ async function banSite(tx: Transaction, siteId: string): Promise<void> {
 }
 
 async function deleteSite(tx: Transaction, siteId: string): Promise<void> {
+  await forgetFormerNames(tx, siteId);
   const deleted = await tx`delete from ingest.sites where site_id = ${siteId}`;
   if (deleted.count > 0) await queueSiteChange(tx, siteId, "deleted");
 }

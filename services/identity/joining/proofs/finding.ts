@@ -7,7 +7,7 @@ type FailureCode =
 
 /** `found` says what was looked at and what was there, and `advice` what to change. Both are whole sentences. */
 export type Failure = { proved: false; code: FailureCode; found: string; advice: string };
-export type Proof = { proved: true; source: string; overHttps: boolean };
+export type Proof = { proved: true; source: string; overHttps: boolean; byDescription?: boolean };
 export type Finding = Proof | Failure;
 
 export function failure(code: FailureCode, found: string, advice = ""): Failure {

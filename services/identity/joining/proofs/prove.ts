@@ -6,17 +6,27 @@ import { checkTag } from "./tag.ts";
 import { checkTxt, txtName, txtRecord } from "./txt-record.ts";
 import { checkFile, WELL_KNOWN_PATH } from "./well-known.ts";
 
-/**
- * Looks for the token in the page, the well-known file and DNS at once. Returns the site's address, upgraded to https
- * if the proof was read over https. `siteUrl` comes from `parseSiteUrl`. Set `httpsOnly` for a site that was verified
- * over https before.
- */
+export interface ProofRules {
+  /** For a site that was verified over https before. */
+  httpsOnly: boolean;
+  /** Whether the token counts in the page's description. It never does for a site with a path. */
+  acceptsDescription?: boolean;
+}
+
+export interface Proven {
+  /** Upgraded to https if the proof was read over https. */
+  siteUrl: string;
+  /** Whether the description was the only proof. */
+  byDescription: boolean;
+}
+
+/** Looks for the token in the page, the well-known file and DNS at once. `siteUrl` comes from `parseSiteUrl`. */
 export async function proveOwnership(
   fetcher: Fetcher,
   siteUrl: string,
   token: string,
-  { httpsOnly }: { httpsOnly: boolean },
-): Promise<{ siteUrl: string }> {
+  { httpsOnly, ...rules }: ProofRules,
+): Promise<Proven> {
   const { hostname, pathname } = new URL(siteUrl);
   if (!fetcher.allowsSite(siteUrl)) {
     const detail = `${hostname} is an IP address that this server does not take as a site, so nothing was fetched.`;
@@ -25,17 +35,23 @@ export async function proveOwnership(
   const httpsUrl = `https://${siteName(siteUrl)}`;
   const provenUrl = (proof: Proof) => (proof.overHttps ? httpsUrl : siteUrl);
   const ownsHost = pathname === "/";
+  const acceptsDescription = ownsHost && rules.acceptsDescription === true;
   const dnsName = ownsHost ? txtName(hostname) : undefined;
 
   const finished = new AbortController();
-  const checks = [checkTag(fetcher, siteUrl, token, finished.signal)];
+  const checks = [checkTag(fetcher, siteUrl, { token, acceptsDescription }, finished.signal)];
   if (ownsHost) checks.push(checkFile(fetcher, siteUrl, token, finished.signal));
   if (dnsName !== undefined) checks.push(checkTxt(fetcher, dnsName, token));
   const isAccepted = (proof: Proof) => !httpsOnly || provenUrl(proof) === httpsUrl;
-  const proof = await firstProof(checks, isAccepted).finally(() => finished.abort());
-  if (proof !== undefined) return { siteUrl: provenUrl(proof) };
+  const isStrong = (proof: Proof) => isAccepted(proof) && !proof.byDescription;
+  const proof = await firstProof(checks, isStrong).finally(() => finished.abort());
+  if (proof !== undefined) return { siteUrl: provenUrl(proof), byDescription: false };
 
+  // The description counts last, because a site that has any other proof is safer from then on.
   const findings = await Promise.all(checks);
+  const described = findings.filter((finding) => finding.proved).find(isAccepted);
+  if (described) return { siteUrl: provenUrl(described), byDescription: true };
+
   const useHttps = `This site was verified over https before, so plain http does not count: register ${httpsUrl}, or ask the operator to vouch for it.`;
   const overHttp = findings.find((finding) => finding.proved);
   if (overHttp) throw new Problem(422, "address_refused", `The token was found in ${overHttp.source}. ${useHttps}`);
@@ -47,6 +63,7 @@ export async function proveOwnership(
     page?.advice,
     httpsOnly && siteUrl !== httpsUrl && useHttps,
     ownsHost ? suggestOtherProofs(token, dnsName) : "A site with a path can be proved only by the tag.",
+    acceptsDescription && "On a hosted blog, put the token in the blog's tagline or description.",
     ...others.map((other) => other.found),
   ];
   throw new Problem(422, page?.code ?? "tag_missing", sentences.filter(Boolean).join(" "));

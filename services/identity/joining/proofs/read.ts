@@ -7,8 +7,8 @@ type ProofRequest = {
   url: string;
   mediaTypes: string[];
   signal: AbortSignal;
-  /** Returns why the response does not hold the proof, or undefined if it does. */
-  check(fetched: Fetched): Failure | undefined;
+  /** Judges the response. `proof` is what to return if it holds the token. */
+  check(fetched: Fetched, proof: Proof): Finding;
 };
 
 /** Fetches a proof, which counts only in a 200 answer of a wanted type, from the site's own address. */
@@ -36,7 +36,7 @@ export async function readProof(fetcher: Fetcher, { url, mediaTypes, signal, che
     return failure("tag_missing", found, `Serve an HTML page there, with the Content-Type ${mediaTypes[0]}.`);
   }
   const proof: Proof = { proved: true, source: fetched.url, overHttps: fetched.url.startsWith("https:") };
-  return check(fetched) ?? proof;
+  return check(fetched, proof);
 }
 
 export function explainTruncation(fetched: Fetched): string {

@@ -10,22 +10,36 @@ import {
   walk,
 } from "../../../../shared/html/parse.ts";
 import type { Fetched, Fetcher } from "../../../../shared/outbound/fetcher.ts";
-import { excerpt, type Failure, type Finding, failure, PROOF_NAME, verificationTag } from "./finding.ts";
+import { DESCRIPTION_NOT_ENOUGH, hasTokenInDescription } from "./description.ts";
+import { excerpt, type Finding, failure, PROOF_NAME, type Proof, verificationTag } from "./finding.ts";
 import { explainTruncation, readProof } from "./read.ts";
 import { siteUrlOf } from "./redirects.ts";
 
-export function checkTag(fetcher: Fetcher, siteUrl: string, token: string, signal: AbortSignal): Promise<Finding> {
-  const mediaTypes = ["text/html", "application/xhtml+xml"];
-  return readProof(fetcher, { url: siteUrl, mediaTypes, signal, check: (page) => checkPage(page, token) });
+interface Sought {
+  token: string;
+  acceptsDescription: boolean;
 }
 
-function checkPage(page: Fetched, token: string): Failure | undefined {
+export function checkTag(fetcher: Fetcher, siteUrl: string, sought: Sought, signal: AbortSignal): Promise<Finding> {
+  const mediaTypes = ["text/html", "application/xhtml+xml"];
+  return readProof(fetcher, {
+    url: siteUrl,
+    mediaTypes,
+    signal,
+    check: (page, proof) => checkPage(page, sought, proof),
+  });
+}
+
+function checkPage(page: Fetched, { token, acceptsDescription }: Sought, proof: Proof): Finding {
   const source = decodeHtml(page.body, page.contentType);
   const document = parseHtml(source);
   const head = firstElement(document, "head");
   const tags = [...elements(document, "meta")].filter(isVerificationTag);
   const inHead = tags.filter((tag) => tag.parentNode === head).map(contentOf);
-  if (inHead.includes(token)) return undefined;
+  if (inHead.includes(token)) return proof;
+
+  const inDescription = hasTokenInDescription(document, token);
+  if (inDescription && acceptsDescription) return { ...proof, byDescription: true };
 
   const wanted = verificationTag(token);
   if (tags.some((tag) => contentOf(tag) === token)) {
@@ -37,7 +51,7 @@ function checkPage(page: Fetched, token: string): Failure | undefined {
     return failure("tag_mismatch", found, `Make the tag exactly ${wanted}; if a form builds it, enter only ${token}.`);
   }
   const clues = [
-    source.includes(token) && explainMisplacedToken(document, token),
+    inDescription ? DESCRIPTION_NOT_ENOUGH : source.includes(token) && explainMisplacedToken(document, token),
     explainMetaRefresh(document, page.url),
     page.truncated && explainTruncation(page),
   ].filter((clue) => typeof clue === "string");

@@ -1,13 +1,14 @@
 import { decodeFile } from "../../../../shared/html/decode.ts";
 import type { Fetched, Fetcher } from "../../../../shared/outbound/fetcher.ts";
-import { type Failure, type Finding, failure } from "./finding.ts";
+import { type Failure, type Finding, failure, type Proof } from "./finding.ts";
 import { explainTruncation, readProof } from "./read.ts";
 
 export const WELL_KNOWN_PATH = "/.well-known/reweb.txt";
 
 export function checkFile(fetcher: Fetcher, siteUrl: string, token: string, signal: AbortSignal): Promise<Finding> {
   const url = siteUrl + WELL_KNOWN_PATH;
-  return readProof(fetcher, { url, mediaTypes: ["text/plain"], signal, check: (file) => checkLines(file, token) });
+  const check = (file: Fetched, proof: Proof) => checkLines(file, token) ?? proof;
+  return readProof(fetcher, { url, mediaTypes: ["text/plain"], signal, check });
 }
 
 function checkLines(file: Fetched, token: string): Failure | undefined {
