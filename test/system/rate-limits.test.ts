@@ -54,6 +54,8 @@ it.each([
   expectLimited(await register(reweb, same), 60);
   expectLimited(await verify(reweb, `${other}, ${same}`), 60);
   expectLimited(await reweb.post("/api/register/", {}, from(same)), 60);
+  expectLimited(await reweb.post("/api/pairings/redeem", { code: "unknown" }, from(same)), 60);
+  expectLimited(await reweb.post("/api/pairings/preview", { code: "unknown" }, from(same)), 60);
   expect((await register(reweb, other)).status).toBe(201);
   expect(statusesOf(await times(5, () => reweb.get("/feed/trending", from(same))))).toEqual([200]);
 });

@@ -1,6 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { emitKeysChanged, issueKey } from "../../../services/identity/keys/store.ts";
 import { SOURCES } from "../../../shared/contracts/events.ts";
+import { transaction } from "../../../shared/database/connect.ts";
 import { resetLog } from "../../../shared/events/log.ts";
+import { clientOf } from "../../support/client.ts";
 import { runReweb } from "../../support/command.ts";
 import { drained, feedTitles } from "../../support/events.ts";
 import { eventually } from "../../support/eventually.ts";
@@ -56,6 +59,21 @@ for (const { release, start, how } of UPGRADES) {
     });
 
     if (start === startReleaseOnCurrentSchema) {
+      it("never takes a share key for a full one, and can revoke it", async () => {
+        const { site_id } = (await data.alice.get("/api/me")).body;
+        const { id, api_key } = await transaction(released.sql, async (tx) => {
+          const key = await issueKey(tx, site_id, "Feed reader", "share");
+          await emitKeysChanged(tx, site_id);
+          return key;
+        });
+        await released.drained();
+
+        for (const path of ["/api/keys", "/api/export"]) {
+          expectProblem(await clientOf(released.url, api_key).get(path), 401, "key_invalid");
+        }
+        expect((await data.alice.send("DELETE", `/api/keys/${id}`)).status).toBe(204);
+      });
+
       it("rebuilds feed and stats", async () => {
         await Promise.all(["feed", "stats"].map((service) => released.admin("rebuild", service)));
         await released.drained();
