@@ -5,6 +5,7 @@ import { ingestFromIdentity } from "../../services/ingest/projections/sites.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { beginRebuild } from "../../shared/events/checkpoints.ts";
+import { resetLog } from "../../shared/events/log.ts";
 import { type Member, memberOf } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { useReweb } from "../support/reweb.ts";
@@ -202,10 +203,15 @@ describe("a source", () => {
     expect(await minutesUntilCheck(id)).toBeUndefined();
   });
 
-  it("outlives a rebuild, but not a new verification", async () => {
+  it("outlives a rebuild and a restore, but not a new verification", async () => {
     const { member } = await connect();
     await beginRebuild(reweb.sql, ingestFromIdentity);
     await eventually(async () => expect((await member.get("/api/sources")).body.items).toHaveLength(1));
+
+    await resetLog(reweb.sql, "identity");
+    const newcomer = await reweb.addSite();
+    await eventually(async () => expect((await newcomer.get("/api/sources")).status).toBe(200));
+    expect((await member.get("/api/sources")).body.items).toHaveLength(1);
 
     // A thief's source can be younger than the event, since their key works until the event arrives.
     await reweb.sql`update ingest.sources set created_at = now() + interval '1 minute' where site_id = (
@@ -242,9 +248,9 @@ describe("a source", () => {
       expect.stringContaining(url),
     ]);
 
-    serveFeed("/settings-feed", [item("a", { title: "<b>Tides</b>" })]);
+    serveFeed("/settings-feed", [item("a", { title: "<b>Tides</b>", html: "<em>Good</em>" })]);
     const preview = await visitor.press(refused, "Preview");
-    expect(textOf(preview, "h3")).toBe("<b>Tides</b>");
+    expect([textOf(preview, "h3"), textOf(preview, ".note em")]).toEqual(["<b>Tides</b>", "Good"]);
     expect((await member.get("/api/sources")).body.items).toEqual([]);
 
     const connected = await visitor.press(preview, "Connect this feed");

@@ -1,6 +1,7 @@
 import { h } from "hastscript";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import type { SampleEntry, Source, SourcePreview } from "../../../../../shared/contracts/sources.ts";
+import { noteHtml } from "../../../../../shared/html/note.ts";
 import { note } from "../../components/entry.ts";
 import { button, confirmButton, field, postForm, URL_INPUT } from "../../components/forms.ts";
 import { emptyState, externalLink, pluralize, timeAgo } from "../../components/text.ts";
@@ -66,7 +67,7 @@ function sampleItem(entry: SampleEntry) {
     h("p.source", shownHost(url), post_url && h("span", " · ", externalLink(post_url, "your post"))),
     h("h3.title", { dir: "auto" }, externalLink(url, title ?? url)),
     title ? undefined : h("p.hint", "The page's own title will be fetched."),
-    note({ note: entry.note ?? "" }),
+    entry.note && note({ note: entry.note, noteHtml: noteHtml(entry.note) }),
     tags.length > 0 ? h("div.foot", h("div.tags", tagLabels)) : undefined,
   ]);
 }
@@ -80,24 +81,24 @@ function skippedSentence({ skipped }: SourcePreview) {
   const parts = reasons
     .filter(([count]) => count > 0)
     .map(([count, reason]) => `${pluralize(count, "entry", "entries")} ${reason}`);
-  return parts.length > 0 ? h("p.hint", `Left out: ${parts.join("; ")}.`) : undefined;
+  return parts.length > 0 ? h("p.hint.after-list", `Left out: ${parts.join("; ")}.`) : undefined;
 }
 
 export function sourceItem(source: Source) {
   const { id, url, link, tag, sample } = source;
   const action = (name: string, label: string, className: string) =>
     postForm(`${SOURCES_PATH}/${name}`, { id }, button(label, { className }));
-  return h("li.entry", [
+  return h("li.entry.connected-source", [
     h("h3.title", shownHost(url)),
     h("p.source", link === "body" ? "The link in each post's text" : "Each entry's link", tag && `, if tagged ${tag}`),
     state(source),
-    h("details.more", [
+    h("details", [
       h("summary", "Its address and latest entries"),
       h("p.address", h("code", url)),
       sample.length > 0 ? sampleList(sample) : undefined,
       skippedSentence(source),
     ]),
-    h("div.row.source-actions", [
+    h("div.row", [
       action("check", "Check now", "quiet small"),
       action("import", "Preview an import", "quiet small"),
       confirmButton("Disconnect", "Its rewebs stay.", action("disconnect", "Disconnect this source", "danger")),
