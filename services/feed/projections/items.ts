@@ -4,12 +4,12 @@ import { asBytea, asJson, type Transaction } from "../../../shared/database/conn
 import type { Projection } from "../../../shared/events/checkpoints.ts";
 import { itemChanges } from "../../../shared/events/items.ts";
 import { adjustRepeats, beginCountingRepeats } from "../../../shared/events/repeats.ts";
+import { noteHtml } from "../../../shared/html/note.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { mapUpTo } from "../../../shared/service/async/slices.ts";
 import { hostTopic, nameDigestOf, pageTopic, siteTopic } from "../cache/topics.ts";
 import { recordChangedDays } from "../digests/changed-days.ts";
 import type { ItemContent } from "../render/model.ts";
-import { noteHtml } from "../render/note.ts";
 import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 import { insertLatest, latestTopics, toLatestRows } from "./latest.ts";

@@ -1,9 +1,9 @@
 import type { Element } from "xast";
 import { x } from "xastscript";
 import type { JsonDigest } from "../../../shared/contracts/feed.ts";
+import { textOrEscaped } from "../../../shared/html/note.ts";
 import { digestHtml, digestText } from "./body.ts";
 import type { Digest } from "./model.ts";
-import { textOrEscaped } from "./note.ts";
 
 /** A digest's short description, for a reader's list of items: the titles of its pages. */
 function contents({ pages }: Digest): string {

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { jsonFeed } from "../../../shared/contracts/feed.ts";
+import { noteHtml } from "../../../shared/html/note.ts";
 import { parseXml, readAsClient, xmlFaults, xmllintNeed } from "../../../test/support/feed-readers.ts";
 import { describeWith } from "../../../test/support/needs.ts";
 import { awkwardReweb, awkwardText, sampleReweb } from "../../../test/support/sample-rewebs.ts";
 import { renderAtom } from "./atom.ts";
 import { renderJson } from "./json.ts";
 import type { Feed, ItemContent } from "./model.ts";
-import { noteHtml } from "./note.ts";
 import { renderRss } from "./rss.ts";
 import { serialise, siteElement } from "./xml.ts";
 

@@ -1,11 +1,11 @@
 import { x } from "xastscript";
 import { FEED_TYPES, REWEB_NAMESPACE } from "../../../shared/contracts/feed.ts";
+import { textOrEscaped } from "../../../shared/html/note.ts";
 import { siteName } from "../../../shared/links/site.ts";
 import { fullerViaUrl } from "../../../shared/links/via.ts";
 import { linkQuery, pageAddresses, permalinkOf } from "./addresses.ts";
 import { rssDigest } from "./digest.ts";
 import type { Digest, Feed, Item, ItemContent, RssFragments } from "./model.ts";
-import { textOrEscaped } from "./note.ts";
 import { encode, toBytes, type Utf8 } from "./utf8.ts";
 import { DECLARATION, optional, serialise, siteElement, WFW_NAMESPACE, withoutEndTag } from "./xml.ts";
 

@@ -25,7 +25,8 @@ export function badStatus({ status, retryAfterSeconds }: Fetched): FeedFailure {
 
 function adviceFor(status: number): string {
   if (status === 401 || status === 403) return "It does not let reweb in. If the address has a token, check it.";
-  if (status === 404 || status === 410) return "There is nothing at that address. If the feed moved, connect its new one.";
+  if (status === 404 || status === 410)
+    return "There is nothing at that address. If the feed moved, connect its new one.";
   return "That is usually temporary, so try again later.";
 }
 

@@ -4,7 +4,7 @@ import remarkParse from "remark-parse";
 import remarkRehype from "remark-rehype";
 import { unified } from "unified";
 import { expect, it } from "vitest";
-import { parseHtml } from "../../../test/support/feed-readers.ts";
+import { parseHtml } from "../../test/support/feed-readers.ts";
 import { htmlOf, noteHtml, textOrEscaped } from "./note.ts";
 
 const textOf = (...pieces: string[]) =>
