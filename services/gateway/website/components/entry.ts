@@ -5,6 +5,7 @@ import { conversationPath, sitePath, tagPath } from "../paths.ts";
 import { shownHost, shownName } from "../readable-host.ts";
 import { editPath, sharePath } from "../share-values.ts";
 import { button, confirmButton, postForm } from "./forms.ts";
+import { blockedNotice, reportLink } from "./moderation.ts";
 import { sanitizeNote, withLinks } from "./note.ts";
 import { date, externalLink, memberLink, pluralize, tagList } from "./text.ts";
 
@@ -14,6 +15,7 @@ export function rewebItem(entry: Entry, viewer: string | undefined) {
   return h("li.entry.h-entry", [
     h("p.source", shownHost(url), " · ", permalink(entry), via(entry)),
     h("h2.title", { dir: "auto" }, externalLink(url, title, "p-name u-bookmark-of")),
+    blockedNotice(entry),
     note(entry),
     count > 1 ? h("p.sharers", h("span", "Also rewebbed by "), sharerLinks(sharers, count - 1, url)) : undefined,
     entryFooter(entry, viewer, (tag) => sitePath(siteUrl, { tag }), countLink(entry)),
@@ -90,6 +92,6 @@ export function entryFooter(
   const { id, url, siteUrl, tags } = entry;
   const actions = isOwner(viewer, siteUrl)
     ? [h("a", { href: editPath(url) }, "Edit"), deleteButton(id)]
-    : [rewebThisLink(entry)];
+    : [rewebThisLink(entry), reportLink({ id })];
   return h("div.foot", tagList(tags, pathOfTag, "p-category"), h("div.actions", count, actions));
 }

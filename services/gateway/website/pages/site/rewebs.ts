@@ -40,7 +40,8 @@ async function readEntries(context: Context, siteUrl: string, query: Record<stri
     const feed = await catchProblem(published());
     if (feed instanceof Problem) return feed.status === 503 ? own : Promise.reject(feed);
     const inFeed = own.items.map((entry) => feed.items.find(({ id, note }) => id === entry.id && note === entry.note));
-    if (inFeed.every(Boolean) || performance.now() > deadline) {
+    const isCurrent = own.items.every(({ blocked }, index) => blocked || inFeed[index]);
+    if (isCurrent || performance.now() > deadline) {
       const items = own.items.map((entry, index) => {
         const { noteHtml, count, sharers } = inFeed[index] ?? entry;
         return { ...entry, noteHtml, count, sharers };
