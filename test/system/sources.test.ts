@@ -1,12 +1,13 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { joinWithoutProof } from "../../services/identity/joining/join.ts";
+import { moveWithoutProof } from "../../services/identity/joining/move.ts";
 import { block } from "../../services/ingest/moderation/blocks.ts";
 import { ingestFromIdentity } from "../../services/ingest/projections/sites.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { beginRebuild } from "../../shared/events/checkpoints.ts";
 import { resetLog } from "../../shared/events/log.ts";
-import { type Member, memberOf } from "../support/client.ts";
+import { clientOf, type Member, memberOf } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { useReweb } from "../support/reweb.ts";
 import { rssOf, type SampleItem } from "../support/source-feeds.ts";
@@ -195,6 +196,9 @@ describe("a source", () => {
     );
     expect(more.map(({ status }) => status).sort()).toEqual([201, 201, 201, 201, 409]);
 
+    const { api_key } = (await member.post("/api/keys", { scope: "share" })).body;
+    expect((await clientOf(reweb.url, api_key).get("/api/sources")).status).toBe(403);
+
     const stranger = await reweb.addSite();
     expect((await stranger.get("/api/sources")).body.items).toEqual([]);
     expect((await stranger.post(`/api/sources/${id}/check`)).status).toBe(404);
@@ -221,6 +225,18 @@ describe("a source", () => {
       await joinWithoutProof(reweb.sql, member.siteUrl, { publicUrl: reweb.url, revoke: true }),
     );
     expect((await owner.get("/api/sources")).body.items).toEqual([]);
+  });
+
+  it("goes on after its site moves", async () => {
+    const { member, check } = await connect();
+    const to = "https://moved.example";
+    await moveWithoutProof(reweb.sql, { from: member.siteUrl, to }, reweb.url);
+    await eventually(async () =>
+      expect(await reweb.sql`select from ingest.sites where site_url = ${to}`).toHaveLength(1),
+    );
+
+    expect((await check([item("a")])).added).toBe(1);
+    expect(await rewebsOf(member)).toMatchObject([{ site_url: to }]);
   });
 
   it("is not fetched while its site is banned, and goes with its site", async () => {
