@@ -68,7 +68,8 @@ export const ingestApi = {
     method: "patch",
     path: "/api/rewebs/{id}",
     summary: "Edit a reweb",
-    description: "An absent field stays. Null, an empty string or an empty list clears it.",
+    description:
+      "An absent field stays. Null, an empty string or an empty list clears it. url is ignored: a link cannot change.",
     needsKey: true,
     scope: "share",
     body: rewebChanges,

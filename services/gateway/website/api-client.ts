@@ -18,10 +18,12 @@ const VISITORS_WORDS = new Map([
 ]);
 
 export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api {
-  async function call(path: string, init: RequestInit & { duplex?: "half" } = {}): Promise<Response> {
+  async function call(path: string, init: RequestInit & { duplex?: "half" } = {}, mayFollow = true): Promise<Response> {
     const headers = key === undefined ? undefined : { authorization: `Bearer ${key}` };
     const response = await handle(new Request(`http://localhost${path}`, { ...init, headers }), { ...meta });
     if (response.ok) return response;
+    const movedFeed = response.status === 301 && /\/feed\/.*/.exec(response.headers.get("location") ?? "")?.[0];
+    if (movedFeed && mayFollow) return call(movedFeed, init, false);
     const { status, code, detail } = await response.json().catch(() => ({}));
     if (typeof detail !== "string" || status === 500) throw serviceUnavailable();
     const message = VISITORS_WORDS.get(code) ?? detail;

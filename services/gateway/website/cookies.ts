@@ -11,23 +11,28 @@ const MAX_VALUE_BYTES = 3900;
 export const KEY_PATTERN = /^[!-~]{1,200}$/;
 const siteUrl = z.string().regex(/^https?:\/\/[!-~]+$/);
 
+const pendingClaim = z.object({
+  site_url: siteUrl,
+  token: z.string(),
+  tag: z.string(),
+  claim: z.string(),
+  expires_at: z.iso.datetime(),
+  already_joined: z.boolean(),
+  // A cookie from the previous release has none of these.
+  similar_site: siteUrl.nullish(),
+  moved_to: siteUrl.nullish(),
+  accepts_description: z.boolean().optional(),
+});
+
 const COOKIES = {
   /** The site is kept with the key, so that a member can reweb while identity is down. */
   key: {
     days: 365,
     schema: z.object({ api_key: z.string().regex(KEY_PATTERN), site_url: siteUrl, scope: z.enum(SCOPES).optional() }),
   },
-  claim: {
-    days: 7,
-    schema: z.object({
-      site_url: siteUrl,
-      token: z.string(),
-      tag: z.string(),
-      claim: z.string(),
-      expires_at: z.iso.datetime(),
-      already_joined: z.boolean(),
-    }),
-  },
+  claim: { days: 7, schema: pendingClaim },
+  /** The claim for the address that the member is moving to. It is kept apart, so that it cannot make a second site. */
+  move: { days: 7, schema: pendingClaim },
   /** The confirmation that the next page may show. Without it, a link with `?done=` shows none. */
   done: { days: 1, schema: z.string() },
   /** The path to return to after joining. */

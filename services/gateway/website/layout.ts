@@ -31,6 +31,7 @@ const CONFIRMATIONS = new Map([
   ["source-disconnected", "The source is disconnected. Its rewebs stay."],
   ["published", "The import is published."],
   ["undone", "The import is removed."],
+  ["moved", "Your site has moved, and your old feed leads to the new one. You may take the tags down again."],
   ["signed-out", "You are signed out."],
   ["left", "Your site, its keys and its rewebs are deleted."],
 ]);

@@ -15,6 +15,7 @@ import { extensionRoutes } from "./pages/extension.ts";
 import * as pages from "./pages/index.ts";
 import { signInPage } from "./pages/sign-in.ts";
 import { basePath } from "./paths.ts";
+import { followOwnMove } from "./session.ts";
 import { staticFileRoutes } from "./static-files.ts";
 
 const SECURITY_HEADERS = {
@@ -31,6 +32,7 @@ export function website(api: Handler, publicUrl: string, log: Log): Handler {
   const tables: Routes[] = [...Object.values(pages), extensionRoutes(publicUrl, log), staticFileRoutes(publicUrl)];
   const routes: Routes = Object.assign({}, ...tables);
   const wildcards = Object.keys(routes).filter((path) => path.endsWith("}"));
+  const pagePaths = new Set(Object.values(pages).flatMap((table) => Object.keys(table)));
   const sendOnce = createSendOnce();
 
   return async (request, meta) => {
@@ -53,6 +55,8 @@ export function website(api: Handler, publicUrl: string, log: Log): Handler {
         return apiWith(cookies.get("key")?.api_key);
       },
     };
+    if (pagePaths.has(pattern)) await followOwnMove(context);
+
     const refuse = (error: unknown) => toResponse(context, errorResult(context, toProblem(error, log, meta)));
     const answer = (result: Promise<PageResult>) => result.then((value) => toResponse(context, value), refuse);
     const handlePost = request.method === "POST" && route?.POST;

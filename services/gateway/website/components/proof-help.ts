@@ -1,4 +1,5 @@
 import { h } from "hastscript";
+import { HOSTED_BLOGS, hostedBlogOf } from "../../../../shared/links/hosted-blogs.ts";
 import type { Cookie } from "../cookies.ts";
 import { copyable } from "./forms.ts";
 
@@ -14,7 +15,35 @@ const HOSTS: [host: string, advice: string][] = [
   ["Bear Blog, Micro.blog", "Paste it into the head directive, or into your theme's head template."],
 ];
 
-export function hostInstructions() {
+/** Every way to prove the claim's site. On a known blog host the tagline comes first, since it may be the only way. */
+export function waysToProve(claim: Cookie<"claim">) {
+  const host = claim.accepts_description ? hostedBlogOf(claim.site_url) : undefined;
+  const tag = [copyable("the tag", claim.tag), hostInstructions()];
+  const tagAdvice = ["Put this tag in the ", h("code", "<head>"), " of your home page, and publish it."];
+  if (!host) return h("div", h("p.lead", tagAdvice), tag, taglineProof(claim), otherProofs(claim));
+
+  return h("div", [
+    h("p.lead", `On ${host.name}, add this code to ${host.setting}, and save.`),
+    copyable("the code", claim.token),
+    h("p.hint", "Your own words can stay beside it. Put it first, since long descriptions are cut short."),
+    h("details.more", h("summary", "I can edit my page's head"), h("p", tagAdvice), tag),
+  ]);
+}
+
+function taglineProof({ accepts_description, token }: Cookie<"claim">) {
+  if (!accepts_description) return undefined;
+  return h("details.more", [
+    h("summary", "My blog's host does not allow tags"),
+    h("p", "Put this code at the start of your blog's tagline or description, and save."),
+    copyable("the code", token),
+    h(
+      "dl",
+      HOSTED_BLOGS.flatMap(({ name, setting }) => [h("dt", name), h("dd", `Use ${setting}.`)]),
+    ),
+  ]);
+}
+
+function hostInstructions() {
   return h("details.more", [
     h("summary", "Where does it go on my host?"),
     h(
@@ -24,7 +53,7 @@ export function hostInstructions() {
   ]);
 }
 
-export function otherProofs({ site_url, token }: Cookie<"claim">) {
+function otherProofs({ site_url, token }: Cookie<"claim">) {
   const [, host = "", path] = /^https?:\/\/([^/]*)(.*)/.exec(site_url) ?? [];
   const ways = [
     h("p", "Put this on a line of its own in a plain text file at ", h("code", `${site_url}/.well-known/reweb.txt`)),

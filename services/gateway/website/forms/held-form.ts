@@ -5,6 +5,7 @@ import { button, errorNotice, hiddenFields, keyField, postForm } from "../compon
 import { type Context, currentPath, isUpload, type Page, readForm, viewerOf } from "../context.ts";
 import { signInWith } from "../pages/sign-in.ts";
 import { shownName } from "../readable-host.ts";
+import { hasMovedTo } from "../session.ts";
 import { FORM_ID, FORM_SITE, startingPage } from "./stamp.ts";
 
 /** The fields in which people write, with their labels. A held form shows these, so that they can be copied. */
@@ -22,6 +23,7 @@ export async function checkSender(context: Context): Promise<void> {
 
   const [madeFor, viewer] = [form(FORM_SITE), viewerOf(context)];
   if (!madeFor || !viewer || siteName(madeFor) === siteName(viewer)) return;
+  if (await hasMovedTo(context, madeFor, viewer)) return;
   const detail = `That page was opened as ${shownName(madeFor)}, and this browser is now signed in as ${shownName(viewer)}.`;
   throw new Problem(409, "member_changed", `Nothing changed. ${detail}`);
 }

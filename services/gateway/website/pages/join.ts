@@ -2,21 +2,23 @@ import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { parseSiteUrl, siteName } from "../../../../shared/links/site.ts";
 import { catchProblem } from "../api-client.ts";
-import { button, copyable, errorNotice, field, postForm, URL_INPUT } from "../components/forms.ts";
+import { addressWarning } from "../components/address-warning.ts";
+import { button, errorNotice, field, postForm, URL_INPUT } from "../components/forms.ts";
 import { joinSteps } from "../components/navigation.ts";
-import { hostInstructions, otherProofs } from "../components/proof-help.ts";
+import { waysToProve } from "../components/proof-help.ts";
 import { date } from "../components/text.ts";
 import { type Context, type Page, type PageResult, type Routes, readForm, readQuery } from "../context.ts";
 import type { Cookie } from "../cookies.ts";
 import { localPath } from "../paths.ts";
 import { sharePath, valuesFromForm } from "../share-values.ts";
+import { MOVE_PATH } from "./settings/move.ts";
 import { signInForm } from "./sign-in.ts";
 import { type Verification, welcomePage } from "./welcome.ts";
 
 type Claim = Cookie<"claim">;
 
 function addressPage(next: string, typed = "", problem?: Problem): Page {
-  const hint = "Any site that you can edit, such as alice.example or tilde.example/~bob.";
+  const hint = "Any site or hosted blog of yours, such as alice.example or tilde.example/~bob.";
   return {
     title: "Join",
     problem,
@@ -32,6 +34,10 @@ function addressPage(next: string, typed = "", problem?: Problem): Page {
         h("p.buttons", button("Continue")),
       ),
       h("section", h("h2", "Already a member?"), signInForm(next)),
+      h("section", [
+        h("h2", "Has your website moved?"),
+        h("p", "Do not join again. ", h("a", { href: MOVE_PATH }, "Move your site"), ", and your readers come along."),
+      ]),
       h("section", [
         h("h2", "Lost your key?"),
         h("p", "Give your address above and prove your site again. Your rewebs stay, and every earlier key stops."),
@@ -51,10 +57,8 @@ function proofPage(claim: Claim, next: string, problem?: Problem): Page {
       h("h1", "Show that ", h("em", name), " is yours"),
       errorNotice(problem, "Not proven yet."),
       claim.already_joined ? h("p.notice", recovery) : undefined,
-      h("p.lead", "Put this tag in the ", h("code", "<head>"), " of your home page, and publish it."),
-      copyable("the tag", claim.tag),
-      hostInstructions(),
-      otherProofs(claim),
+      addressWarning(claim, next),
+      waysToProve(claim),
       postForm("/join/check", { next }, h("p.buttons", button(problem ? "Check again" : "Check my site"))),
       h("p.hint", "No hurry: this browser keeps your place until ", date(claim.expires_at), "."),
       postForm("/join/cancel", { next }, button("Use another address", { className: "plain" })),

@@ -3,6 +3,7 @@ import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../../shared/links/site.ts";
 import { button, field, postForm, URL_INPUT } from "../../components/forms.ts";
 import { type Context, type PageResult, readForm, requireSession } from "../../context.ts";
+import { MOVE_PATH, moveRoutes } from "./move.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
 
 const PATH = "/settings/account";
@@ -15,6 +16,11 @@ function accountView(context: Context, problem?: Problem): SectionView {
     h("h2", "Sign out"),
     h("p", "This browser is signed in as ", h("strong", name), ". You will need a key to sign in again."),
     postForm("/sign-out", {}, h("p.buttons", button("Sign out", { className: "quiet" }))),
+    h("section", [
+      h("h2", "Move your site"),
+      h("p", "If your website has a new address, take your rewebs and your readers with you."),
+      h("p.buttons", h("a.button.quiet", { href: MOVE_PATH }, "Move to a new address")),
+    ]),
     h("section", [
       h("h2", "Delete your site"),
       context.cookies.get("key")?.scope === "share" ? h("p.notice", "You will be asked for a full key.") : undefined,
@@ -44,5 +50,5 @@ export const accountSection: Section = {
   path: PATH,
   position: 60,
   opensWithShareKey: true,
-  routes: { [PATH]: { GET: accountView }, [`${PATH}/delete`]: { POST: deleteSite } },
+  routes: { [PATH]: { GET: accountView }, [`${PATH}/delete`]: { POST: deleteSite }, ...moveRoutes },
 };

@@ -1,26 +1,29 @@
 import { h } from "hastscript";
-import { feedUrl } from "../../../../../shared/links/site.ts";
+import { feedUrl, siteName } from "../../../../../shared/links/site.ts";
 import { isOwner } from "../../components/entry.ts";
 import { followableRow } from "../../components/member.ts";
 import { pager } from "../../components/navigation.ts";
 import { emptyState } from "../../components/text.ts";
-import { type Context, currentPath, type Page, type Routes, readQuery, viewerOf } from "../../context.ts";
+import { type Context, currentPath, type PageResult, type Routes, readQuery, viewerOf } from "../../context.ts";
 import { readMembers } from "../../members.ts";
 import { withQuery } from "../../paths.ts";
-import { readSite, siteHeader, siteInQuery, tabPath } from "./header.ts";
+import { readSite, redirectIfMoved, siteHeader, siteInQuery, tabPath } from "./header.ts";
 
 const LISTS = {
   "/following": { source: "/api/follows", title: "Followed by", empty: "Following nobody yet" },
   "/followers": { source: "/api/followers", title: "Followers of", empty: "No followers yet" },
 };
 
-async function followsPage(context: Context, path: keyof typeof LISTS): Promise<Page> {
+async function followsPage(context: Context, path: keyof typeof LISTS): Promise<PageResult> {
   const { source, title, empty } = LISTS[path];
   const [site_url, viewer, cursor] = [siteInQuery(context), viewerOf(context), readQuery(context)("cursor")];
   const [site, { items, next_cursor }] = await Promise.all([
     readSite(context, site_url),
     readMembers(context, source, { site_url, cursor }),
   ]);
+  const redirect = redirectIfMoved(context, site_url, site, currentPath(context, { site: siteName(site.siteUrl) }));
+  if (redirect) return redirect;
+
   const rows = items.map((member) => followableRow(member, viewer, currentPath(context)));
   const isFollowing = path === "/following";
   const find =

@@ -8,7 +8,7 @@ import { navigation } from "../../components/navigation.ts";
 import { avatar, externalLink, feedLink } from "../../components/text.ts";
 import { type Context, currentPath, readQuery, requireSession, viewerOf } from "../../context.ts";
 import { readFollowCounts } from "../../members.ts";
-import { sitePath, withQuery } from "../../paths.ts";
+import { basePath, sitePath, withQuery } from "../../paths.ts";
 import { shownName } from "../../readable-host.ts";
 
 /** What the top of a member's pages shows. The optional parts are absent while identity does not answer. */
@@ -26,6 +26,12 @@ export async function readSite(context: Context, asked: string): Promise<Site> {
   ]);
   const siteUrl = profile?.site_url ?? asked;
   return { siteUrl, name: profile?.title ?? shownName(siteUrl), profile, counts };
+}
+
+/** A 301 to `path` if the site that was asked for has moved. Like every page it is not cached, so sites can move back. */
+export function redirectIfMoved({ publicUrl }: Context, asked: string, site: Site, path: string): Response | undefined {
+  if (siteName(site.siteUrl) === siteName(asked)) return undefined;
+  return new Response(null, { status: 301, headers: { location: basePath(publicUrl) + path } });
 }
 
 /** The site in `?site=`, or else the viewer's own. A site's name may hold slashes, so its tabs cannot be subpaths. */

@@ -4,12 +4,12 @@ import { feedUrl, siteName } from "../../../../../shared/links/site.ts";
 import { isOwner } from "../../components/entry.ts";
 import { navigation } from "../../components/navigation.ts";
 import { emptyState, feedLink } from "../../components/text.ts";
-import { type Context, type Page, type Routes, readQuery } from "../../context.ts";
+import { type Context, currentPath, type PageResult, type Routes, readQuery } from "../../context.ts";
 import type { Entry } from "../../entries.ts";
 import { withQuery } from "../../paths.ts";
 import { shownName } from "../../readable-host.ts";
 import { pagedRewebs } from "../latest.ts";
-import { readSite, siteHeader, siteInQuery, tabPath } from "./header.ts";
+import { readSite, redirectIfMoved, siteHeader, siteInQuery, tabPath } from "./header.ts";
 
 const PATH = "/mentions";
 
@@ -30,13 +30,16 @@ function passedOn(context: Context, siteUrl: string) {
   return pagedRewebs(context, "/feed/via", { site: siteName(siteUrl) }, empty);
 }
 
-async function mentionsPage(context: Context): Promise<Page> {
+async function mentionsPage(context: Context): Promise<PageResult> {
   const asked = siteInQuery(context);
   const showsVia = readQuery(context)("show") === "via";
   const [site, { content, problem, feed }] = await Promise.all([
     readSite(context, asked),
     (showsVia ? passedOn : sharedWriting)(context, asked),
   ]);
+  const redirect = redirectIfMoved(context, asked, site, currentPath(context, { site: siteName(site.siteUrl) }));
+  if (redirect) return redirect;
+
   const writingPath = tabPath(PATH, site.siteUrl);
   const viaPath = withQuery(PATH, { site: siteName(site.siteUrl), show: "via" });
   const kinds: [string, string][] = [

@@ -9,7 +9,6 @@ import { searchForm } from "../../components/search-form.ts";
 import { emptyState, keepLooking, tagList } from "../../components/text.ts";
 import {
   type Context,
-  type Page,
   type PageResult,
   type Routes,
   readQuery,
@@ -20,7 +19,7 @@ import {
 import { type Entry, readFeed, readOwnRewebs } from "../../entries.ts";
 import { readActivity } from "../../members.ts";
 import { sitePath, withQuery } from "../../paths.ts";
-import { readSite, siteHeader } from "./header.ts";
+import { readSite, redirectIfMoved, siteHeader } from "./header.ts";
 
 const FEED_WAIT_MS = 1000;
 const FEED_POLL_MS = 50;
@@ -52,7 +51,7 @@ async function readEntries(context: Context, siteUrl: string, query: Record<stri
   }
 }
 
-async function sitePage(context: Context): Promise<Page> {
+async function sitePage(context: Context): Promise<PageResult> {
   const asked = siteInPath(context.url.pathname.slice("/site/".length));
   const viewer = viewerOf(context);
   const owned = isOwner(viewer, asked);
@@ -64,7 +63,12 @@ async function sitePage(context: Context): Promise<Page> {
     q ? readOwnRewebs(context.api, { q, tag, cursor }) : readEntries(context, asked, { tag, cursor }),
   ]);
   const { name, profile } = site;
-  const siteUrl = profile?.site_url ?? items[0]?.siteUrl ?? asked;
+  // For a moment after a move, rewebs still carry the old address.
+  const sameName = items.find((entry) => isOwner(asked, entry.siteUrl));
+  const siteUrl = profile?.site_url ?? sameName?.siteUrl ?? asked;
+  const redirect = redirectIfMoved(context, asked, site, sitePath(siteUrl) + context.url.search);
+  if (redirect) return redirect;
+
   const feed = withQuery(feedUrl(context.publicUrl, siteUrl), { tag });
   const topTags = activity?.tags.map((used) => used.tag) ?? [];
   const everything = h("a", { href: sitePath(siteUrl) }, "Show everything");
