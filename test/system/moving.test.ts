@@ -1,5 +1,6 @@
 import type { RequestListener } from "node:http";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { nameDigestOf, siteTopic } from "../../services/feed/cache/topics.ts";
 import { feedFromIdentity } from "../../services/feed/projections/sites.ts";
 import { ban, unban } from "../../services/identity/bans/bans.ts";
 import { moveWithoutProof } from "../../services/identity/joining/move.ts";
@@ -14,7 +15,7 @@ import { joinByTag } from "../support/joining.ts";
 import { expectProblem } from "../support/problems.ts";
 import { useReweb } from "../support/reweb.ts";
 import { signedIn, textOf, visitorOf } from "../support/visitor.ts";
-import { redirect, startWebsite, type Website } from "../support/website.ts";
+import { answer, redirect, startWebsite, type Website } from "../support/website.ts";
 
 const dns = await startDns();
 afterAll(dns.close);
@@ -260,6 +261,38 @@ describe("after a move", () => {
     });
   });
 
+  test("its sources stay", async () => {
+    const blog = await newWebsite();
+    blog.serve(
+      "/feed",
+      answer(200, { "content-type": "application/rss+xml" }, "<rss><channel><title>Links</title></channel></rss>"),
+    );
+    const member = await reweb.addSite();
+    const source = await member.post("/api/sources", { url: `${blog.url}/feed` });
+    expect(source.status, source.text).toBe(201);
+    await member.reweb(`${blog.url}/post`, { title: "A post" });
+
+    const { site } = await adminMove(member.siteUrl, newName());
+    await eventually(async () => expect((await member.get("/api/rewebs")).body.items[0].site_url).toBe(site.site_url));
+    expect((await member.get("/api/sources")).body.items).toMatchObject([{ id: source.body.id }]);
+  });
+
+  test("deleting a reweb that still has the old address changes the new feed's date", async () => {
+    const { member, from, to } = await movedMember();
+    const { id } = await member.reweb("https://late.example/", { title: "Late" });
+    await eventually(async () =>
+      expect((await reweb.sql`select from feed.items where id = ${id} and site_url = ${`https://${to}`}`).length).toBe(
+        1,
+      ),
+    );
+    const stamp = reweb.sql`feed.stamps where topic = ${siteTopic(nameDigestOf(to))}`;
+    await reweb.sql`update feed.items set site_url = ${`https://${from}`} where id = ${id}`;
+    await reweb.sql`delete from ${stamp}`;
+
+    await member.send("DELETE", `/api/rewebs/${id}`);
+    await eventually(async () => expect((await reweb.sql`select from ${stamp}`).length).toBe(1));
+  });
+
   test("editing a profile's site_url or a reweb's url is accepted, and does nothing", async () => {
     const member = await reweb.addSite();
     const { id, url } = await member.reweb("https://fixed.example/");
@@ -274,9 +307,9 @@ describe("a token in the description", () => {
   async function tryDescription(website: Website, path = "") {
     const { token, claim, accepts_description } = await register(website.url + path);
     website.serve(path || "/", described(token));
-    const answer = await verify(claim);
-    expect(answer.status === 200).toBe(accepts_description);
-    return answer;
+    const verified = await verify(claim);
+    expect(verified.status === 200).toBe(accepts_description);
+    return verified;
   }
 
   test("joins and recovers a site, until that has had a stronger proof", async () => {

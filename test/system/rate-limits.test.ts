@@ -155,3 +155,22 @@ it("lets a site import 200,000 entries a day, and publishes nothing of an import
   expect(statusesOf([await site.post(lastOne), await site.post(lastOne)])).toEqual([200]);
   expect((await clientOf(unlimited.url, site.key).post(tooMany)).status).toBe(200);
 });
+
+it("lets a site move once a day, and does not count a repeat or a refusal", async () => {
+  const website = await startWebsite("127.0.0.9");
+  onTestFinished(website.close);
+  const member = await reweb.addSite(`${website.url}/first`);
+
+  async function claimFor(from: string, to: string) {
+    const { tag, claim } = (await unlimited.post("/api/register", { site_url: website.url + to })).body;
+    for (const path of [from, to]) website.serve(path, tag);
+    return claim;
+  }
+  const move = (claim: string) =>
+    member.post("/api/verify", { claim, move: true }, { "x-forwarded-for": "192.0.2.99" });
+
+  expectProblem(await move(await claimFor("/elsewhere", "/second")), 422, "old_address_unproven");
+  const claim = await claimFor("/first", "/second");
+  expect([(await move(claim)).status, (await move(claim)).status]).toEqual([200, 200]);
+  expectLimited(await move(await claimFor("/second", "/first")), DAY);
+});

@@ -13,6 +13,7 @@ import type { ItemContent } from "../render/model.ts";
 import { RENDERER_VERSION, rssFragments } from "../render/rss.ts";
 import { beginChanges, changeEverything, recordChanges } from "./changes.ts";
 import { insertLatest, latestTopics, toLatestRows } from "./latest.ts";
+import { movedSiteTopics } from "./moved-sites.ts";
 import { newRetractions } from "./retractions.ts";
 import { listSharersOnce } from "./sharers.ts";
 
@@ -95,6 +96,7 @@ export const feedFromIngest: Projection = {
         recordChangedDays(tx, removed, added),
         recordDeletions(tx, touched, kept),
       ]);
+      const movedSites = await movedSiteTopics(tx, events);
       const locations = [...removed, ...added];
       const siteUrls = new Set([...locations.map(({ site_url }) => site_url), ...soleSharers]);
       const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
@@ -102,7 +104,7 @@ export const feedFromIngest: Projection = {
       const pages = [...new Set(locations.map(({ page }) => pageTopic(page)))];
       await recordChanges(
         tx,
-        [...sites, ...retractions, ...hosts, ...latestTopics(locations), ...emptied.map(pageTopic)],
+        [...sites, ...movedSites, ...retractions, ...hosts, ...latestTopics(locations), ...emptied.map(pageTopic)],
         pages,
       );
     };
