@@ -1,8 +1,8 @@
+import { quote } from "../../shared/contracts/quote.ts";
 import { siteName } from "../../shared/links/site.ts";
 import { sendCommand } from "../core/messages.ts";
 import { joinNotes, NO_NOTE_OR_TAGS, noteAndTagsOf } from "../core/note-and-tags.ts";
 import type { BrowserPage } from "../core/page.ts";
-import { quote } from "../core/quote.ts";
 import { type QueuedReweb, type SendOutcome, type State, watchState } from "../core/state.ts";
 import { button, errorLine, h, link, setChildren, setText } from "../ui/dom.ts";
 import { createEditor } from "./editor.ts";

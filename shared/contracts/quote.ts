@@ -1,7 +1,7 @@
 import type { Paragraph } from "mdast";
 import { toMarkdown } from "mdast-util-to-markdown";
-import { LIMITS } from "../../shared/contracts/limits.ts";
-import { codePoints, cut, oneLine } from "../../shared/contracts/text.ts";
+import { LIMITS } from "./limits.ts";
+import { codePoints, cut, oneLine } from "./text.ts";
 
 /** Leaves a fifth of a note for the person's own words. */
 const MAX_LENGTH = LIMITS.note * 0.8;

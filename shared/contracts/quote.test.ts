@@ -2,9 +2,9 @@ import type { Nodes } from "mdast";
 import remarkParse from "remark-parse";
 import { unified } from "unified";
 import { expect, test } from "vitest";
-import { LIMITS } from "../../shared/contracts/limits.ts";
-import { codePoints } from "../../shared/contracts/text.ts";
+import { LIMITS } from "./limits.ts";
 import { quote } from "./quote.ts";
+import { codePoints } from "./text.ts";
 
 const leaves = (node: Nodes): Nodes[] => ("children" in node ? node.children.flatMap(leaves) : [node]);
 
