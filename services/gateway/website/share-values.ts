@@ -1,8 +1,29 @@
+import { quote } from "../../../shared/contracts/quote.ts";
+import { cleanTags } from "../../../shared/contracts/text.ts";
 import { type Fields, toFields } from "./context.ts";
-import { withQuery } from "./paths.ts";
+import type { Texts } from "./forms/edits.ts";
+import { localPath, withQuery } from "./paths.ts";
+import { firstLink, withoutLink } from "./shared-text.ts";
 
-/** The share form's fields. `id` is the reweb being edited. `renew` marks it as an import to share as new. */
-export type ShareValues = Record<"url" | "title" | "note" | "tags" | "via" | "id" | "tags_before" | "renew", string>;
+/** What a member can change about a reweb, with each field's label. */
+export const REWEB_LABELS = { title: "Title", note: "Note", tags: "Tags", via: "Via" };
+
+export type RewebTexts = Texts<keyof typeof REWEB_LABELS>;
+
+/** The share form's fields. */
+export interface ShareValues extends RewebTexts {
+  url: string;
+  /** The existing reweb that the form shows. */
+  id: string;
+  /** That reweb's texts when the form was opened. */
+  before: string;
+  /** Set if that reweb is an import to share as new. */
+  renew: string;
+  /** The path to go back to. */
+  next: string;
+}
+
+export const NOT_SAVED_YET = { id: "", before: "", renew: "" };
 
 export function valuesFromForm(field: Fields): ShareValues {
   return {
@@ -12,8 +33,9 @@ export function valuesFromForm(field: Fields): ShareValues {
     tags: field("tags"),
     via: field("via").trim(),
     id: field("id"),
-    tags_before: field("tags_before"),
+    before: field("before"),
     renew: field("renew"),
+    next: localPath(field("next")),
   };
 }
 
@@ -22,9 +44,20 @@ export function valuesFromQuery(parameter: Fields): ShareValues {
   const typed = valuesFromForm(parameter);
   const text = parameter("text");
   const url = typed.url || firstLink(text);
-  const rest = typed.url && text.trim() !== url ? text : text.replace(url, "");
-  const note = typed.note || (rest.trim() === typed.title.trim() ? "" : rest.trim());
-  return { ...typed, url, note, id: "", tags_before: "", renew: "" };
+  const rest = (firstLink(text) === url || text.trim() === url ? withoutLink(text, url) : text).trim();
+  const note = typed.note || quote(parameter("quote")) || (rest === typed.title.trim() ? "" : rest);
+  return { ...typed, ...NOT_SAVED_YET, url, note };
+}
+
+/** Commas separate tags, except inside one of `saved`: a tag from the API or an import may hold a comma. */
+export function splitTags(typed: string, saved: string[]): string[] {
+  // No form field holds a NUL, so it can stand in for the commas that stay.
+  let text = `,${typed},`;
+  for (const tag of saved.filter((candidate) => candidate.includes(","))) {
+    const kept = `,${tag.replaceAll(",", "\0")},`;
+    text = text.replace(`,${tag},`, () => kept).replace(`, ${tag},`, () => kept);
+  }
+  return cleanTags(text.split(",").map((tag) => tag.replaceAll("\0", ",")));
 }
 
 export function editPath(url: string): string {
@@ -39,25 +72,4 @@ export function sharePath({ url, title, note, tags, via }: Partial<ShareValues>)
 export function valuesFromPath(path: string): ShareValues | undefined {
   const [, query] = /^\/share\?(.*)/.exec(path) ?? [];
   return query ? valuesFromQuery(toFields(new URLSearchParams(query))) : undefined;
-}
-
-/** A link in running text, with any punctuation that follows it. */
-export const LINK_CANDIDATE = /(https?:\/\/[^\s<>"“”«»。、，（）「」]+)/i;
-
-/** Punctuation after a link belongs to the sentence, except a bracket that the link opened. */
-export function firstLink(text: string): string {
-  const link = LINK_CANDIDATE.exec(text)?.[0] ?? "";
-  const surplus = (open: string, close: string) => link.split(close).length - link.split(open).length;
-  const unopened = new Map([
-    [")", surplus("(", ")")],
-    ["]", surplus("[", "]")],
-  ]);
-  let end = link.length;
-  for (; end > 0; end--) {
-    const last = link.charAt(end - 1);
-    const extra = unopened.get(last) ?? 0;
-    if (extra > 0) unopened.set(last, extra - 1);
-    else if (!".,;:!?'’…".includes(last)) break;
-  }
-  return link.slice(0, end);
 }

@@ -3,7 +3,7 @@ import { fromParse5 } from "hast-util-from-parse5";
 import { type Schema, sanitize } from "hast-util-sanitize";
 import { h } from "hastscript";
 import { parseFragment } from "parse5";
-import { firstLink, LINK_CANDIDATE } from "../share-values.ts";
+import { firstLink, LINK_CANDIDATE } from "../shared-text.ts";
 import { externalLink, USER_LINK_REL } from "./text.ts";
 
 const NOTE_SCHEMA: Schema = {

@@ -27,14 +27,14 @@ function privacyQuestion(values: Pick<ShareValues, "url" | "id">) {
 
 /** "Sign in" and "Join" submit this same form, so that the typed text is kept without JavaScript. */
 export function shareForm(
-  { url, title, note, tags, via, id, tags_before, renew }: ShareValues,
+  { url, title, note, tags, via, id, before, renew, next }: ShareValues,
   signedIn: boolean,
   ownTags: string[] = [],
 ) {
   const suggests = ownTags.length > 0;
   return postForm(
     "/share",
-    { id, tags_before, renew },
+    { id, before, renew, next },
     field("Link", "url", { ...URL_INPUT, value: url, required: true, readOnly: id !== "" }),
     privacyQuestion({ url, id }),
     field("Title", "title", { value: title, hint: "Leave it empty to use the page's own." }),
@@ -48,20 +48,20 @@ export function shareForm(
         list: suggests ? "own-tags" : undefined,
         autoComplete: suggests ? "off" : undefined,
       }),
-      id ? undefined : field("Via", "via", { ...URL_INPUT, value: via, hint: "The site where you found it." }),
+      field("Via", "via", { ...URL_INPUT, value: via, hint: "The site where you found it." }),
     ),
     suggests
       ? [suggestionList("own-tags", ownTags), h("script", { type: "module", src: `/assets/tags.js?v=${VERSION}` })]
       : undefined,
     signedIn
       ? h("p.buttons", button(id && !renew ? "Save changes" : "Reweb"))
-      : h("div.panel", [
+      : h("div.panel#sign-in", [
           h("h2", "Sign in to publish this"),
           keyField(false),
           h(
             "p.buttons",
             button("Sign in and reweb"),
-            button("Join first", { className: "quiet", formAction: "/join/draft", formNoValidate: true }),
+            button("Join first", { id: "join-first", className: "quiet", formAction: "/join/draft", formNoValidate: true }),
           ),
           h("p.hint", "What you typed is kept either way."),
         ]),

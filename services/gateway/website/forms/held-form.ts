@@ -6,6 +6,7 @@ import { type Context, currentPath, isUpload, type Page, readForm, viewerOf } fr
 import { signInWith } from "../pages/sign-in.ts";
 import { shownName } from "../readable-host.ts";
 import { hasMovedTo } from "../session.ts";
+import { textList } from "./edits.ts";
 import { FORM_ID, FORM_SITE, startingPage } from "./stamp.ts";
 
 /** The fields in which people write, with their labels. A held form shows these, so that they can be copied. */
@@ -39,7 +40,7 @@ export function heldFormPage(context: Context, problem: Problem): Page {
   const held = [...context.form].filter(([name]) => ![FORM_ID, FORM_SITE, SIGNING_IN, "key"].includes(name));
   const resend = (hidden: Record<string, string>, ...rest: Parameters<typeof postForm>[2][]) =>
     postForm(currentPath(context), hidden, hiddenFields(held), ...rest);
-  const written = Object.entries(WRITTEN).filter(([name]) => form(name).trim() !== "");
+  const written = Object.fromEntries(Object.keys(WRITTEN).map((name) => [name, form(name) || undefined]));
   const otherMember = problem.code === "scope_insufficient" ? undefined : viewerOf(context);
   const title = otherMember ? "That form was for another member" : "Sign in to finish";
   return {
@@ -49,10 +50,7 @@ export function heldFormPage(context: Context, problem: Problem): Page {
       h("h1", title),
       errorNotice(problem),
       h("p", "What you sent is kept on this page, and nothing is saved yet."),
-      h(
-        "dl.written",
-        written.flatMap(([name, label]) => [h("dt", label), h("dd.as-typed", { dir: "auto" }, form(name))]),
-      ),
+      textList(written, WRITTEN),
       resend(
         { [SIGNING_IN]: "1", [FORM_SITE]: form(FORM_SITE) },
         keyField(true),
