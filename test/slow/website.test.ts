@@ -1,7 +1,8 @@
 import axe from "axe-core";
-import type { Browser, BrowserContextOptions, Page } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { chromiumNeed, launchChromium } from "../support/browser.ts";
+import type { Page } from "playwright-core";
+import { expect, onTestFinished, test } from "vitest";
+import { chromiumNeed } from "../support/browser.ts";
+import { press, signIn, useBrowser } from "../support/browsing.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { describeWith } from "../support/needs.ts";
@@ -16,28 +17,7 @@ const BOOKMARKS = `<!DOCTYPE NETSCAPE-Bookmark-file-1><DL>
 
 describeWith(chromiumNeed, "the website in a browser", () => {
   const reweb = useReweb();
-  let browser: Browser;
-  beforeAll(async () => {
-    browser = await launchChromium();
-  });
-  afterAll(() => browser?.close());
-
-  async function newPage(options: BrowserContextOptions = {}): Promise<Page> {
-    const context = await browser.newContext({ baseURL: reweb.url, ...options });
-    context.setDefaultTimeout(60_000);
-    onTestFinished(() => context.close());
-    return context.newPage();
-  }
-
-  async function press(page: Page, name: string, role: "button" | "link" = "button"): Promise<void> {
-    await Promise.all([page.waitForEvent("load"), page.getByRole(role, { name, exact: true }).click()]);
-  }
-
-  async function signIn(page: Page, { key }: Member): Promise<void> {
-    await page.goto("/sign-in");
-    await page.getByLabel("Your key").fill(key);
-    await press(page, "Sign in");
-  }
+  const newPage = useBrowser(reweb);
 
   async function upload(page: Page, file: string): Promise<void> {
     await page.goto("/settings/imports");
