@@ -40,7 +40,7 @@ export function keyInvalid(): Problem {
   return new Problem(
     401,
     "key_invalid",
-    "This key is unknown or was revoked. Verify your site again to get a new one.",
+    "This key is mistyped or was revoked. Check that you have all of it, or use another of your keys.",
   );
 }
 

@@ -99,7 +99,9 @@ describeWith(chromiumNeed, "the website's forms", () => {
     expect(await page.getByRole("alert").innerText()).toContain("1,499 characters");
     await page.getByLabel("Title").fill("Short");
     await press(page, "Save profile");
-    expect(await page.getByRole("link", { name: "saved picture" }).getAttribute("href")).toBe("https://example.com/me.png");
+    expect(await page.getByRole("link", { name: "saved picture" }).getAttribute("href")).toBe(
+      "https://example.com/me.png",
+    );
   });
 
   test("an old Edit form keeps a newer note, shows both when it would replace it, and returns to the search", async () => {
@@ -112,7 +114,9 @@ describeWith(chromiumNeed, "the website's forms", () => {
     await page.getByLabel("Tags").fill("a,b, sea");
     await page.getByLabel("Via").fill("friend.example");
     await press(page, "Save changes");
-    expect(await rewebsOf(site)).toMatchObject([{ note: "Newer", tags: ["a,b", "sea"], via: "https://friend.example" }]);
+    expect(await rewebsOf(site)).toMatchObject([
+      { note: "Newer", tags: ["a,b", "sea"], via: "https://friend.example" },
+    ]);
     expect(page.url()).toBe(`${reweb.url}${search}&done=saved`);
 
     await press(page, "Edit", "link");

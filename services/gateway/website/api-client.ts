@@ -13,6 +13,8 @@ const serviceUnavailable = () => unavailable("A part of reweb is not answering."
 
 /** Replaces the API's messages where those speak to a programmer. */
 const VISITORS_WORDS = new Map([
+  ["key_invalid", "That key is mistyped or was revoked. Check that you have all of it, or use another of your keys."],
+  ["reweb_unknown", "You have no such reweb. It may have been deleted."],
   ["scope_insufficient", "This needs a full key, and this browser's key can only share."],
   ["cursor_invalid", "This link into the middle of a list no longer works. Open the list again from its start."],
 ]);

@@ -24,6 +24,8 @@ export interface Page {
   main: Child;
   /** Sets the response's status. The page must show the message itself. */
   problem?: Problem;
+  /** The page is the share form, so the header must not lead away from what is typed in it. */
+  holdsDraft?: boolean;
   /** A feed's address, for autodiscovery. */
   feed?: string;
   /** Open Graph properties, from which other sites make a preview of a link to this page. */

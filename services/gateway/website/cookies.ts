@@ -5,6 +5,7 @@ import { SCOPES } from "../../../shared/contracts/operation.ts";
 import { basePath } from "./paths.ts";
 
 const DAY_SECONDS = 86_400;
+const MINUTE_IN_DAYS = 60 / DAY_SECONDS;
 /** Browsers drop a cookie of more than 4,096 bytes. */
 const MAX_VALUE_BYTES = 3900;
 
@@ -33,6 +34,16 @@ const COOKIES = {
   claim: { days: 7, schema: pendingClaim },
   /** The claim for the address that the member is moving to. It is kept apart, so that it cannot make a second site. */
   move: { days: 7, schema: pendingClaim },
+  /** A new key or code, kept for a while so that reloading its page shows it again and makes no other. */
+  made: {
+    days: 10 * MINUTE_IN_DAYS,
+    schema: z.object({
+      for_key: z.string(),
+      kind: z.enum(["key", "phone", "extension"]),
+      secret: z.string(),
+      url: z.string().optional(),
+    }),
+  },
   /** The confirmation that the next page may show. Without it, a link with `?done=` shows none. */
   done: { days: 1, schema: z.string() },
   /** The path to return to after joining. */
@@ -61,7 +72,7 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
   const changes = new Map<Name, string>();
 
   function write(name: Name, value: string): void {
-    const maxAge = value ? COOKIES[name].days * DAY_SECONDS : 0;
+    const maxAge = value ? Math.round(COOKIES[name].days * DAY_SECONDS) : 0;
     values[fullName(name)] = value;
     changes.set(name, serialize(fullName(name), value, { httpOnly: true, sameSite: "Lax", path, secure, maxAge }));
   }
@@ -77,7 +88,11 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
       write(name, fits && value ? packed : "");
       return fits;
     },
-    clear: (name) => write(name, ""),
+    clear(name) {
+      write(name, "");
+      // Signing out leaves no other key behind.
+      if (name === "key" && values[fullName("made")]) write("made", "");
+    },
     changes: () => [...changes.values()],
   };
 }

@@ -6,11 +6,12 @@ import { VERSION } from "../../../shared/service/version.ts";
 import { navigation } from "./components/navigation.ts";
 import type { Context, Page } from "./context.ts";
 import { createStamper } from "./forms/stamp.ts";
-import { basePath, sitePath, withQuery } from "./paths.ts";
+import { basePath, sitePath } from "./paths.ts";
 
 /** Confirmations shown after a redirect. `?done=` only selects one, so a link cannot put its own text on the page. */
 const CONFIRMATIONS = new Map([
   ["rewebbed", "Rewebbed. It is in your feed."],
+  ["rewebbed-before", "You had rewebbed this page already. Anything that you added is saved."],
   ["saved", "Your changes are saved."],
   ["deleted", "The reweb is deleted."],
   ["followed", "Followed. Their rewebs now show on your front page. Anyone can see whom you follow."],
@@ -44,7 +45,7 @@ export function renderDocument(context: Context, page: Page, confirmation = ""):
     head(page),
     h("body", [
       h("a.skip", { href: "#main" }, "Skip to the content"),
-      siteHeader(context),
+      siteHeader(context, page),
       h("main#main", done && h("p.notice", { role: "status" }, done), page.main),
       h("footer.site-footer", [
         h("p", "Your links, under your own name, in a feed that any reader can follow."),
@@ -89,20 +90,25 @@ function head({ title, feed, problem, preview }: Page) {
   ]);
 }
 
-function siteHeader({ cookies, url }: Context) {
+/** On the share form, these two lead to its own buttons, which keep the draft. */
+function visitorsLinks({ holdsDraft }: Page) {
+  if (holdsDraft) return { signIn: "#sign-in", join: { href: "#sign-in", dataPresses: "join-first" } };
+  return { signIn: "/sign-in", join: { href: "/join" } };
+}
+
+function siteHeader({ cookies, url }: Context, page: Page) {
   const session = cookies.get("key");
-  const next = /^\/(share|bookmarks)/.test(url.pathname) ? `/share${url.search}` : undefined;
+  const { signIn, join } = visitorsLinks(page);
   const personal: [string, string][] = session
     ? [
         [sitePath(session.site_url), "Your page"],
         ["/settings", "Settings"],
       ]
-    : [[withQuery("/sign-in", { next }), "Sign in"]];
-  const [href, action] = session ? ["/share", "Share"] : [withQuery("/join", { next }), "Join"];
+    : [[signIn, "Sign in"]];
   return h("header.site-header", [
     h("a.wordmark", { href: "/" }, h("img", { src: "/icon.svg", alt: "", width: 28, height: 28 }), "reweb"),
     navigation("Main", url.pathname, [["/search", "Search"], ["/members", "Members"], ...personal]),
-    h("a.main-action", { href }, action),
+    session ? h("a.main-action", { href: "/share" }, "Share") : h("a.main-action", join, "Join"),
   ]);
 }
 

@@ -52,8 +52,8 @@ export function isOwner(viewer: string | undefined, siteUrl: string): boolean {
   return viewer !== undefined && siteName(viewer) === siteName(siteUrl);
 }
 
-export function deleteButton(id: string) {
-  const form = postForm("/share/delete", { id }, button("Delete this reweb", { className: "danger" }));
+export function deleteButton(id: string, next = "") {
+  const form = postForm("/share/delete", { id, next }, button("Delete this reweb", { className: "danger" }));
   return confirmButton("Delete", "It leaves your feed, and its note is lost.", form);
 }
 
@@ -91,7 +91,7 @@ export function entryFooter(
 ) {
   const { id, url, siteUrl, tags } = entry;
   const actions = isOwner(viewer, siteUrl)
-    ? [h("a", { href: editPath(url) }, "Edit"), deleteButton(id)]
+    ? [h("a", { href: editPath(url), dataReturns: true }, "Edit"), deleteButton(id)]
     : [rewebThisLink(entry), reportLink({ id })];
   return h("div.foot", tagList(tags, pathOfTag, "p-category"), h("div.actions", count, actions));
 }

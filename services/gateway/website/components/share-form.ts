@@ -61,7 +61,12 @@ export function shareForm(
           h(
             "p.buttons",
             button("Sign in and reweb"),
-            button("Join first", { id: "join-first", className: "quiet", formAction: "/join/draft", formNoValidate: true }),
+            button("Join first", {
+              id: "join-first",
+              className: "quiet",
+              formAction: "/join/draft",
+              formNoValidate: true,
+            }),
           ),
           h("p.hint", "What you typed is kept either way."),
         ]),

@@ -19,7 +19,11 @@ export interface Edit<Name extends string> {
 const textsSchema = z.record(z.string(), z.string());
 
 /** Compares what was typed with what the form was shown with, and with what is saved now. */
-export function planEdit<Name extends string>(beforeField: string, typed: Texts<Name>, saved: Texts<Name>): Edit<Name> {
+export function planEdit<Name extends string>(
+  beforeField: string,
+  typed: Texts<NoInfer<Name>>,
+  saved: Texts<Name>,
+): Edit<Name> {
   const before = parseBefore(beforeField);
   const changes: Partial<Texts<Name>> = {};
   const newer: Partial<Texts<Name>> = {};

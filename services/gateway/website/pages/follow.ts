@@ -71,7 +71,7 @@ async function authorize(context: Context, form: Fields): Promise<Api> {
 }
 
 async function submit(context: Context, action: FollowAction): Promise<PageResult> {
-  const form = await readForm(context);
+  const form = readForm(context);
   const request = toRequest(action, form);
   const { sites, next } = request;
   if (sites.length === 0) return { redirect: withParameters(next, { done: "unchanged" }) };

@@ -6,7 +6,15 @@ import { type Api, catchProblem, type List, optional, pathWithId } from "../api-
 import { deleteButton } from "../components/entry.ts";
 import { errorNotice } from "../components/forms.ts";
 import { privacyWarning, shareForm } from "../components/share-form.ts";
-import { type Context, type Page, type PageResult, type Routes, readForm, readQuery, requireSession } from "../context.ts";
+import {
+  type Context,
+  type Page,
+  type PageResult,
+  type Routes,
+  readForm,
+  readQuery,
+  requireSession,
+} from "../context.ts";
 import { readOwnTags } from "../entries.ts";
 import { editedElsewhere, newerTexts, planEdit, refuseLongTitle } from "../forms/edits.ts";
 import { startingPage } from "../forms/stamp.ts";
@@ -107,8 +115,14 @@ function wouldLoseText(existing: Reweb, { title, note, tags }: ShareValues): boo
 
 function mergePage(context: Context, existing: Reweb, typed: ShareValues): Promise<Page> {
   const merged = mergedWith(existing, typed);
-  const otherTitle = typed.title.trim() && typed.title !== merged.title ? ` The title you typed was “${typed.title}”.` : "";
-  return sharePage(context, merged, undefined, h("p.notice", `Nothing is saved yet: check the form first.${otherTitle}`));
+  const otherTitle =
+    typed.title.trim() && typed.title !== merged.title ? ` The title you typed was “${typed.title}”.` : "";
+  return sharePage(
+    context,
+    merged,
+    undefined,
+    h("p.notice", `Nothing is saved yet: check the form first.${otherTitle}`),
+  );
 }
 
 function toRequest({ tags, ...texts }: Partial<RewebTexts>, existing: Reweb | undefined) {

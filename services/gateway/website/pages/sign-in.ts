@@ -51,7 +51,7 @@ async function scopeOfKey(api: Api): Promise<Scope> {
 }
 
 async function signIn(context: Context): Promise<PageResult> {
-  const form = await readForm(context);
+  const form = readForm(context);
   const next = localPath(form("next"));
   const problem = await catchProblem(signInWith(context, form("key")));
   if (problem) return signInPage(next, problem);

@@ -37,7 +37,8 @@ function accountView(context: Context, problem?: Problem): SectionView {
 
 async function deleteSite(context: Context): Promise<PageResult<SectionView>> {
   const name = siteName(requireSession(context).site_url);
-  if (siteName((await readForm(context))("confirm").trim()) !== name) {
+  const typed = siteName(readForm(context)("confirm").trim().toLowerCase()).replace(/\/$/, "");
+  if (typed !== name.toLowerCase()) {
     return accountView(context, new Problem(422, "not_confirmed", `Nothing was deleted. Type ${name} to confirm.`));
   }
   await context.api.send("DELETE", "/api/me");

@@ -4,7 +4,8 @@ import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { catchProblem, type List, optional, pathWithId } from "../../api-client.ts";
 import { button, confirmButton, copyable, field, postForm } from "../../components/forms.ts";
 import { dateAndTime } from "../../components/text.ts";
-import { type Context, type Fields, type PageResult, readForm, requireSession } from "../../context.ts";
+import { type Context, type Fields, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
+import type { Cookie } from "../../cookies.ts";
 import { extensionPanel, PAIRING_PATH, pairingForm, phonePanel, scopeChoice } from "./pairing.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
 
@@ -74,31 +75,54 @@ function newKeyForm(typed?: Fields) {
   ]);
 }
 
-async function create(context: Context): Promise<SectionView> {
+/** The key or code that was just made, if the address asks for it and it still works. */
+async function madePanel(context: Context): Promise<Child> {
+  const made = context.cookies.get("made");
+  if (!readQuery(context)("made") || made?.for_key !== requireSession(context).api_key) return undefined;
+  const { kind, secret, url = "" } = made;
+  const check = await catchProblem(
+    kind === "key"
+      ? context.apiWith(secret).get("/api/me")
+      : context.api.send("POST", "/api/pairings/preview", { code: secret }),
+  );
+  if (check instanceof Problem && (check.status === 401 || check.status === 422)) return undefined;
+
+  if (kind !== "key") return kind === "phone" ? phonePanel(url) : extensionPanel(secret);
+  const once = h("p", "Copy it now. After a few minutes it cannot be shown again.");
+  return h("div.panel", h("h2", "Your new key"), once, copyable("the new key", secret));
+}
+
+async function show(context: Context): Promise<SectionView> {
+  const panel = await madePanel(context);
+  // A new key is shown even if the list cannot be.
+  return keysView(await (panel ? optional(listKeys(context)) : listKeys(context)), { panel });
+}
+
+function showMade(context: Context, made: Omit<Cookie<"made">, "for_key">): PageResult<SectionView> {
+  context.cookies.set("made", { ...made, for_key: requireSession(context).api_key });
+  return { redirect: `${PATH}?made=${made.kind}` };
+}
+
+async function create(context: Context): Promise<PageResult<SectionView>> {
   requireSession(context);
   const form = readForm(context);
   const wanted = { name: form("name"), scope: form("scope") || "full" };
   const key = await catchProblem(context.api.send<{ api_key: string }>("POST", "/api/keys", wanted));
-
-  // A new key is shown even if the list cannot be.
-  const keys = await optional(listKeys(context));
-  if (key instanceof Problem) return keysView(keys, { problem: key, typedKey: form });
-  const once = h("p", "It is shown only this once, so copy it now.");
-  const panel = h("div.panel", h("h2", "Your new key"), once, copyable("the new key", key.api_key));
-  return keysView(keys, { panel });
+  if (key instanceof Problem) return keysView(await optional(listKeys(context)), { problem: key, typedKey: form });
+  return showMade(context, { kind: "key", secret: key.api_key });
 }
 
-async function pair(context: Context): Promise<SectionView> {
+async function pair(context: Context): Promise<PageResult<SectionView>> {
   requireSession(context);
   const form = readForm(context);
-  const forExtension = form("for") === "extension";
-  const name = form("device").trim() || (forExtension ? "Browser extension" : "Phone");
+  const kind = form("for") === "extension" ? "extension" : "phone";
+  const name = form("device").trim() || (kind === "extension" ? "Browser extension" : "Phone");
   const wanted = { name, scope: form("scope") || "share" };
   const pairing = await catchProblem(context.api.send<Pairing>("POST", "/api/pairings", wanted));
-
-  const keys = await optional(listKeys(context));
-  if (pairing instanceof Problem) return keysView(keys, { problem: pairing, typedPairing: form });
-  return keysView(keys, { panel: forExtension ? extensionPanel(pairing) : phonePanel(pairing) });
+  if (pairing instanceof Problem) {
+    return keysView(await optional(listKeys(context)), { problem: pairing, typedPairing: form });
+  }
+  return showMade(context, { kind, secret: pairing.code, url: pairing.url });
 }
 
 async function revoke(context: Context): Promise<PageResult<SectionView>> {
@@ -117,7 +141,7 @@ export const keysSection: Section = {
   path: PATH,
   position: 30,
   routes: {
-    [PATH]: { GET: async (context) => keysView(await listKeys(context)), POST: create },
+    [PATH]: { GET: show, POST: create },
     [PAIRING_PATH]: { POST: pair },
     [`${PATH}/revoke`]: { POST: revoke },
   },

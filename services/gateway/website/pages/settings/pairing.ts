@@ -1,5 +1,5 @@
 import { h } from "hastscript";
-import { PAIRING_MINUTES, type Pairing } from "../../../../../shared/contracts/keys.ts";
+import { PAIRING_MINUTES } from "../../../../../shared/contracts/keys.ts";
 import { button, copyable, field, postForm } from "../../components/forms.ts";
 import { qrCode } from "../../components/qr-code.ts";
 import type { Fields } from "../../context.ts";
@@ -33,7 +33,7 @@ export function pairingForm(typed?: Fields) {
   ]);
 }
 
-export function phonePanel({ url }: Pairing) {
+export function phonePanel(url: string) {
   const onlyOnThisComputer = /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
   return h("div.panel", [
     h("h2", "Scan this with your phone"),
@@ -47,6 +47,6 @@ export function phonePanel({ url }: Pairing) {
   ]);
 }
 
-export function extensionPanel({ code }: Pairing) {
+export function extensionPanel(code: string) {
   return h("div.panel", [h("h2", "Paste this code into the extension"), h("p", LASTS), copyable("the code", code)]);
 }

@@ -68,7 +68,7 @@ async function rename(context: Context, form: Fields): Promise<string> {
 }
 
 async function submit(context: Context): Promise<PageResult<SectionView>> {
-  const form = await readForm(context);
+  const form = readForm(context);
   const done = await catchProblem(rename(context, form));
   if (!(done instanceof Problem)) return { redirect: withQuery(PATH, { done }) };
   return tagsView(context, form, done);

@@ -6,11 +6,12 @@ import { embedSnippets } from "./snippets.ts";
 
 const PATH = "/settings/tools";
 
-/** Opens /share for the current page, with any selected text as a Markdown quote. */
+/** Opens /share for the current page, with any selected text to quote. */
 function bookmarklet(publicUrl: string): string {
   const share = JSON.stringify(`${publicUrl}/share?`).replaceAll("%", "%25");
-  const text = 'String(getSelection()).trim().replace(/^(?=.)/gm,"> ")';
-  return `javascript:void open(${share}+new URLSearchParams({url:location.href,title:document.title,text:${text}}),"_blank","noopener")`;
+  // A longer address would be refused, and the form cuts a quote anyway.
+  const quote = "String(getSelection()).slice(0,4500)";
+  return `javascript:void open(${share}+new URLSearchParams({url:location.href,title:document.title,quote:${quote}}),"_blank","noopener")`;
 }
 
 function tools(context: Context): SectionView {
