@@ -9,14 +9,14 @@ const rewebChanges = z.object({
     .union([z.array(z.string()), z.literal("")], { error: "must be a list of strings" })
     .nullish()
     .describe("Up to 30, of 64 characters"),
+  via: z.string().nullish().describe("The site through which you found the page, or the very address"),
+  via_url: z.string().nullish().describe("The address at which you found the page. It defaults to `via` as given."),
   post_url: z.string().nullish().describe("Your own post about the page. It is cleaned like a link."),
 });
 
 export const newReweb = z.object({
   url: z.string().describe("An http or https link. Trackers, wrappers and credentials are removed."),
   ...rewebChanges.shape,
-  via: z.string().nullish().describe("The site through which you found the page, or the very address"),
-  via_url: z.string().nullish().describe("The address at which you found the page. It defaults to `via` as given."),
   if_absent: z.boolean().nullish().describe("Change nothing if you have already rewebbed the page"),
 });
 
