@@ -160,7 +160,7 @@ test("what was typed survives a wrong key and signing in, and wipes no earlier n
   const refused = await visitor.press(form, "Sign in and reweb", { title: "New", key: "wrong" });
   expect(refused.status).toBe(401);
   const merged = await visitor.press(refused, "Sign in and reweb", { key: ` ${site.key}\n` });
-  expect([valuesIn(merged.document).title, textOf(merged, ".lead")]).toEqual(["Old", expect.stringContaining("“New”")]);
+  expect([valuesIn(merged.document).title, textOf(merged, ".notice")]).toEqual(["Old", expect.stringContaining("“New”")]);
   await visitor.press(merged, "Save changes", { title: "New" });
   expect(await own()).toMatchObject([{ title: "New", note: "Said before" }]);
 });
@@ -171,7 +171,7 @@ test("the page after an owner's edit or delete shows it", async () => {
   const form = await visitor.open("/share?url=https://example.com/c&text=Second");
   expect(valuesIn(form.document)).toMatchObject({ title: "Old", note: "First\n\nSecond" });
   const edited = await visitor.press(form, "Save changes", { title: "New", note: "" });
-  expect(textsOf(edited, ".title, .note, .tag")).toEqual(["New", "with, comma"]);
+  expect(textsOf(edited, ".title, .note, .entry .tag")).toEqual(["New", "with, comma"]);
   expect(textsOf(await visitor.open("/settings/search?q=new"), ".title")).toEqual(["New"]);
   expect(textsOf(await visitor.open(`${pathOf(site)}?q=old`), ".title")).toEqual([]);
   expect(textOf(await visitor.press(edited, "Delete this reweb"), "main")).toMatch(/deleted.*No rewebs yet/s);
