@@ -173,8 +173,8 @@ describeWith(chromiumNeed, "the website's forms", () => {
     expect(await page.locator("button[aria-busy]").count()).toBe(1);
 
     await page.route("**/share", (route) => route.abort("connectionreset"), { times: 1 });
-    await page.locator("button[aria-busy]").click();
-    await eventually(async () => expect(page.url()).toContain("chrome-error"));
+    await Promise.all([page.waitForEvent("load"), page.locator("button[aria-busy]").click()]);
+    expect(page.url()).toContain("chrome-error");
     await page.goBack();
     await eventually(async () => expect(await page.getByLabel("Note").inputValue()).toBe("Typed on a train"));
     await press(page, "Reweb");

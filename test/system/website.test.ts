@@ -160,7 +160,10 @@ test("what was typed survives a wrong key and signing in, and wipes no earlier n
   const refused = await visitor.press(form, "Sign in and reweb", { title: "New", key: "wrong" });
   expect(refused.status).toBe(401);
   const merged = await visitor.press(refused, "Sign in and reweb", { key: ` ${site.key}\n` });
-  expect([valuesIn(merged.document).title, textOf(merged, ".notice")]).toEqual(["Old", expect.stringContaining("“New”")]);
+  expect([valuesIn(merged.document).title, textOf(merged, ".notice")]).toEqual([
+    "Old",
+    expect.stringContaining("“New”"),
+  ]);
   await visitor.press(merged, "Save changes", { title: "New" });
   expect(await own()).toMatchObject([{ title: "New", note: "Said before" }]);
 });
