@@ -7,6 +7,7 @@ export interface Circumstances {
   target: string;
   banned: boolean;
   blocked: boolean;
+  is_blocked: boolean;
   is_import: boolean;
   has_post: boolean;
   sends_mentions: boolean;
@@ -21,6 +22,7 @@ export function exclusionOf(reweb: Circumstances, isEnabled: boolean): string | 
   if (!reweb.sends_mentions) return "This reweb was made before reweb told authors.";
   if (reweb.has_post) return "Your own post about the page can tell its author, so reweb does not.";
   if (isOwnPage(reweb.site_url, reweb.target)) return "This page is on your own site.";
+  if (reweb.is_blocked) return "The operator blocked this page.";
   if (reweb.banned) return "Your site was banned when the author was to be told.";
   if (reweb.blocked) return "The page was blocked when its author was to be told.";
   if (!reweb.is_wanted) return "Telling authors was turned off in your profile.";

@@ -15,7 +15,7 @@ export interface MentionContext extends SenderParts {
   catchUpWithChoices(): Promise<void>;
 }
 
-const RECHECK: Outcome<MentionJob> = { status: "repeat", inSeconds: 2 };
+const RECHECK: Outcome<MentionJob> = { status: "repeat", inSeconds: 1 };
 
 export function mentionHandler(context: MentionContext): JobHandler<MentionJob> {
   const { sql, publicUrl, catchUpWithChoices } = context;
