@@ -20,8 +20,9 @@ import { closeReportsOfDeleted } from "./moderation/reports.ts";
 import { reportRoute } from "./moderation/routes.ts";
 import { createNotifying } from "./notifying/notifying.ts";
 import { adoptLegacyFetches } from "./pages/fetch-queue.ts";
-import { startFetchWorker } from "./pages/fetch-worker.ts";
 import { startRekeying } from "./pages/rekeying.ts";
+import { shortenerCheck } from "./pages/shorteners.ts";
+import { startPageWorkers } from "./pages/workers.ts";
 import { ingestFromIdentity } from "./projections/sites.ts";
 import { commentRoute } from "./protocols/comment-api.ts";
 import { linkdingRoute } from "./protocols/linkding.ts";
@@ -50,7 +51,8 @@ export function startIngest(options: ServiceOptions): Service {
   let fetchWorker: Loop | undefined;
 
   const leader = whileLeading(database, log, () => {
-    fetchWorker = startFetchWorker(sql, fetcher, log, source.wake);
+    const web = { fetcher, isShortener: shortenerCheck(settings.REWEB_SHORTENERS) };
+    fetchWorker = startPageWorkers(database, log, web, { onEmitted: source.wake, onQueued: bulk.wake });
     const adoption = startLoop({ name: "Adopting legacy fetches", log, everyMs: 2000 }, () =>
       adoptLegacyFetches(background),
     );

@@ -54,6 +54,13 @@ export function findPage(
   );
 }
 
+/** The page of which this id is an alias, while somebody shares it under that alias. */
+export async function aliasTarget(sql: Queryable, id: string): Promise<string | undefined> {
+  const [label] = await sql`
+    select encode(page_id, 'hex') as page from stats.labels where alias_id = decode(${id}, 'hex') limit 1`;
+  return label?.page;
+}
+
 /** A few of the links under which a page was shared. */
 export function linksOfPage(sql: Queryable, pageId: string): Promise<string[]> {
   return readUnlessRebuilding(
@@ -85,9 +92,10 @@ export async function trendingPages(sql: Queryable, period: Period, limit: numbe
 
 /** Far more than share a prefix by chance, but a member can search for links whose ids do. */
 const MAX_PAGES_PER_PREFIX = 5000;
+const MAX_LABELS_PER_PREFIX = 5000;
 
 /** Bounds on the work for version 1 ids, since one member can give any number of pages the same one. */
-const VERSION_1_LIMITS = { links: 5000, pagesPerId: 20, rewebsPerPage: 200 };
+const VERSION_1_LIMITS = { pagesPerId: 20, rewebsPerPage: 200 };
 
 export async function countsByPrefix(
   sql: Queryable,
@@ -102,10 +110,26 @@ export async function countsByPrefix(
     sql,
     sql`
       select case when count(*) <= ${MAX_PAGES_PER_PREFIX} then coalesce(json_object_agg(encode(id, 'hex'), sites), '{}') end
-      from (${version === 1 ? version1Counts(sql, own, range) : own}) counts`,
+      from (${version === 1 ? version1Counts(sql, own, range) : currentCounts(sql, own, range)}) counts`,
   );
   if (!counts) throw new Problem(422, "prefix_crowded", "Too many pages have this prefix. Send a longer one.");
   return counts;
+}
+
+/** Selects the labels' ids of one kind that lie in the range, each with its page and that page's count. */
+function countsByLabel(sql: Queryable, column: string, range: Fragment): Fragment {
+  return sql`
+    select id, page_id, (select stats.site_count(count, repeats) from stats.pages where page_id = link.page_id)
+    from (
+      select ${sql(column)} as id, page_id from stats.labels where ${sql(column)} ${range}
+      order by 1 limit ${MAX_LABELS_PER_PREFIX}
+    ) link`;
+}
+
+/** A page answers to its own id and to those of its aliases. */
+function currentCounts(sql: Queryable, own: Fragment, range: Fragment): Fragment {
+  return sql`
+    select id, max(sites) as sites from ((${own}) union all ${countsByLabel(sql, "alias_id", range)}) named group by id`;
 }
 
 /**
@@ -113,7 +137,7 @@ export async function countsByPrefix(
  * one id, the id counts the sites that share any of them.
  */
 function version1Counts(sql: Queryable, own: Fragment, range: Fragment): Fragment {
-  const { links, pagesPerId, rewebsPerPage } = VERSION_1_LIMITS;
+  const { pagesPerId, rewebsPerPage } = VERSION_1_LIMITS;
   return sql`
     select id, case when cardinality(page_ids) = 1 then sites else greatest(sites, (
              select count(distinct site_url) from unnest(page_ids[:${pagesPerId}::int]) page,
@@ -121,9 +145,9 @@ function version1Counts(sql: Queryable, own: Fragment, range: Fragment): Fragmen
            )) end as sites
     from (
       select id, array_agg(page_id) as page_ids, max(sites) as sites from (
-        (${own}) union
-        select version_1_id, page_id, (select stats.site_count(count, repeats) from stats.pages where page_id = link.page_id)
-        from (select version_1_id, page_id from stats.labels where version_1_id ${range} order by 1 limit ${links}) link
+        (${own})
+        union ${countsByLabel(sql, "version_1_id", range)}
+        union ${countsByLabel(sql, "alias_version_1_id", range)}
       ) named group by id
     ) grouped`;
 }

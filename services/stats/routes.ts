@@ -8,7 +8,7 @@ import { cleanLink } from "../../shared/links/link.ts";
 import { pageIdsInUse } from "../../shared/links/page-ids.ts";
 import { KEY_VERSION, type KeyVersion } from "../../shared/links/versions.ts";
 import { createShare } from "../../shared/service/async/share.ts";
-import { countsByPrefix, findPage, linksOfPage, trendingPages } from "./queries.ts";
+import { aliasTarget, countsByPrefix, findPage, linksOfPage, trendingPages } from "./queries.ts";
 
 /** A longer list of sharers than this is a costly read. */
 const FEW_SHARERS = 100;
@@ -26,7 +26,13 @@ export function statsRoutes(sql: Sql): Route[] {
     route(api.getPageInfo, async ({ query, meta }) => {
       const { url, limit, cursor } = query();
       const link = rewebbable(url);
-      const ids = link ? await pageIdsInUse(url, (id) => linksOfPage(sql, id)) : [];
+      const ids = link
+        ? await pageIdsInUse(
+            url,
+            (id) => linksOfPage(sql, id),
+            (id) => aliasTarget(sql, id),
+          )
+        : [];
       const found = await Promise.all(ids.map((id) => readPage(meta.client, id, positionOf(cursor), limit + 1)));
       const parts = found.filter((part) => part !== null);
       const [page] = parts;

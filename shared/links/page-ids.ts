@@ -29,12 +29,20 @@ export function formerPageId(address: string, currentId: string): string | null 
 }
 
 /**
- * The ids under which a projection has an address's rewebs: the current one, and the former one while some have yet to
- * move. The former id may be another page's by now, so `linksOf` must give some of the links that are stored under it.
+ * The ids under which a projection has an address's rewebs: that of the page of which it is an alias, its own, and its
+ * former one, since rewebs move in batches. The former id may be another page's by now, so `linksOf` must give some of
+ * the links that are stored under it.
  */
-export async function pageIdsInUse(address: string, linksOf: (id: string) => Promise<string[]>): Promise<string[]> {
+export async function pageIdsInUse(
+  address: string,
+  linksOf: (id: string) => Promise<string[]>,
+  aliasTarget: (id: string) => Promise<string | undefined>,
+): Promise<string[]> {
   const current = pageId(cleanLink(address));
+  const target = await aliasTarget(current);
+  const ids = target === undefined ? [current] : [target, current];
+
   const former = formerPageId(address, current);
-  if (former === null) return [current];
-  return (await linksOf(former)).some((link) => storedPageId(link) === current) ? [current, former] : [current];
+  if (former === null || ids.includes(former)) return ids;
+  return (await linksOf(former)).some((link) => storedPageId(link) === current) ? [...ids, former] : ids;
 }

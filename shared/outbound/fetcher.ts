@@ -37,6 +37,8 @@ type GetOptions = {
   /** More request headers, with lower-case names. They go to each redirect's address too. */
   headers?: Record<string, string>;
   mayRedirect?(from: string, to: string): boolean;
+  /** Runs for each redirect that is followed. */
+  onRedirect?(to: string, status: number): void;
   wantsBody?(contentType: string | undefined): boolean;
   /** Runs before the first request and before each redirect's. What it throws ends the fetch. */
   beforeRequest?(url: string): Promise<void>;
@@ -123,6 +125,7 @@ export function createFetcher({ allow, dnsServers, timeoutMs = LIMITS.fetchMs, c
       if (next === null) throw new FetchError("redirects", `${url.host} redirects to an address that is not valid`);
       if (options.form && response.status === 303) return fetched(url, response, next.href);
       if (options.mayRedirect?.(url.href, next.href) === false) return fetched(url, response, next.href);
+      options.onRedirect?.(next.href, response.status);
       url = fetchable(next);
     }
     throw new FetchError("redirects", `it redirects more than ${LIMITS.fetchRedirects} times, or in a loop`);

@@ -55,6 +55,11 @@ function dnsServer(text: string): string | undefined {
   return isIP(bracketed ?? plain ?? text) && Number(port ?? 53) > 0 && Number(port ?? 53) < 65536 ? text : undefined;
 }
 
+function plainHost(text: string): string | undefined {
+  const { host, hostname } = new URL(`http://${text}`);
+  return /[/:@?#]/.test(text) || host !== hostname ? undefined : hostname.replace(/^www\./, "");
+}
+
 function natsServer(text: string): URL | undefined {
   const url = new URL(text.includes("://") ? text : `nats://${text}`);
   decodeURIComponent(url.username + url.password);
@@ -94,6 +99,7 @@ const schema = z.object({
   REWEB_WEBMENTIONS: oneOf("on", "off").default("on"),
   REWEB_WEBSUB_HUB: setting("an address like https://hub.example/, without credentials", hubAddress).optional(),
   REWEB_TRUSTED_PROXIES: listOf("IP addresses and CIDR ranges", addressRange).default([]),
+  REWEB_SHORTENERS: listOf("hosts like short.example", plainHost).default([]),
   REWEB_SHARED_HOSTS: listOf("hosts like club.example", parseSharedHost).default([]),
   REWEB_FEED_CACHE_MB: whole(0, 1_000_000).default(128),
   REWEB_FEED_MAX_AGE: whole(0, 86_400).default(0),

@@ -40,6 +40,12 @@ function leavesTheQueue({ id }: Reweb): Promise<void> {
   return eventually(async () => expect(await reweb.sql`select from ingest.jobs where key = ${id}`).toHaveLength(0));
 }
 
+async function importTitled(member: Client, url: string): Promise<Reweb> {
+  const { id } = (await member.post("/api/imports", `[None](${url})\n`)).body;
+  await member.post(`/api/imports/${id}/publish`);
+  return (await member.get(withQuery("/api/rewebs", { url }))).body.items[0];
+}
+
 test("the request does not wait for the page, and a title given meanwhile stays", async () => {
   const [website, member] = [await newHost(), await reweb.addSite()];
   const slow = holdBack(website);
@@ -95,7 +101,7 @@ test("eight sites with 24 hanging links each do not hold up another member's tit
   const slow = holdBack(...websites);
   const eager = await Promise.all(Array.from({ length: 8 }, () => reweb.addSite()));
   const [other, quick] = [await reweb.addSite(), await newHost()];
-  await Promise.all(eager.flatMap((member) => websites.map(({ url }) => member.reweb(`${url}/slow`))));
+  await Promise.all(eager.flatMap((member, page) => websites.map(({ url }) => member.reweb(`${url}/slow?${page}`))));
   await eventually(() => expect(slow.waiting()).toBeGreaterThanOrEqual(16));
   quick.serve("/", "<title>Quick</title>");
   await becomes(other, await other.reweb(quick.url), { title: "Quick" });
@@ -109,8 +115,9 @@ test("eight sites with 24 hanging links each do not hold up another member's tit
 test("fetches that the first release queued are made, and its paused ones wait for the unban", async () => {
   const [website, member, banned] = [await newHost(), await reweb.addSite(), await reweb.addSite("paused.example")];
   website.serve("/page", "<title>Found</title>");
-  const queued = await member.reweb(`${website.url}/page?queued`, { title: "None" });
-  const paused = await banned.reweb(`${website.url}/page?paused`, { title: "None" });
+  // Titled imports queue no fetch of their own.
+  const queued = await importTitled(member, `${website.url}/page?queued`);
+  const paused = await importTitled(banned, `${website.url}/page?paused`);
   await ban(reweb.sql, "paused.example", null);
   await eventually(async () => expect(await reweb.sql`select from ingest.sites where banned`).toHaveLength(1));
   await reweb.sql.begin(async (tx) => {
@@ -131,7 +138,7 @@ test("a host gets two requests at a time, however many sites reweb it", async ()
   const [website, quick, other] = [await newHost(), await newHost(), await reweb.addSite()];
   const slow = holdBack(website);
   const members = await Promise.all([1, 2, 3, 4, 5].map(() => reweb.addSite()));
-  const made = await Promise.all(members.map((member) => member.reweb(`${website.url}/slow`)));
+  const made = await Promise.all(members.map((member, page) => member.reweb(`${website.url}/slow?${page}`)));
   quick.serve("/", "<title>Quick</title>");
   await becomes(other, await other.reweb(quick.url), { title: "Quick" });
   await eventually(() => expect(slow.waiting()).toBe(2));

@@ -16,7 +16,11 @@ export function pageFeed(url: string): FeedRequest {
     parameters: [["url", link]],
     options,
     async read({ sql, renderer, publicUrl }) {
-      const pages = await pageIdsInUse(link, (page) => linksOfPage(sql, page));
+      const pages = await pageIdsInUse(
+        link,
+        (page) => linksOfPage(sql, page),
+        (page) => aliasTarget(sql, page),
+      );
       const items = sql`
         select found.* from unnest(${pages}::text[]) page, lateral (
           select * from feed.items
@@ -30,6 +34,13 @@ export function pageFeed(url: string): FeedRequest {
       return toFeedPage(channel, await readItems(sql, { items, topics: pages.map(pageTopic), renderer }), options);
     },
   };
+}
+
+/** The page of which this id is an alias, while somebody shares it under that alias. */
+async function aliasTarget(sql: Sql, id: string): Promise<string | undefined> {
+  const [item] = await sql`
+    select encode(page_id, 'hex') as page from feed.items where alias_id = decode(${id}, 'hex') limit 1`;
+  return item?.page;
 }
 
 /** A few of the links under which a page was shared. */

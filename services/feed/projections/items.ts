@@ -6,6 +6,7 @@ import { itemChanges } from "../../../shared/events/items.ts";
 import { adjustRepeats, beginCountingRepeats } from "../../../shared/events/repeats.ts";
 import { noteHtml } from "../../../shared/html/note.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
+import { storedPageId } from "../../../shared/links/page-ids.ts";
 import { mapUpTo } from "../../../shared/service/async/slices.ts";
 import { hostTopic, nameDigestOf, pageTopic, siteTopic } from "../cache/topics.ts";
 import { recordChangedDays } from "../digests/changed-days.ts";
@@ -22,6 +23,8 @@ interface ItemLocation {
   id: string;
   at: string | Date;
   page: string;
+  /** The id of the link, if that is an alias of the page. */
+  alias: string | null;
   site_url: string;
   host: string;
   imported: boolean;
@@ -46,7 +49,8 @@ function toLocation(reweb: Reweb): ItemLocation {
     at: reweb.at,
     site_url: reweb.site_url,
     page: reweb.page_id,
-    host: bareHost(reweb.url).slice(-255),
+    alias: reweb.page_url ? storedPageId(reweb.url) : null,
+    host: bareHost(reweb.page_url ?? reweb.url).slice(-255),
     imported: reweb.import_id !== null,
     tag_keys: [...new Set(reweb.tags.map(tagKey))],
   };
@@ -54,7 +58,9 @@ function toLocation(reweb: Reweb): ItemLocation {
 
 function toRow(reweb: Reweb) {
   const { site_id, page_id } = reweb;
-  return { site_id, page_id: asBytea(page_id), ...toLocation(reweb), ...renderColumns(reweb) };
+  const location = toLocation(reweb);
+  const alias_id = location.alias && asBytea(location.alias);
+  return { site_id, page_id: asBytea(page_id), alias_id, ...location, ...renderColumns(reweb) };
 }
 
 /** An ordinary batch is one chunk. But escaping can make a note's row thirty times the size of its event. */
@@ -102,9 +108,17 @@ export const feedFromIngest: Projection = {
       const sites = [...siteUrls].map((url) => siteTopic(nameDigestOf(url)));
       const hosts = [...new Set(locations.filter(({ imported }) => !imported).map(({ host }) => host))].map(hostTopic);
       const pages = [...new Set(locations.map(({ page }) => pageTopic(page)))];
+      const pagesWithoutRows = [...emptied, ...locations.flatMap(({ alias }) => alias ?? [])];
       await recordChanges(
         tx,
-        [...sites, ...movedSites, ...retractions, ...hosts, ...latestTopics(locations), ...emptied.map(pageTopic)],
+        [
+          ...sites,
+          ...movedSites,
+          ...retractions,
+          ...hosts,
+          ...latestTopics(locations),
+          ...pagesWithoutRows.map(pageTopic),
+        ],
         pages,
       );
     };
@@ -120,12 +134,14 @@ async function removeItems(tx: Transaction, ids: string[]): Promise<ItemLocation
   return await tx<ItemLocation[]>`
     with removed as (
       delete from feed.items where id = any (${ids}::uuid[])
-      returning id, site_id, at, tag_keys, page_id, site_url, host, imported
+      returning id, site_id, at, tag_keys, page_id, alias_id, site_url, host, imported
     ), untagged as (
       delete from feed.item_tags
       where (site_id, tag_key, at, id) in (select site_id, unnest(tag_keys), at, id from removed)
     )
-    select id, at, encode(page_id, 'hex') as page, site_url, host, imported, to_json(tag_keys) as tag_keys from removed`;
+    select id, at, encode(page_id, 'hex') as page, encode(alias_id, 'hex') as alias, site_url, host, imported,
+           to_json(tag_keys) as tag_keys
+    from removed`;
 }
 
 async function recordDeletions(tx: Transaction, touched: string[], kept: Reweb[]): Promise<void> {
@@ -137,7 +153,8 @@ async function recordDeletions(tx: Transaction, touched: string[], kept: Reweb[]
 
 async function insertItems(tx: Transaction, rows: object[]): Promise<void> {
   const columns = tx`
-    id, site_id, at, imported, page_id, site_url, host, tag_keys, renderer, rss_head, rss_tail, link_query, content`;
+    id, site_id, at, imported, page_id, alias_id, site_url, host, tag_keys,
+    renderer, rss_head, rss_tail, link_query, content`;
   await tx`
     with added as (
       insert into feed.items (${columns}) select ${columns} from json_populate_recordset(null::feed.items, ${asJson(tx, rows)})

@@ -66,16 +66,20 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
         via_url text, post_url text,
         index int, folder text, warning text, fetch_host text, shortened boolean, key_version smallint
       ) where import_id = ${id} and ${chosen}
+    ), resolved as materialized (
+      select *, (select pages from ingest.pages where page_id = staged.page_id and leads_to is not null) as alias from staged
     ), inserted as (
       insert into ingest.rewebs (
-        id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version
+        id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version,
+        counts_as, page_url
       )
       select id, ${site_id}::uuid, ${id}::uuid, coalesce(at, now()), page_id, url,
-             'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via, via_url, post_url, key_version
-      from staged
+             'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via, via_url, post_url, key_version,
+             (alias).leads_to, (alias).page_url
+      from resolved
       where page_id not in (select counts_as from ingest.rewebs where site_id = ${site_id} and counts_as is not null)
       order by id
-      on conflict (site_id, page_id) do nothing returning id, site_id, page_id, at
+      on conflict (site_id, page_id) do nothing returning id, site_id, ingest.page_of(rewebs) as page_id, at
     ), announced as (
       ${queueEvents(tx, site_id, "created", newestFirst(tx, "inserted"))}
     ), added as materialized (

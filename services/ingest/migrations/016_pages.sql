@@ -1,17 +1,41 @@
--- What fetching a page found, once for all its sharers.
+-- What fetching a page found, once for all its sharers. A row without a retry_at never changes.
 create table pages (
   page_id bytea primary key,
   title text,
   summary text,
-  enclosure json,
+  media_type text,
+  media_length bigint,
   -- For an alias: the page that it leads to, which is never an alias itself, and that page's own address.
   leads_to bytea,
   page_url text,
   -- Set while fetching has found nothing: the page is not fetched again before then.
   retry_at timestamptz,
-  -- The passing failures in a row.
-  failures smallint
+  -- True if the failure may pass, so that the page's rewebs wait for the next try.
+  is_failing boolean
 );
+
+-- Pages that may have lost their last reweb. A page may be here many times.
+create table pages_to_check (page_id bytea not null);
+
+-- A trigger sees every way of deleting, the previous release's included.
+create function check_pages_of_deleted() returns trigger language plpgsql set enable_seqscan = off set jit = off as $$
+begin
+  insert into ingest.pages_to_check
+  select page from deleted, unnest(array[page_id, counts_as]) page
+  where exists (select from ingest.pages where page_id = page offset 0);
+  return null;
+end $$;
+
+create trigger check_pages after delete on rewebs referencing old table as deleted
+for each statement execute function check_pages_of_deleted();
+
+create function enclosure_of(page pages, url text) returns json language sql stable
+return case when page.media_type is not null
+  then json_build_object('url', url, 'type', page.media_type, 'length', page.media_length) end;
+
+-- Set until a projector of this release has been sent again what the previous release's projector could not read.
+alter table projector_progress add column lacks_new_fields boolean;
+update projector_progress set lacks_new_fields = exists (select from rewebs);
 
 alter table rewebs
   add column page_url text,

@@ -19,6 +19,13 @@ describe("title", () => {
     ["<meta property=og:title content=''><meta name=twitter:title content=Moss>", "Moss"],
     ["<meta property=og:title content=Other><title>Moss</title>", "Moss"],
     ["<head><title>Moss</head>\n<body><p>Text", "Moss"],
+    ["<title>Example</title><meta property=og:title content=Moss>", "Moss"],
+    [
+      "<title>| Harbour log</title><meta property=og:site_name content='Harbour Log'><meta name=og:title content=Moss>",
+      "Moss",
+    ],
+    ["<title>Moss | Example</title><meta property=og:title content=Moss>", "Moss | Example"],
+    ["<title>example.com</title>", "example.com"],
     ["", null],
   ])("of %j is %j", (markup, title) => {
     expect(titleOf(Buffer.from(markup), "TEXT/HTML")).toBe(title);
@@ -34,6 +41,17 @@ describe("title", () => {
   });
 });
 
+test.each([
+  ["<meta name=Description content=' Moss\n &amp; <b>stone '>", "Moss & <b>stone"],
+  ["<meta property=og:description content=Other><meta name=description content=Moss>", "Moss"],
+  ["<meta name=description content=' '><meta property=og:description content=Moss>", "Moss"],
+  [`<meta name=description content=${"🌱".repeat(400)}>`, "🌱".repeat(300)],
+  ["<p>Text is not a description.", null],
+])("the summary of page %#", (markup, summary) => {
+  const page = { url: "https://example.com/", contentType: "text/html", contentLength: undefined };
+  expect(pageDetails({ ...page, body: Buffer.from(markup) }).summary).toBe(summary);
+});
+
 describe("enclosure", () => {
   const body = new Uint8Array();
 
@@ -45,8 +63,9 @@ describe("enclosure", () => {
     ["/a.mp4", undefined, 5e9, "video/mp4", 5e9],
   ])("of %s as %s", (path, contentType, contentLength, type, length) => {
     const url = `https://example.com${path}`;
-    expect(pageDetails({ url, contentType, contentLength, body })).toEqual({
+    expect(pageDetails({ url, contentType, contentLength, body })).toMatchObject({
       title: null,
+      summary: null,
       enclosure: { url, type, length },
     });
   });

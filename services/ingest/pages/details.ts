@@ -1,6 +1,8 @@
-import { cleanTitle } from "../../../shared/contracts/text.ts";
+import type { Enclosure } from "../../../shared/contracts/records.ts";
 import { decodeHtml } from "../../../shared/html/decode.ts";
-import { attribute, elements, firstElement, type HtmlDocument, parseHtml, textOf } from "../../../shared/html/parse.ts";
+import { parseHtml } from "../../../shared/html/parse.ts";
+import { isGate, refreshTarget } from "./gates.ts";
+import { type Head, readHead } from "./head.ts";
 
 interface FetchedPage {
   url: string;
@@ -9,10 +11,24 @@ interface FetchedPage {
   body: Uint8Array;
 }
 
-export interface PageDetails {
-  title: string | null;
-  enclosure: { url: string; type: string; length: number } | null;
+export interface PageDetails extends Head {
+  enclosure: Enclosure | null;
+  /** A gate has no other details, except that a stub says where it leads. */
+  isGate: boolean;
+  refreshesTo: string | null;
 }
+
+const NO_DETAILS: PageDetails = {
+  title: null,
+  sharingTitle: null,
+  titleIsSiteName: false,
+  heading: null,
+  summary: null,
+  canonical: null,
+  enclosure: null,
+  isGate: false,
+  refreshesTo: null,
+};
 
 const HTML_TYPES = new Set(["text/html", "application/xhtml+xml"]);
 const GENERIC_TYPE = /^(?:|(?:application|binary)\/octet-stream|application\/(?:ogg|(?:x-|force-)?download))$/;
@@ -40,10 +56,17 @@ const TYPE_BY_EXTENSION = new Map([
 export function pageDetails(page: FetchedPage): PageDetails {
   const type = (page.contentType?.split(/[;,]/, 1)[0] ?? "").trim().toLowerCase();
   const enclosure = enclosureOf(page, type);
-  if (enclosure || (type !== "" && !HTML_TYPES.has(type))) return { title: null, enclosure };
+  if (enclosure || (type !== "" && !HTML_TYPES.has(type))) return { ...NO_DETAILS, enclosure };
+
   const markup = decodeHtml(page.body, page.contentType);
-  const isHtml = type !== "" || STARTS_LIKE_HTML.test(markup);
-  return { title: isHtml ? titleOf(parseHtml(markup)) : null, enclosure: null };
+  if (type === "" && !STARTS_LIKE_HTML.test(markup)) return NO_DETAILS;
+
+  const document = parseHtml(markup);
+  const head = readHead(document, page.url);
+  if (!isGate(document, page.url, Boolean(head.summary ?? head.sharingTitle))) return { ...NO_DETAILS, ...head };
+
+  const target = refreshTarget(document);
+  return { ...NO_DETAILS, isGate: true, refreshesTo: (target && URL.parse(target, page.url)?.href) ?? null };
 }
 
 function enclosureOf({ url, contentLength = 0 }: FetchedPage, declared: string): PageDetails["enclosure"] {
@@ -52,27 +75,11 @@ function enclosureOf({ url, contentLength = 0 }: FetchedPage, declared: string):
   return { url, type, length: Number.isSafeInteger(contentLength) && contentLength > 0 ? contentLength : 0 };
 }
 
-/** A page is fetched for a missing title, or for the enclosure of what looks like audio or video. */
+/** An imported entry's page is fetched only for a missing title, or for the enclosure of what looks like audio or video. */
 export function needsDetails(url: string, title: string | null | undefined): boolean {
   return !title || TYPE_BY_EXTENSION.has(extensionOf(url));
 }
 
 function extensionOf(url: string): string {
   return new URL(url).pathname.toLowerCase().match(/\.(\w+)$/)?.[1] ?? "";
-}
-
-function titleOf(document: HtmlDocument): string | null {
-  const element = firstElement(document, "title");
-  // A title that is never closed swallows the markup after it.
-  const text = element ? textOf(element).replace(/<\/head>\s*<body[\s>].*/is, "") : "";
-  return cleanTitle(text) ?? metaTitle(document, "og:title") ?? metaTitle(document, "twitter:title");
-}
-
-function metaTitle(document: HtmlDocument, name: string): string | null {
-  for (const meta of elements(document, "meta")) {
-    const isNamed = ["property", "name"].some((key) => attribute(meta, key)?.trim().toLowerCase() === name);
-    const title = isNamed ? cleanTitle(attribute(meta, "content") ?? "") : null;
-    if (title) return title;
-  }
-  return null;
 }

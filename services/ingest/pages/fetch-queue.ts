@@ -1,7 +1,10 @@
 import { type Sql, transaction } from "../../../shared/database/connect.ts";
 import { enqueueRows, type JobKind } from "../../../shared/jobs/queue.ts";
 
-/** Fetches a reweb's page, for its title or enclosure. A job's key is the reweb's id. */
+/**
+ * Fills in a reweb from its page. A job's key is the reweb's id, so one sharer's ban, deletion or long queue holds up no
+ * other. Only the first job of a page fetches it.
+ */
 export const PAGE_FETCH: JobKind = {
   service: "ingest",
   name: "page-fetch",

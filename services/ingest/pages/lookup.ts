@@ -26,9 +26,10 @@ export function isOutdated(sql: Queryable): Fragment {
 
 /**
  * Selects the rewebs that may be of a page, for the `site_id`, `page_id` and `former_id` of the row called `asked`.
+ * `leadsTo` is the page of which that one is a known alias, or null.
  * Only the indexes by page suit the form of these probes. With `site_id =`, stale statistics can pick the one by date.
  */
-export function candidatesFor(sql: Queryable, asked: string): Fragment {
+export function candidatesFor(sql: Queryable, asked: string, leadsTo: Fragment): Fragment {
   const row = sql(asked);
   const withOwnKey = (id: Fragment) => sql`
     select id, url, ${isOutdated(sql)} as outdated from (
@@ -37,7 +38,11 @@ export function candidatesFor(sql: Queryable, asked: string): Fragment {
   return sql`
     ${withOwnKey(sql`${row}.page_id`)}
     union all select * from (${withOwnKey(sql`${row}.former_id`)}) former where outdated and ${row}.former_id is not null
-    union all select id, url, false from ingest.rewebs where site_id = ${row}.site_id and counts_as = ${row}.page_id`;
+    union all select id, url, false from ingest.rewebs where site_id = ${row}.site_id and counts_as = ${row}.page_id
+    union all select * from (
+      ${withOwnKey(leadsTo)}
+      union all select id, url, false from ingest.rewebs where site_id = ${row}.site_id and counts_as = ${leadsTo}
+    ) through_alias where not outdated and ${leadsTo} is not null`;
 }
 
 /** The site's rewebs of each link's page, oldest first. Every look-up of a site's reweb by its page comes here. */
@@ -52,7 +57,8 @@ export async function findByPage(
       select ${siteId}::uuid as site_id, decode(page, 'hex') as page_id, decode(nullif(former, ''), 'hex') as former_id
       from unnest(${links.map((link) => link.page_id)}::text[], ${links.map((link) => link.former_id ?? "")}::text[])
         as given (page, former)
-    ) asked, lateral (${candidatesFor(sql, "asked")}) found order by id`;
+    ) asked left join lateral (select leads_to from ingest.pages where page_id = asked.page_id limit 1) page on true,
+      lateral (${candidatesFor(sql, "asked", sql`page.leads_to`)}) found order by id`;
   // The former rules gave some different pages one id.
   return rows.filter(({ url, page_id, outdated }) => !outdated || storedPageId(url) === page_id);
 }

@@ -87,7 +87,9 @@ async function rekey(tx: Transaction, rewebs: OutdatedReweb[]): Promise<void> {
       update ingest.rewebs
       set key_version = ${KEY_VERSION},
           page_id = case when collides then spare_id else coalesce(new_id, page_id) end,
-          counts_as = case when collides then new_id when new_id is null then counts_as end
+          counts_as = case when collides then new_id when new_id is null then counts_as end,
+          page_url = case when new_id is null then page_url end,
+          has_details = case when new_id is null then has_details end
       from planned where rewebs.id = planned.id
       returning rewebs.id, rewebs.site_id, ingest.page_of(rewebs) as page_id, new_id is not null as moved
     )

@@ -7,7 +7,6 @@ import { dropJobs, enqueue, enqueueRows } from "../../../shared/jobs/queue.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import type { Site } from "../auth.ts";
-import { needsDetails } from "../pages/details.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { candidatesFor } from "../pages/lookup.ts";
 import { gotSiteLock } from "../site-lock.ts";
@@ -21,6 +20,7 @@ export interface Submission {
 /**
  * Stores new rewebs, their events and their fetches in one statement, and returns each as JSON. It waits for no
  * site's lock: a submission is left out if its site is busy, gone or banned, or may have that page already.
+ * A known page needs no fetch, and its row is held so that it is not forgotten before the reweb commits.
  */
 export async function insertRewebs(sql: Queryable, submissions: Submission[]): Promise<(string | undefined)[]> {
   const rows = submissions.map(({ siteId, input: { url, page_id, former_id, fields } }) => ({
@@ -36,25 +36,31 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
     post_url: fields.post_url,
     tags: fields.tags ?? [],
     tag_keys: fields.tags?.map(tagKey) ?? [],
-    fetch_host: needsDetails(url, fields.title) ? bareHost(url) : null,
+    fetch_host: bareHost(url),
   }));
   const fetches = sql`
-    select id, site_id, fetch_host, now(), null from inserted join submitted using (id) where fetch_host is not null`;
+    select id, site_id, fetch_host, now(), null from inserted join submitted using (id) where not has_details`;
   // Inserting in a fixed order keeps two statements with the same pages from deadlocking.
   const events = await sql`
     with submitted as (
-      select given.*, site_url
+      select given.*, site_url, page.title as page_title, ingest.enclosure_of(known, given.url) as enclosure,
+             page.leads_to, page.page_url, page.page_id is not null as has_details
       from json_to_recordset(${asJson(sql, rows)}) as given (
         id uuid, site_id uuid, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
         via_url text, post_url text, fetch_host text, former_id bytea
-      ), lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
-      where ${gotSiteLock(sql, sql`given.site_id`, "shared")} and not exists (${candidatesFor(sql, "given")})
+      ) left join lateral (
+        select *, pages as known from ingest.pages where page_id = given.page_id and retry_at is null
+        for key share skip locked
+      ) page on true, lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
+      where ${gotSiteLock(sql, sql`given.site_id`, "shared")}
+        and not exists (${candidatesFor(sql, "given", sql`page.leads_to`)})
     ), inserted as (
       insert into ingest.rewebs (
-        id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version
+        id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version,
+        enclosure, counts_as, page_url, has_details
       )
-      select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, title, note, tags, tag_keys, via,
-             via_url, post_url, ${KEY_VERSION}::int
+      select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, coalesce(title, page_title), note, tags,
+             tag_keys, via, via_url, post_url, ${KEY_VERSION}::int, enclosure, leads_to, page_url, has_details
       from submitted order by site_id, page_id, id
       on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
     ), queued as (${enqueueRows(sql, PAGE_FETCH, fetches)})
@@ -96,6 +102,7 @@ export async function updateReweb(
             via = ${via}, via_url = ${via_url}, post_url = ${post_url},
             enclosure = ${enclosure && JSON.stringify(enclosure)}::text::json,
             at = case when ${renewing} then now() else at end,
+            has_details = case when ${renewing} then coalesce(has_details, false) else has_details end,
             import_id = case when not ${renewing} then import_id end
         where id = ${id} returning rewebs as reweb
       )
@@ -103,7 +110,7 @@ export async function updateReweb(
       select 'reweb.ingest.item.updated', ${id}::text, ingest.reweb_json(reweb, ${site_url}) from updated
       returning data::json as reweb`,
   );
-  if (changes.title === null || (renewing && needsDetails(url, title))) {
+  if (changes.title === null || renewing) {
     await enqueue(tx, PAGE_FETCH, { key: id, siteId: site_id, host: bareHost(url) });
   }
   return reweb;

@@ -43,7 +43,7 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
       const submission = { siteId: site.site_id, input };
       const json = await insertBatched(submission);
       if (json) {
-        onCommit(!input.fields.title);
+        onCommit(true);
         return { created: true, json };
       }
       return commit(site, async (tx, lockedSite) => {

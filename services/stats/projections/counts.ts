@@ -135,8 +135,8 @@ async function applyPageDeltas(tx: Transaction, deltas: PageDelta[]): Promise<vo
 
 async function applyLabelDeltas(tx: Transaction, deltas: LabelDelta[]): Promise<void> {
   await tx`
-    insert into stats.labels (page_id, label, first_at, domains, is_title, votes, value, version_1_id)
-    select page_id, label, first_at, domains, is_title, votes, value, version_1_id
+    insert into stats.labels (page_id, label, first_at, domains, is_title, votes, value, version_1_id, alias_id, alias_version_1_id)
+    select page_id, label, first_at, domains, is_title, votes, value, version_1_id, alias_id, alias_version_1_id
     from json_populate_recordset(null::stats.labels, ${asJson(tx, deltas)})
     on conflict (page_id, label) do update
     set domains = labels.domains + excluded.domains, first_at = least(labels.first_at, excluded.first_at)`;

@@ -92,7 +92,7 @@ async function replaceMiscounted(tx: Transaction, items: NewItem[]): Promise<voi
 }
 
 function isSameState(stored: Item, item: NewItem): boolean {
-  const labelled = { ...item, ...labelsOf(stored.votes, item.url, item.title) };
+  const labelled = { ...item, ...labelsOf(stored.votes, item) };
   const fields = ["page_id", "site_url", "at", "link_label", "title_label"] as const;
   return fields.every((field) => stored[field] === labelled[field]);
 }

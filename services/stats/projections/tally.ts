@@ -1,6 +1,7 @@
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import { PERIODS, type Period, type Reweb } from "../../../shared/contracts/records.ts";
 import { asBytea } from "../../../shared/database/connect.ts";
+import { storedPageId } from "../../../shared/links/page-ids.ts";
 import { pageHost, pageKey } from "../../../shared/links/page-key.ts";
 import type { VotingRules } from "../../../shared/links/voters.ts";
 
@@ -18,10 +19,19 @@ export interface Item {
   title_label: string | null;
 }
 
-export interface NewItem extends Item {
-  host: string;
-  url: string;
+/** The ids, besides its page's, by which a link's label is looked up. */
+interface LinkIds {
   version_1_id: string | null;
+  alias_id: string | null;
+  alias_version_1_id: string | null;
+}
+
+export interface NewItem extends Item, LinkIds {
+  host: string;
+  /** The address under which the page is shown. */
+  url: string;
+  /** The shared link, if that is an alias of `url`. */
+  alias: string | null;
   title: string | null;
 }
 
@@ -48,24 +58,44 @@ export interface HostDelta extends Record<Period, number> {
   shared_host: string;
 }
 
-export interface LabelDelta {
+export interface LabelDelta extends LinkIds {
   page_id: string;
   label: string;
   is_title: boolean;
   votes: boolean;
   value: string;
-  version_1_id: string | null;
   domains: number;
   first_at: string;
   lost_item: boolean;
 }
 
-export function toItem({ id, site_url, url, page_id, title, import_id, at }: Reweb, rules: VotingRules): NewItem {
+export function toItem(reweb: Reweb, rules: VotingRules): NewItem {
+  const { id, site_url, page_id, title, import_id, at } = reweb;
+  const url = reweb.page_url ?? reweb.url;
+  const alias = reweb.page_url ? reweb.url : null;
   const { name: domain, sharedHost: shared_host } = rules.voterOf(site_url);
   const votes = import_id === null && domain !== rules.voterOf(url).name;
   const host = pageHost(url);
-  const labels = { ...labelsOf(votes, url, title), version_1_id: version1Id(url, page_id) };
-  return { id, page_id: asBytea(page_id), domain, shared_host, votes, at, site_url, host, url, title, ...labels };
+  const labels = {
+    ...labelsOf(votes, { url, alias, title }),
+    version_1_id: version1Id(url, page_id),
+    alias_id: alias && asBytea(storedPageId(alias)),
+    alias_version_1_id: alias && version1Id(alias, page_id),
+  };
+  return {
+    id,
+    page_id: asBytea(page_id),
+    domain,
+    shared_host,
+    votes,
+    at,
+    site_url,
+    host,
+    url,
+    alias,
+    title,
+    ...labels,
+  };
 }
 
 /** The id that version 1 of the link rules gives a link, as a `bytea` field. Null if that is the page's own id. */
@@ -74,9 +104,13 @@ export function version1Id(link: string, pageId: string): string | null {
   return id === pageId ? null : asBytea(id);
 }
 
-export function labelsOf(votes: boolean, url: string, title: string | null): Pick<Item, "link_label" | "title_label"> {
+/** Each alias has a label of its own, so it can be looked up for as long as somebody shares it. */
+export function labelsOf(
+  votes: boolean,
+  { url, alias, title }: Pick<NewItem, "url" | "alias" | "title">,
+): Pick<Item, "link_label" | "title_label"> {
   return {
-    link_label: labelOf(votes, `link ${url}`),
+    link_label: labelOf(votes, alias === null ? `link ${url}` : `link ${url} ${alias}`),
     title_label: title === null ? null : labelOf(votes, `title ${title}`),
   };
 }
@@ -153,6 +187,8 @@ export function labelDeltas(changes: Change[]): LabelDelta[] {
         votes,
         value: "",
         version_1_id: null,
+        alias_id: null,
+        alias_version_1_id: null,
         domains: 0,
         first_at: at,
         lost_item: false,
@@ -160,7 +196,11 @@ export function labelDeltas(changes: Change[]): LabelDelta[] {
       if (at < delta.first_at) delta.first_at = at;
       if (added) delta.value = (is_title ? item.title : item.url) ?? "";
       else delta.lost_item = true;
-      if (added && !is_title) delta.version_1_id = item.version_1_id;
+      if (added && !is_title) {
+        delta.version_1_id = item.version_1_id;
+        delta.alias_id = item.alias_id;
+        delta.alias_version_1_id = item.alias_version_1_id;
+      }
       const use = `${added}${page_id}${label}${domain}`;
       if (!counted.has(use) && !(is_title ? others.use_title : others.use_link)) delta.domains += added ? 1 : -1;
       counted.add(use);

@@ -12,7 +12,11 @@ export async function storage({ large: { sql } }: Bench): Promise<void> {
     where schemaname in ('ingest', 'feed', 'stats') group by 1 order by 2 desc`;
   const total = schemas.reduce((sum, { bytes }) => sum + Number(bytes), 0);
   const parts = schemas.map(({ name, bytes }) => `${name} ${round(Number(bytes))}`).join(", ");
-  report("Bytes stored per reweb, with indexes and the event log", `${round(total)}: ${parts}`);
+  report(
+    "Bytes stored per reweb, with indexes and the event log",
+    `${round(total)}: ${parts}`,
+    under(total, 7000, "bytes"),
+  );
 }
 
 export async function rebuild({ small: { sql, databaseUrl } }: Bench): Promise<void> {

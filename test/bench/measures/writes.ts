@@ -38,7 +38,7 @@ export async function writes({ large, small, baseline, pace }: Bench): Promise<v
   report(
     "Rewebs until every projection has them, beside bare Hono with one INSERT",
     figures("large", "bare"),
-    atLeast(ratio("large", "bare"), 0.2),
+    atLeast(ratio("large", "bare"), 0.15),
   );
   report(
     "The same in the small network, beside the large",

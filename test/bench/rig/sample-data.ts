@@ -58,6 +58,12 @@ export function pageOf(page: number): { url: string; title: string } {
   return { url, title: title.charAt(0).toUpperCase() + title.slice(1) };
 }
 
+/** Four pages in five describe themselves, in about 130 characters. */
+function summaryOf(page: number): string | null {
+  const random = seeded(page * 104_729);
+  return random() < 0.8 ? `${prose(random, 10, 30)}.` : null;
+}
+
 /** Half have a note, and a fifth of the notes use Markdown. */
 export function remarks(random: () => number): { note: string | null; tags: string[] } {
   const kind = random();
@@ -78,9 +84,10 @@ export function* sampleRewebs({ sites, rewebs }: Size, now: number) {
     const isShared = random() < 0.3 && !taken.has(shared * sites + site);
     if (isShared) taken.add(shared * sites + site);
     const everyones = EVERYONES_PAGES[Math.floor(n / sites)];
+    const number = isShared ? shared : sharedPages + n;
     const page = everyones
-      ? { url: everyones, title: "Everyone has this" }
-      : pageOf(isShared ? shared : sharedPages + n);
+      ? { url: everyones, title: "Everyone has this", summary: summaryOf(0) }
+      : { ...pageOf(number), summary: summaryOf(number) };
     const msecs = Math.floor(now - YEAR_MS * (1 - n / rewebs));
     yield { id: uuid({ msecs }), site, at: new Date(msecs).toISOString(), ...page, ...remarks(random) };
   }

@@ -113,10 +113,15 @@ async function addRewebs(sql: Sql, size: Size): Promise<void> {
       guid,
       page_id: asBytea(pageId(reweb.url)),
       key_version: KEY_VERSION,
+      // Otherwise ingest would take these for an earlier release's rewebs, and queue their pages.
+      has_details: true,
       tag_keys: reweb.tags,
     });
     if (rows.length < 5000 && position + rows.length < size.rewebs) continue;
     await storing;
+    await sql`
+      insert into ingest.pages select * from json_populate_recordset(null::ingest.pages, ${asJson(sql, rows)})
+      on conflict do nothing`;
     storing = sql`
       with made as (
         insert into ingest.rewebs select * from json_populate_recordset(null::ingest.rewebs, ${asJson(sql, rows)})

@@ -4,7 +4,7 @@ import type { PageInfo } from "../../../../shared/contracts/stats.ts";
 import { bareHost } from "../../../../shared/links/domain.ts";
 import { cleanLink } from "../../../../shared/links/link.ts";
 import { catchProblem, optional } from "../api-client.ts";
-import { conversationItem } from "../components/entry.ts";
+import { conversationItem, summary } from "../components/entry.ts";
 import { button, errorNotice, field, URL_INPUT } from "../components/forms.ts";
 import { reportLink } from "../components/moderation.ts";
 import { pager } from "../components/navigation.ts";
@@ -43,6 +43,7 @@ async function conversation(context: Context): Promise<Page> {
   const { url, title: known } = (info?.count ? info : latest) ?? { url: cleanLink(typed), title: null };
   const title = known ?? url;
   const count = latest?.count ?? info?.count ?? 0;
+  const described = rewebs.items.find((entry) => entry.summary);
   const host = bareHost(url);
   const feed = withQuery(`${publicUrl}/feed/url`, { url });
   const viewer = viewerOf(context);
@@ -52,6 +53,7 @@ async function conversation(context: Context): Promise<Page> {
     main: h("div.h-feed", [
       h("p.source", readableHost(host)),
       h("h1.page-title.p-name", { dir: "auto" }, externalLink(url, title)),
+      described && summary(described),
       h("p.lead", count > 0 ? `Rewebbed by ${pluralize(count, "website")}.` : "Nobody has rewebbed this page yet."),
       h("p.buttons", h("a.button", { href: sharePath({ url, title: title === url ? "" : title }) }, "Reweb this page")),
       latest
