@@ -4,6 +4,7 @@ import type { Entry } from "../../services/ingest/imports/read/entry.ts";
 import { deleteExpiredPreviews } from "../../services/ingest/imports/store.ts";
 import { pageId } from "../../shared/contracts/digest.ts";
 import { importRecord } from "../../shared/contracts/imports.ts";
+import type { Reweb } from "../../shared/contracts/records.ts";
 import { onlyRow } from "../../shared/database/connect.ts";
 import { cleanLink } from "../../shared/links/link.ts";
 import { withQuery } from "../support/client.ts";
@@ -95,19 +96,30 @@ describe("files from other tools", () => {
 
 test.each(["rss", "atom", "json"])("a site's own %s feed imports into another site", async (format) => {
   const [author, reader] = [await reweb.addSite(), await reweb.addSite()];
-  const shared = { title: "Ferns", note: "> Quoted\n\n*Mine*", tags: ["plants"] };
-  await author.reweb(page(`own-${format}`), shared);
+  const post_url = `${author.siteUrl}/ferns`;
+  const via = "https://friend.example/links?day=3";
+  await author.reweb(page(`plain-${format}`), { title: "Plain" });
+  await author.reweb(page(`own-${format}`), { title: "Ferns", note: "> Quoted\n\n*Mine*", tags: ["a"], via, post_url });
+
   const feedUrl = new URL((await author.get("/api/me")).body.feed_url);
   feedUrl.searchParams.set("format", format);
   const feed = await eventually(async () => {
     const { text } = await reweb.get(feedUrl.pathname + feedUrl.search);
-    expect(text).toContain("Ferns");
+    expect(text).toMatch(/Ferns.*Plain/s);
     return text;
   });
-  expect(await preview(reader, feed)).toMatchObject({
-    warnings: [],
-    items: [{ url: page(`own-${format}`), ...shared }],
-  });
+
+  expect(await importAll(reader, feed)).toMatchObject({ warnings: [] });
+  const essence = ({ url, title, note, tags, via, via_url, post_url }: Reweb) => [
+    url,
+    title,
+    note,
+    tags,
+    via,
+    via_url,
+    post_url,
+  ];
+  expect((await rewebsOf(reader)).map(essence)).toEqual((await rewebsOf(author)).map(essence));
 });
 
 test("entries are cleaned, cut and counted, and undated ones keep their order", async () => {

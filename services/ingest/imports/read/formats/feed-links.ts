@@ -36,7 +36,7 @@ export function feedLinks(siteLinks: (string | undefined)[], { link, address, wa
     };
     const isRelatedOutside = hostOf(related) !== undefined && !isOwn(related);
     const url = isRelatedOutside ? related : (entry.url ?? related);
-    const ownPage = isRelatedOutside ? entry.url : [entry.url, related, id].find(isOwn);
+    const ownPage = entry.post_url ?? (isRelatedOutside ? entry.url : [entry.url, related, id].find(isOwn));
     const page = ownPage ?? entry.url;
     const outsideLink = () => firstOutsideLink(body, page?.trim(), siteHosts);
 

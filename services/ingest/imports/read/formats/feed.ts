@@ -106,6 +106,8 @@ function noteAndVia(fields: XmlField[], description: () => string | undefined): 
   return {
     note: first(fields, "reweb:note")?.text ?? description()?.replace(PERMALINK_AT_END, ""),
     via: all(fields, "reweb:via")[0]?.attributes.get("href"),
+    via_url: first(fields, "reweb:viaurl")?.text,
+    post_url: first(fields, "reweb:posturl")?.text,
   };
 }
 

@@ -45,6 +45,8 @@ function readItem(item: JsonObject): FeedEntry {
     note: item._reweb ? asText(reweb.note) : html ? htmlToMarkdown(html, url) : text,
     tags: asTexts(item.tags),
     via: asText(reweb.via),
+    via_url: asText(reweb.via_url),
+    post_url: asText(reweb.post_url),
     date: asText(item.date_published) ?? asText(item.date_modified),
     body: html || escapeText(text ?? ""),
   };
