@@ -64,8 +64,10 @@ function bookmarkReader(
     if (heading?.isOpen) heading.name = appendCapped(heading.name, text);
     if (!bookmark || !reading) return;
     bookmark[reading] = appendCapped(bookmark[reading], text);
-    if (reading === "title")
-      isAtLineStart = text.trim() === "" ? isAtLineStart || text.includes("\n") : /\n[ \t]*$/.test(text.slice(-200));
+    if (reading !== "title") return;
+
+    if (text.includes("\n")) isAtLineStart = /\n[ \t]*$/.test(text.slice(-200));
+    else isAtLineStart &&= text.trim() === "";
   }
   function openList() {
     const parent = folders.at(-1) ?? TOP;
@@ -142,12 +144,25 @@ function readTitle(markup: string): string {
   );
 }
 
+/** A <p> at the end belongs to the list round the bookmark. */
+function readNote(markup: string): string {
+  return markup && htmlToMarkdown(markup.replace(/<p>\s*$/i, ""));
+}
+
+function withoutLinkdingMarks(note: string): string {
+  if (!note.includes("linkding-notes]")) return note;
+  return note.replace("[linkding-notes]", "\n\n").replace("[/linkding-notes]", "");
+}
+
 function hasPrivateAttribute(attributes: Attributes): boolean {
   return attributes.get("private") === "" || isMarkedPrivate(attributes);
 }
 
 function toRawEntry({ attributes, title, note, folder }: Bookmark, isPinboard: boolean): RawEntry {
-  const text = (name: string) => decodeHTMLStrict(attributes.get(name) ?? "");
+  const text = (name: string) => {
+    const value = attributes.get(name) ?? "";
+    return value.includes("&") ? decodeHTMLStrict(value) : value;
+  };
   const tags = parseTagList(text("data-tags")) ?? text("tags").split(",", MAX_TAGS);
   return {
     // An unescaped quote can end the tag early, and leave its other attributes in the title.
@@ -155,9 +170,7 @@ function toRawEntry({ attributes, title, note, folder }: Bookmark, isPinboard: b
     // Browsers leave & unescaped in links, where "&copy" and "&reg_id" are not entities.
     url: decodeXML(attributes.get("href") ?? ""),
     title: readTitle(title),
-    note: (htmlToMarkdown(note.replace(/<p>\s*$/i, "")) || text("description") || text("notes"))
-      .replace(/\[linkding-notes\]/, "\n\n")
-      .replace(/\[\/linkding-notes\]/, ""),
+    note: withoutLinkdingMarks(readNote(note) || text("description") || text("notes")),
     tags: tags.filter((tag) => !PLACEHOLDER_TAG.test(tag.trim()) && (!isPinboard || isPublicPinboardTag(tag))),
     via: text("via"),
     via_url: text("via_url"),
