@@ -158,24 +158,25 @@ function hasPrivateAttribute(attributes: Attributes): boolean {
   return attributes.get("private") === "" || isMarkedPrivate(attributes);
 }
 
+function textOf(attributes: Attributes, name: string): string {
+  const value = attributes.get(name) ?? "";
+  return value.includes("&") ? decodeHTMLStrict(value) : value;
+}
+
 function toRawEntry({ attributes, title, note, folder }: Bookmark, isPinboard: boolean): RawEntry {
-  const text = (name: string) => {
-    const value = attributes.get(name) ?? "";
-    return value.includes("&") ? decodeHTMLStrict(value) : value;
-  };
-  const tags = parseTagList(text("data-tags")) ?? text("tags").split(",", MAX_TAGS);
+  const tags = parseTagList(textOf(attributes, "data-tags")) ?? textOf(attributes, "tags").split(",", MAX_TAGS);
   return {
     // An unescaped quote can end the tag early, and leave its other attributes in the title.
     private: folder.isPrivate || hasPrivateAttribute(attributes) || /\sPRIVATE="1"[^<>]{0,500}>/i.test(title),
     // Browsers leave & unescaped in links, where "&copy" and "&reg_id" are not entities.
     url: decodeXML(attributes.get("href") ?? ""),
     title: readTitle(title),
-    note: withoutLinkdingMarks(readNote(note) || text("description") || text("notes")),
+    note: withoutLinkdingMarks(readNote(note) || textOf(attributes, "description") || textOf(attributes, "notes")),
     tags: tags.filter((tag) => !PLACEHOLDER_TAG.test(tag.trim()) && (!isPinboard || isPublicPinboardTag(tag))),
-    via: text("via"),
-    via_url: text("via_url"),
-    post_url: text("post_url"),
+    via: textOf(attributes, "via"),
+    via_url: textOf(attributes, "via_url"),
+    post_url: textOf(attributes, "post_url"),
     folder: folder.path,
-    date: text("add_date") || text("time_added"),
+    date: textOf(attributes, "add_date") || textOf(attributes, "time_added"),
   };
 }
