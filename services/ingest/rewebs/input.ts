@@ -1,10 +1,10 @@
 import type { z } from "zod";
-import { changed, within } from "../../../shared/contracts/fields.ts";
+import { changed, checkedTags, within } from "../../../shared/contracts/fields.ts";
 import type { newReweb } from "../../../shared/contracts/ingest.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
-import { cleanNote, cleanTags, cleanTitle } from "../../../shared/contracts/text.ts";
+import { cleanNote, cleanTitle } from "../../../shared/contracts/text.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
 import { parseSiteUrl } from "../../../shared/links/site.ts";
 import { cleanViaUrl } from "../../../shared/links/via.ts";
@@ -35,12 +35,6 @@ export function toChanges(given: Omit<RequestBody, "url">): Changes {
     via_url: changed(viaUrl ?? via, (text) => asField("via", () => cleanViaUrl(text))),
     post_url: changed(given.post_url, (text) => asField("post_url", () => cleanLink(text))),
   };
-}
-
-function checkedTags(given: string[]): string[] {
-  const tags = cleanTags(given).map((tag) => within(LIMITS.tag, "tag", tag));
-  if (tags.length <= LIMITS.tags) return tags;
-  throw new Problem(422, "too_many_tags", `There are ${tags.length} tags. Keep ${LIMITS.tags} or fewer.`);
 }
 
 const ADDRESS_FIELDS = {
