@@ -1,4 +1,4 @@
--- What fetching a page found, once for all its sharers. A row without a retry_at never changes.
+-- What fetching a page found, once for all its sharers. Without a retry_at, only its Webmention endpoint changes.
 create table pages (
   page_id bytea primary key,
   title text,

@@ -4,7 +4,7 @@ import { decodeHtml } from "../../../shared/html/decode.ts";
 import { attribute, type HtmlDocument, parseHtml, walk } from "../../../shared/html/parse.ts";
 import type { Fetched } from "../../../shared/outbound/fetcher.ts";
 
-type Page = Pick<Fetched, "url" | "contentType" | "linkHeaders" | "body">;
+type Page = Pick<Fetched, "url" | "contentType" | "body"> & { linkHeaders?: string[] };
 
 const LONGEST_ENDPOINT = 2048;
 const MOST_HEADER_LINKS = 20;
@@ -17,7 +17,7 @@ const HEADER_LINK = /<[^<>]*>(?:[^,"]|"(?:[^"\\]|\\.)*"?)*/g;
  * element with one. Pass `document` if the page is parsed already.
  */
 export function discoverEndpoint(page: Page, document?: HtmlDocument): string | null {
-  const given = endpointInHeaders(page.linkHeaders) ?? endpointInHtml(page, document);
+  const given = endpointInHeaders(page.linkHeaders ?? []) ?? endpointInHtml(page, document);
   // The Recommendation resolves against the page's address after redirects, and not against a `base` element.
   const url = given === undefined ? null : URL.parse(given, page.url);
   if (!url || !/^https?:$/.test(url.protocol)) return null;

@@ -1,6 +1,7 @@
 import type { Enclosure } from "../../../shared/contracts/records.ts";
 import { decodeHtml } from "../../../shared/html/decode.ts";
 import { parseHtml } from "../../../shared/html/parse.ts";
+import { discoverEndpoint } from "../notifying/discovery.ts";
 import { isGate, refreshTarget } from "./gates.ts";
 import { type Head, readHead } from "./head.ts";
 
@@ -8,11 +9,13 @@ interface FetchedPage {
   url: string;
   contentType: string | undefined;
   contentLength: number | undefined;
+  linkHeaders?: string[];
   body: Uint8Array;
 }
 
 export interface PageDetails extends Head {
   enclosure: Enclosure | null;
+  mentionEndpoint: string | null;
   /** A gate has no other details, except that a stub says where it leads. */
   isGate: boolean;
   refreshesTo: string | null;
@@ -26,6 +29,7 @@ const NO_DETAILS: PageDetails = {
   summary: null,
   canonical: null,
   enclosure: null,
+  mentionEndpoint: null,
   isGate: false,
   refreshesTo: null,
 };
@@ -56,14 +60,16 @@ const TYPE_BY_EXTENSION = new Map([
 export function pageDetails(page: FetchedPage): PageDetails {
   const type = (page.contentType?.split(/[;,]/, 1)[0] ?? "").trim().toLowerCase();
   const enclosure = enclosureOf(page, type);
-  if (enclosure || (type !== "" && !HTML_TYPES.has(type))) return { ...NO_DETAILS, enclosure };
+  if (enclosure || (type !== "" && !HTML_TYPES.has(type)))
+    return { ...NO_DETAILS, enclosure, mentionEndpoint: discoverEndpoint(page) };
 
   const markup = decodeHtml(page.body, page.contentType);
-  if (type === "" && !STARTS_LIKE_HTML.test(markup)) return NO_DETAILS;
+  if (type === "" && !STARTS_LIKE_HTML.test(markup)) return { ...NO_DETAILS, mentionEndpoint: discoverEndpoint(page) };
 
   const document = parseHtml(markup);
   const head = readHead(document, page.url);
-  if (!isGate(document, page.url, Boolean(head.summary ?? head.sharingTitle))) return { ...NO_DETAILS, ...head };
+  if (!isGate(document, page.url, Boolean(head.summary ?? head.sharingTitle)))
+    return { ...NO_DETAILS, ...head, mentionEndpoint: discoverEndpoint(page, document) };
 
   const target = refreshTarget(document);
   return { ...NO_DETAILS, isGate: true, refreshesTo: (target && URL.parse(target, page.url)?.href) ?? null };

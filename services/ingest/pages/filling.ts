@@ -4,6 +4,7 @@ import { planByIndex, type Sql, type Transaction, transaction } from "../../../s
 import { dropJobs, enqueueRows, type JobKind, NO_SITE } from "../../../shared/jobs/queue.ts";
 import type { JobHandler } from "../../../shared/jobs/worker.ts";
 import { NETWORK_LANE, queueEvents } from "../bulk/pending.ts";
+import { queueFirstMentions } from "../notifying/mention-queue.ts";
 import { gotSiteLock, withSiteLock } from "../site-lock.ts";
 import { PAGE_FETCH } from "./fetch-queue.ts";
 import { isOutdated } from "./lookup.ts";
@@ -54,6 +55,7 @@ export function fillReweb(sql: Sql, pageId: string, reweb: { id: string; site_id
       with filled as (${fill(tx, pageId, tx`select ${reweb.id}::uuid as id`)})
       insert into ingest.outbox (type, entity, data)
       select 'reweb.ingest.item.updated', id, ingest.reweb_json(reweb, ${site_url}) from filled where is_news`;
+    await queueFirstMentions(tx, [reweb.id]);
   });
 }
 
@@ -81,14 +83,16 @@ async function fillBatch(tx: Transaction, pageId: string): Promise<{ filled: num
   const news = tx`
     select id, site_id, page_id from filled
     where is_news and exists (select from ingest.sites where site_id = filled.site_id and not banned)`;
-  const { length: filled } = await tx`
+  const filled = await tx<{ id: string }[]>`
     with filled as (${fill(tx, pageId, batch)}),
       announced as (${queueEvents(tx, NETWORK_LANE, "updated", news)}),
       unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from filled`)})
-    select from filled`;
+    select id from filled`;
+  const filledIds = filled.map(({ id }) => id);
+  await queueFirstMentions(tx, filledIds);
 
   const left = await tx`
     select from ingest.pages
     where page_id = decode(${pageId}, 'hex') and retry_at is null and exists (${unfilled(tx, pageId)})`;
-  return { filled, more: left.length > 0 };
+  return { filled: filled.length, more: left.length > 0 };
 }

@@ -57,14 +57,18 @@ async function aliasTarget(tx: Transaction, aliasId: string, url: string): Promi
   return target.id === aliasId ? undefined : target;
 }
 
-async function addPage(tx: Transaction, id: string, { title, summary, enclosure }: Found, target?: Target) {
+async function addPage(tx: Transaction, id: string, found: Found, target?: Target) {
+  const { title, summary, enclosure, mentionEndpoint } = found;
   const { count } = await tx`
-    insert into ingest.pages (page_id, title, summary, media_type, media_length, leads_to, page_url)
+    insert into ingest.pages (
+      page_id, title, summary, media_type, media_length, leads_to, page_url, mention_endpoint, endpoint_checked_at
+    )
     values (decode(${id}, 'hex'), ${title}, ${summary}, ${enclosure?.type ?? null}, ${enclosure?.length ?? null},
-            decode(${target?.id ?? null}, 'hex'), ${target?.url ?? null})
+            decode(${target?.id ?? null}, 'hex'), ${target?.url ?? null}, ${mentionEndpoint}, now())
     on conflict (page_id) do update
     set title = excluded.title, summary = excluded.summary, media_type = excluded.media_type,
         media_length = excluded.media_length, leads_to = excluded.leads_to, page_url = excluded.page_url,
+        mention_endpoint = excluded.mention_endpoint, endpoint_checked_at = now(),
         retry_at = null, is_failing = null
     where pages.retry_at is not null`;
   return count > 0 ? [id] : [];

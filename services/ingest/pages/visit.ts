@@ -12,7 +12,7 @@ import { type PageDetails, pageDetails } from "./details.ts";
 import { isGateAddress, returnsTo } from "./gates.ts";
 import type { IsShortener } from "./shorteners.ts";
 
-export interface Found extends Pick<PageDetails, "title" | "summary" | "enclosure"> {
+export interface Found extends Pick<PageDetails, "title" | "summary" | "enclosure" | "mentionEndpoint"> {
   /** The page's own address, if the link is an alias. */
   pageUrl: string | null;
 }
@@ -63,8 +63,9 @@ export async function visit(link: string, context: VisitContext): Promise<Visit>
   if (isSamePage(address, url)) ({ address, page } = await followCanonicals(address, page, context));
   else if (wasSentAway && isCatchAll(url) && !isCatchAll(address)) page = { ...page, summary: null };
 
-  const { title, summary, enclosure } = page;
-  return { outcome: "ok", found: { title, summary, enclosure, pageUrl: isSamePage(link, address) ? null : address } };
+  const { title, summary, enclosure, mentionEndpoint } = page;
+  const pageUrl = isSamePage(link, address) ? null : address;
+  return { outcome: "ok", found: { title, summary, enclosure, mentionEndpoint, pageUrl } };
 }
 
 async function get(address: string, { fetcher, signal }: VisitContext): Promise<Answer> {

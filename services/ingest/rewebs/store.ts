@@ -7,6 +7,7 @@ import { dropJobs, enqueue, enqueueRows } from "../../../shared/jobs/queue.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import type { Site } from "../auth.ts";
+import { mayHaveEndpoint, queueEditMention, queueMentions, withdrawMention } from "../notifying/mention-queue.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { candidatesFor } from "../pages/lookup.ts";
 import { gotSiteLock } from "../site-lock.ts";
@@ -18,7 +19,7 @@ export interface Submission {
 }
 
 /**
- * Stores new rewebs, their events and their fetches in one statement, and returns each as JSON. It waits for no
+ * Stores new rewebs, their events and their jobs in one statement, and returns each as JSON. It waits for no
  * site's lock: a submission is left out if its site is busy, gone or banned, or may have that page already.
  * A known page needs no fetch, and its row is held so that it is not forgotten before the reweb commits.
  */
@@ -40,16 +41,18 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
   }));
   const fetches = sql`
     select id, site_id, fetch_host, now(), null from inserted join submitted using (id) where not has_details`;
+  const mentions = sql`select reweb, now() from inserted join submitted using (id) where may_have_endpoint`;
   // Inserting in a fixed order keeps two statements with the same pages from deadlocking.
   const events = await sql`
     with submitted as (
       select given.*, site_url, page.title as page_title, ingest.enclosure_of(known, given.url) as enclosure,
-             page.leads_to, page.page_url, page.page_id is not null as has_details
+             page.leads_to, page.page_url, page.page_id is not null as has_details, page.may_have_endpoint
       from json_to_recordset(${asJson(sql, rows)}) as given (
         id uuid, site_id uuid, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
         via_url text, post_url text, fetch_host text, former_id bytea
       ) left join lateral (
-        select *, pages as known from ingest.pages where page_id = given.page_id and retry_at is null
+        select *, pages as known, ${mayHaveEndpoint(sql)} as may_have_endpoint
+        from ingest.pages where page_id = given.page_id and retry_at is null
         for key share skip locked
       ) page on true, lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
       where ${gotSiteLock(sql, sql`given.site_id`, "shared")}
@@ -57,13 +60,13 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
     ), inserted as (
       insert into ingest.rewebs (
         id, site_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version,
-        enclosure, counts_as, page_url, has_details
+        enclosure, counts_as, page_url, has_details, sends_mentions
       )
       select id, site_id, now(), page_id, url, 'reweb:' || site_url || ':' || url, coalesce(title, page_title), note, tags,
-             tag_keys, via, via_url, post_url, ${KEY_VERSION}::int, enclosure, leads_to, page_url, has_details
+             tag_keys, via, via_url, post_url, ${KEY_VERSION}::int, enclosure, leads_to, page_url, has_details, true
       from submitted order by site_id, page_id, id
       on conflict (site_id, page_id) do nothing returning id, rewebs as reweb
-    ), queued as (${enqueueRows(sql, PAGE_FETCH, fetches)})
+    ), queued as (${enqueueRows(sql, PAGE_FETCH, fetches)}), mentioned as (${queueMentions(sql, mentions)})
     insert into ingest.outbox (type, entity, data)
     select 'reweb.ingest.item.created', id, ingest.reweb_json(reweb, site_url) from inserted join submitted using (id) order by id
     returning entity, data`.values();
@@ -103,6 +106,7 @@ export async function updateReweb(
             enclosure = ${enclosure && JSON.stringify(enclosure)}::text::json,
             at = case when ${renewing} then now() else at end,
             has_details = case when ${renewing} then coalesce(has_details, false) else has_details end,
+            sends_mentions = case when ${renewing} then true else sends_mentions end,
             import_id = case when not ${renewing} then import_id end
         where id = ${id} returning rewebs as reweb
       )
@@ -113,6 +117,7 @@ export async function updateReweb(
   if (changes.title === null || renewing) {
     await enqueue(tx, PAGE_FETCH, { key: id, siteId: site_id, host: bareHost(url) });
   }
+  await queueEditMention(tx, id);
   return reweb;
 }
 
@@ -124,5 +129,8 @@ export async function deleteReweb(tx: Transaction, siteId: string, id: string): 
     ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
     insert into ingest.outbox (type, entity, data)
     select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from deleted`;
-  return deleted.count > 0;
+  if (deleted.count === 0) return false;
+
+  await withdrawMention(tx, id);
+  return true;
 }
