@@ -24,6 +24,7 @@ const CONFIRMATIONS = new Map([
   ["tag-removed", "The tag is removed. Feeds and public pages follow shortly."],
   ["tag-unchanged", "Nothing needed changing: that is done already, or none of your rewebs has that tag."],
   ["paired", "This browser is signed in."],
+  ["reported", "Your report is sent to the person who runs this website. Thank you."],
   ["revoked", "The key is revoked."],
   ["source-connected", "The feed is connected. Its new entries will become your rewebs."],
   ["source-added", "Checked. Its new entries are in your feed."],

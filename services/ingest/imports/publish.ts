@@ -6,6 +6,7 @@ import { dropJobs, enqueueRows } from "../../../shared/jobs/queue.ts";
 import type { Site } from "../auth.ts";
 import type { Bulk } from "../bulk/bulk.ts";
 import { queueEvents } from "../bulk/pending.ts";
+import { isBlockedLink } from "../moderation/blocked.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { chosenEntries } from "./selection.ts";
 import { findImport, foldersOf } from "./store.ts";
@@ -65,7 +66,7 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
         id uuid, at timestamptz, page_id bytea, url text, title text, note text, tags text[], tag_keys text[], via text,
         via_url text, post_url text,
         index int, folder text, warning text, fetch_host text, shortened boolean, key_version smallint
-      ) where import_id = ${id} and ${chosen}
+      ) where import_id = ${id} and ${chosen} and not ${isBlockedLink(tx, "entry")}
     ), resolved as materialized (
       select *, (select pages from ingest.pages where page_id = staged.page_id and leads_to is not null) as alias from staged
     ), inserted as (
@@ -77,7 +78,10 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
              'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via, via_url, post_url, key_version,
              (alias).leads_to, (alias).page_url
       from resolved
-      where page_id not in (select counts_as from ingest.rewebs where site_id = ${site_id} and counts_as is not null)
+      where page_id not in (
+        select counts_as from ingest.rewebs
+        where site_id = ${site_id} and counts_as is not null and not ingest.is_blocked(url, page_id)
+      )
       order by id
       on conflict (site_id, page_id) do nothing returning id, site_id, ingest.page_of(rewebs) as page_id, at
     ), announced as (

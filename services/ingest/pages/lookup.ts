@@ -35,13 +35,17 @@ export function candidatesFor(sql: Queryable, asked: string, leadsTo: Fragment):
     select id, url, ${isOutdated(sql)} as outdated from (
       select * from ingest.rewebs where (site_id, page_id) >= (${row}.site_id, ${id}) order by site_id, page_id limit 1
     ) nearest where (site_id, page_id) = (${row}.site_id, ${id})`;
+  // A blocked alias does not stand for its page, which the site may still reweb.
+  const countingAs = (id: Fragment) => sql`
+    select id, url, false from ingest.rewebs
+    where site_id = ${row}.site_id and counts_as = ${id} and not ingest.is_blocked(url, page_id)`;
   return sql`
     ${withOwnKey(sql`${row}.page_id`)}
     union all select * from (${withOwnKey(sql`${row}.former_id`)}) former where outdated and ${row}.former_id is not null
-    union all select id, url, false from ingest.rewebs where site_id = ${row}.site_id and counts_as = ${row}.page_id
+    union all ${countingAs(sql`${row}.page_id`)}
     union all select * from (
       ${withOwnKey(leadsTo)}
-      union all select id, url, false from ingest.rewebs where site_id = ${row}.site_id and counts_as = ${leadsTo}
+      union all ${countingAs(leadsTo)}
     ) through_alias where not outdated and ${leadsTo} is not null`;
 }
 

@@ -7,6 +7,7 @@ import { dropJobs, enqueue, enqueueRows } from "../../../shared/jobs/queue.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import type { Site } from "../auth.ts";
+import { isBlockedLink } from "../moderation/blocked.ts";
 import { mayHaveEndpoint, queueEditMention, queueMentions, withdrawMention } from "../notifying/mention-queue.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { candidatesFor } from "../pages/lookup.ts";
@@ -20,7 +21,7 @@ export interface Submission {
 
 /**
  * Stores new rewebs, their events and their jobs in one statement, and returns each as JSON. It waits for no
- * site's lock: a submission is left out if its site is busy, gone or banned, or may have that page already.
+ * site's lock: a submission is left out if it is blocked, or its site is busy, gone, banned or may have that page already.
  * A known page needs no fetch, and its row is held so that it is not forgotten before the reweb commits.
  */
 export async function insertRewebs(sql: Queryable, submissions: Submission[]): Promise<(string | undefined)[]> {
@@ -55,7 +56,7 @@ export async function insertRewebs(sql: Queryable, submissions: Submission[]): P
         from ingest.pages where page_id = given.page_id and retry_at is null
         for key share skip locked
       ) page on true, lateral (select site_url from ingest.sites where site_id = given.site_id and not banned for share skip locked) site
-      where ${gotSiteLock(sql, sql`given.site_id`, "shared")}
+      where ${gotSiteLock(sql, sql`given.site_id`, "shared")} and not ${isBlockedLink(sql, "given")}
         and not exists (${candidatesFor(sql, "given", sql`page.leads_to`)})
     ), inserted as (
       insert into ingest.rewebs (

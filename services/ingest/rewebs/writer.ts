@@ -4,6 +4,7 @@ import { isTransientError, type Sql, type Transaction } from "../../../shared/da
 import { UUID } from "../../../shared/database/paging.ts";
 import { batched } from "../../../shared/service/async/batch.ts";
 import type { Site } from "../auth.ts";
+import { refuseIfBlocked } from "../moderation/blocked.ts";
 import { findByPage } from "../pages/lookup.ts";
 import { rekeyInTheWayOf } from "../pages/rekeying.ts";
 import { withSiteLock } from "../site-lock.ts";
@@ -48,6 +49,7 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
       }
       return commit(site, async (tx, lockedSite) => {
         for (let tries = 0; tries < 10; tries++) {
+          await refuseIfBlocked(tx, input);
           const ofPage = await findByPage(tx, site.site_id, [input]);
           const closest = ofPage.find(({ url }) => url === input.url) ?? ofPage[0];
           const existing = closest && (await lockReweb(tx, lockedSite, closest));
