@@ -203,7 +203,9 @@ describe("a report", () => {
     [{ url: "mailto:a@a.example", reason: "Spam" }, 422, "link_invalid"],
     [{ id: "12", reason: "Spam" }, 404, "reweb_unknown"],
     [{ id: randomUUID(), reason: "Spam" }, 404, "reweb_unknown"],
-  ])("is refused: %j", async (body, status, code) => expectProblem(await report(body), status, code));
+  ])("is refused: %j", async (body, status, code) => {
+    expectProblem(await report(body), status, code);
+  });
 
   it("is kept once, and within the limits for one page and for all", async () => {
     const url = "https://reported.example/";

@@ -5,7 +5,6 @@ const ORDINARY: Circumstances = {
   site_url: "https://alice.example",
   target: "https://blog.example/post",
   banned: false,
-  blocked: false,
   is_blocked: false,
   is_import: false,
   has_post: false,
@@ -24,7 +23,6 @@ test.each([
   [{ has_post: true }, /own post/],
   [{ is_blocked: true }, /blocked/],
   [{ banned: true }, /banned/],
-  [{ blocked: true }, /blocked/],
   [{ is_wanted: false }, /your profile/],
 ])("%j is not announced", (difference, reason) => {
   expect(exclusionOf({ ...ORDINARY, ...difference }, true)).toMatch(reason);

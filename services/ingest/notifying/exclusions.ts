@@ -6,7 +6,6 @@ export interface Circumstances {
   /** The page's own address. */
   target: string;
   banned: boolean;
-  blocked: boolean;
   is_blocked: boolean;
   is_import: boolean;
   has_post: boolean;
@@ -24,7 +23,6 @@ export function exclusionOf(reweb: Circumstances, isEnabled: boolean): string | 
   if (isOwnPage(reweb.site_url, reweb.target)) return "This page is on your own site.";
   if (reweb.is_blocked) return "The operator blocked this page.";
   if (reweb.banned) return "Your site was banned when the author was to be told.";
-  if (reweb.blocked) return "The page was blocked when its author was to be told.";
   if (!reweb.is_wanted) return "Telling authors was turned off in your profile.";
   return undefined;
 }

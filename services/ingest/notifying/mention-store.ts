@@ -28,7 +28,7 @@ function isWanted(sql: Queryable, siteId: Fragment, changedAt: Fragment): Fragme
 export async function readMention(sql: Queryable, rewebId: string): Promise<Mention | undefined> {
   const changedAt = sql`coalesce((job.data ->> 'changed_at')::timestamptz, reweb.at)`;
   const [mention] = await sql<Mention[]>`
-    select reweb.site_id, site_url, banned, ingest.is_blocked(reweb) as is_blocked, ingest.is_blocked(reweb) as blocked, ingest.page_of(reweb) as page_id,
+    select reweb.site_id, site_url, banned, ingest.is_blocked(reweb) as is_blocked, ingest.page_of(reweb) as page_id,
            coalesce(reweb.page_url, url) as target, import_id is not null as is_import, post_url is not null as has_post,
            sends_mentions is true as sends_mentions, ${isWanted(sql, sql`reweb.site_id`, changedAt)} as is_wanted,
            mention_endpoint as endpoint, ${isEndpointStale(sql)} as is_endpoint_stale,
