@@ -1,5 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { joinWithoutProof } from "../../../services/identity/joining/join.ts";
+import { moveWithoutProof } from "../../../services/identity/joining/move.ts";
 import { emitKeysChanged, issueKey } from "../../../services/identity/keys/store.ts";
+import { sha256 } from "../../../shared/contracts/digest.ts";
 import { SOURCES } from "../../../shared/contracts/events.ts";
 import { transaction } from "../../../shared/database/connect.ts";
 import { resetLog } from "../../../shared/events/log.ts";
@@ -59,6 +62,18 @@ for (const { release, start, how } of UPGRADES) {
     });
 
     if (start === startReleaseOnCurrentSchema) {
+      it("serves a moved site, and keeps its former name for the current feed service", async () => {
+        const { api_key } = await joinWithoutProof(released.sql, "before.example", { publicUrl: released.url });
+        await moveWithoutProof(released.sql, { from: "before.example", to: "after.example" }, released.url);
+        await released.drained();
+
+        expect((await released.get("/feed/after.example")).status).toBe(200);
+        const moved = await released.sql`
+          select from feed.sites where former_name_digests = array[${sha256("before.example")}]`;
+        expect(moved.length).toBe(1);
+        expect((await clientOf(released.url, api_key).send("DELETE", "/api/me")).status).toBe(204);
+      });
+
       it("never takes a share key for a full one, and can revoke it", async () => {
         const { site_id } = (await data.alice.get("/api/me")).body;
         const { id, api_key } = await transaction(released.sql, async (tx) => {
