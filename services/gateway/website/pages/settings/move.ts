@@ -40,6 +40,7 @@ function proofView(context: Context, claim: Claim, problem?: Problem): SectionVi
     waysToProve(claim),
     h("h3", `2. Show that ${from} agrees`),
     h("p", `Put the same tag on ${from} too, or make it redirect to ${to}. A stolen key alone cannot move your site.`),
+    h("p.hint", `If you joined by a code in your blog's tagline, put this one there: `, h("code", claim.token)),
     h("p.hint", `If ${from} is no longer yours, ask this reweb's operator to move your site.`),
     postForm(`${MOVE_PATH}/check`, { to: claim.site_url }, h("p.buttons", button("Check and move"))),
     h("p.hint", "No hurry: this browser keeps your place until ", date(claim.expires_at), "."),
