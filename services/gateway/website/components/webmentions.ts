@@ -8,7 +8,7 @@ import { hiddenFields } from "./forms.ts";
 export function webmentionsChoice(saved: boolean, sent: Fields) {
   const before = sent("webmentions_before") || (saved ? "on" : "off");
   const checked = changedWebmentions(sent) ?? before === "on";
-  return h("div", [
+  return h("div.checkbox-field", [
     hiddenFields([["webmentions_before", before]]),
     h("label.choice", [
       h("input", { type: "checkbox", name: "webmentions", value: "on", checked, ariaDescribedBy: "webmentions-hint" }),
