@@ -20,7 +20,7 @@ export async function undrained(sql: Sql): Promise<string[]> {
     union all select 'revoting' from stats.revoting where rules is null or after_page is not null
     union all select 'recounting' where exists (table stats.pages_to_recount union all table feed.pages_to_recount)
     union all select 'bulk work' where exists (select from ingest.pending_events)
-      or exists (select from ingest.jobs where kind in ('site-change', 'block-change'))
+      or exists (select from ingest.jobs where kind in ('site-change', 'block-change', 'page-fill'))
       or exists (select from ingest.imports where draining)`;
   return behind.map(({ source }) => source);
 }

@@ -169,3 +169,10 @@ test("a page stored by an earlier release is looked at, for its importers too, b
   await eventually(async () => expect(await stored()).toHaveLength(1));
   expect(await resendNewFields(reweb.sql)).toBe(false);
 });
+
+test("the feed's name that FreshRSS adds to a title is left out, and any other title stays whole", async () => {
+  const query = { url: "https://example.com/tides", title: "Tides · Part 2 · Harbour log" };
+  expect((await reweb.get(withQuery("/bookmarks/new", query))).text).not.toContain("Harbour log");
+  expect((await reweb.get(withQuery("/bookmarks/new", query))).text).toContain('value="Tides · Part 2"');
+  expect((await reweb.get(withQuery("/share", query))).text).toContain(`value="${query.title}"`);
+});

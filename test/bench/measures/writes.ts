@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { PAGE_FETCH } from "../../../services/ingest/pages/fetch-queue.ts";
 import { onlyRow } from "../../../shared/database/connect.ts";
 import { logEnd } from "../../../shared/events/log.ts";
 import type { Bench } from "../rig/bench.ts";
@@ -17,6 +18,8 @@ async function drainedRate(network: Network, write: () => Promise<number>): Prom
   const seconds = (performance.now() - began) / 1000;
   const made = (await logEnd(network.sql, "ingest")).last - before.last;
   countErrors("acknowledged writes that made no event", acknowledged - made);
+  // The writes queue fetches far faster than they run, and that backlog would slow whatever is measured next.
+  await network.sql`delete from ingest.jobs where kind = ${PAGE_FETCH.name} and is_due`;
   return acknowledged / seconds;
 }
 

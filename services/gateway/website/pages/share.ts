@@ -93,8 +93,15 @@ function mergedWith(existing: Reweb, typed: ShareValues): ShareValues {
   };
 }
 
-async function show(context: Context): Promise<Page> {
+/** FreshRSS's share button opens this address, and puts " · " and its feed's name after the title. */
+function showFromFeedReader(context: Context): Promise<Page> {
   const query = readQuery(context);
+  const title = query("title");
+  const end = title.lastIndexOf(" · ");
+  return show(context, (name) => (name === "title" && end > 0 ? title.slice(0, end) : query(name)));
+}
+
+async function show(context: Context, query = readQuery(context)): Promise<Page> {
   const session = context.cookies.get("key");
   if (!session) return sharePage(context, valuesFromQuery(query));
 
@@ -193,7 +200,7 @@ async function remove(context: Context): Promise<PageResult> {
 }
 
 export const shareRoutes: Routes = {
-  "/share": { GET: show, POST: submit },
-  "/bookmarks/new": { GET: show },
+  "/share": { GET: (context) => show(context), POST: submit },
+  "/bookmarks/new": { GET: showFromFeedReader },
   "/share/delete": { POST: remove },
 };
