@@ -98,7 +98,8 @@ function showFromFeedReader(context: Context): Promise<Page> {
   const query = readQuery(context);
   const title = query("title");
   const end = title.lastIndexOf(" · ");
-  return show(context, (name) => (name === "title" && end > 0 ? title.slice(0, end) : query(name)));
+  const withoutFeedName = (name: string) => (name === "title" && end > 0 ? title.slice(0, end) : query(name));
+  return show(context, Object.assign(withoutFeedName, { all: query.all }));
 }
 
 async function show(context: Context, query = readQuery(context)): Promise<Page> {
