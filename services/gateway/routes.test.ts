@@ -16,7 +16,7 @@ const SHARED_PATHS = {
 };
 
 /** A gateway whose services answer with their name and the path's parameters. */
-function gatewayFor(api: typeof API) {
+function gatewayFor(api: typeof API, rateLimits = false) {
   const stub = (service: DataService) => ({
     handle: apiHandler(
       Object.values(api[service]).map((operation) =>
@@ -28,7 +28,7 @@ function gatewayFor(api: typeof API) {
     ),
   });
   const services = { identity: stub("identity"), ingest: stub("ingest"), stats: stub("stats"), feed: stub("feed") };
-  const { serves, handle } = apiRouter({ services, api, publicUrl: "https://reweb.example", rateLimits: false });
+  const { serves, handle } = apiRouter({ services, api, publicUrl: "https://reweb.example", rateLimits });
   return async (method: string, path: string, meta: RequestMeta = { requestId: "1", client: "::1" }) => {
     const request = new Request(`http://localhost${path}`, { method });
     return serves(request) ? handle(request, meta) : new Response("website");
@@ -79,4 +79,16 @@ it("sends every real operation to its own service", async () => {
       expect((await response.text()).split(" ")[0], `${method} ${path}`).toBe(service);
     }
   }
+});
+
+it("takes 20 reports an hour from each client", async () => {
+  const limited = gatewayFor(API, true);
+  const reportFrom = (client: string) => limited("POST", "/api/reports", { requestId: "1", client });
+  for (let sent = 0; sent < 20; sent++) await reportFrom("192.0.2.1");
+
+  await expect(reportFrom("192.0.2.1")).rejects.toMatchObject({
+    status: 429,
+    message: expect.stringContaining("an hour"),
+  });
+  expect(await (await reportFrom("192.0.2.2")).text()).toBe("ingest");
 });

@@ -19,3 +19,8 @@ it("ranks the tenants of shared hosts as trending does", () => {
   const top = topPages(shares, [], 3, votingRules(["club.example"]));
   expect(top.map(({ page_id }) => page_id)).toEqual(["four domains", "nine free names", "two tenants", "zoe's"]);
 });
+
+it("leaves out a hidden page, and keeps the others of its host", () => {
+  const shares = ["a", "b"].flatMap((id) => sharesOf(id, `https://pages.example/${id}`, ["ann.example"]));
+  expect(topPages(shares, ["a"], 3, votingRules([])).map(({ page_id }) => page_id)).toEqual(["b"]);
+});
