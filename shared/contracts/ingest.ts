@@ -20,12 +20,15 @@ export const newReweb = z.object({
   if_absent: z.boolean().nullish().describe("Change nothing if you have already rewebbed the page"),
 });
 
-const ownReweb = reweb.extend({
+const blockedMark = z.object({
   blocked: z
     .literal(true)
     .optional()
     .describe("Present while the operator blocks its page. It then shows only to you."),
 });
+
+// With `extend`, the OpenAPI document would copy the fields, and generated clients would lose their Reweb type here.
+const ownReweb = reweb.and(blockedMark);
 
 export type OwnReweb = z.output<typeof ownReweb>;
 

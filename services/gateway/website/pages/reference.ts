@@ -10,6 +10,7 @@ interface Schema {
   description?: string;
   enum?: unknown[];
   anyOf?: Schema[];
+  allOf?: Schema[];
   items?: Schema;
   properties?: Record<string, Schema>;
   required?: string[];
@@ -90,11 +91,14 @@ function message(heading: string, { description, content = {} }: Message) {
   return [
     h("h3", heading, " ", h("span.hint", types)),
     description && h("p", description),
-    schema?.$ref ? h("p", typeOf(schema)) : schema && fields(schema),
+    schema && (schema.$ref || schema.allOf) && h("p", typeOf(schema)),
+    schema && fields(schema),
   ];
 }
 
-function fields({ properties = {}, required = [] }: Schema): Element | undefined {
+/** An `allOf` is a named shape, and then more fields. */
+function fields({ properties = {}, required = [], allOf }: Schema): Element | undefined {
+  if (allOf?.[1]) return fields(allOf[1]);
   const rows = Object.entries(properties).flatMap(([name, schema]) => [
     h("dt", h("code", name), " ", h("span.hint", typeOf(schema), required.includes(name) ? "" : ", optional")),
     h("dd", schema.description, fields(schema.items ?? schema)),
@@ -102,9 +106,10 @@ function fields({ properties = {}, required = [] }: Schema): Element | undefined
   return rows.length > 0 ? h("dl.fields", rows) : undefined;
 }
 
-function typeOf({ $ref, type = [], items, anyOf, enum: values }: Schema): Element {
+function typeOf({ $ref, type = [], items, anyOf, allOf, enum: values }: Schema): Element {
   const name = $ref?.split("/").at(-1);
   if (name) return h("a", { href: `#shape-${name}` }, name);
+  if (allOf?.[0]) return h("span", typeOf(allOf[0]), " with more fields");
   if (anyOf) return h("span", ...anyOf.flatMap((one, index) => [index ? " or " : "", typeOf(one)]));
   if (items) return h("span", "list of ", typeOf(items));
   return h("span", (values?.map((value) => JSON.stringify(value)) ?? [type].flat()).join(" or "));
