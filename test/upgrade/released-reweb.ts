@@ -69,6 +69,39 @@ export async function startReleaseOnCurrentSchema(release: Release): Promise<Rel
   return operate(release, { ...cluster, stopProcesses, remove: cluster.stop });
 }
 
+/** The current code on a database and a NATS server that outlast it, so that a release can take its place. */
+export async function startCurrent() {
+  const [ports, database, nats] = await Promise.all([reservePorts(), freshDatabase(), freshNats()]);
+  const reweb = await startReweb({ PORT: String(ports.take()), DATABASE_URL: database.url, NATS_URL: nats.url });
+  let stopped: Promise<void> | undefined;
+  const stop = () => (stopped ??= reweb.stop());
+  async function remove(): Promise<void> {
+    await stop();
+    await Promise.all([database.drop(), nats.stop()]);
+    ports.release();
+  }
+  return { reweb, natsUrl: nats.url, stop, remove };
+}
+
+/** Going back: stops the current code, and starts the release on the same address, database and NATS. */
+export async function goBackTo(
+  release: Release,
+  { reweb, natsUrl, stop }: Awaited<ReturnType<typeof startCurrent>>,
+): Promise<ReleasedReweb> {
+  await stop();
+  const { url, databaseUrl } = reweb;
+  const command = commandOf(release);
+  const servers = { PORT: new URL(url).port, DATABASE_URL: databaseUrl, NATS_URL: natsUrl };
+  const running = spawnReweb(["start"], { command, env: { ...servers, REWEB_RATE_LIMITS: "off" } });
+  const sql = connect(databaseUrl, "test", { max: 2 });
+  async function remove(): Promise<void> {
+    await running.stop("SIGKILL");
+    await sql.end({ timeout: 1 });
+  }
+  await running.url().catch((error) => remove().then(() => Promise.reject(error)));
+  return operate(release, { url, databaseUrl, natsUrl, sql, stopProcesses: () => running.stop(), remove });
+}
+
 function operate(release: Release, deployment: Deployment): ReleasedReweb {
   const { url, sql } = deployment;
   const settings = { DATABASE_URL: deployment.databaseUrl, NATS_URL: deployment.natsUrl, REWEB_PUBLIC_URL: url };

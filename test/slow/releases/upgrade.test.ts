@@ -16,6 +16,7 @@ import type { TestReweb } from "../../support/reweb.ts";
 import { startWebsite, type Website } from "../../support/website.ts";
 import { readEverything, type SampleData, writeEveryKindOfData } from "../../upgrade/every-kind-of-data.ts";
 import { SHARED_PAGE } from "../../upgrade/fixture.ts";
+import { allowingFullerBodies } from "../../upgrade/page-bodies.ts";
 import { type ReleasedReweb, startRelease, startReleaseOnCurrentSchema } from "../../upgrade/released-reweb.ts";
 import { RELEASES } from "../../upgrade/releases.ts";
 
@@ -109,10 +110,11 @@ for (const { release, start, how } of UPGRADES) {
         return stdout;
       }
 
-      /** The current code may add fields. */
+      /** The current code may add fields, and say more in the body of an item about a page. */
       async function expectReleasedAnswers(): Promise<void> {
         await drained(reweb);
-        await eventually(async () => expect(await readEverything(reweb, data)).toMatchObject(releasedAnswers));
+        const expected = allowingFullerBodies(releasedAnswers);
+        await eventually(async () => expect(await readEverything(reweb, data)).toMatchObject(expected));
       }
 
       it("gives the release's answers", expectReleasedAnswers);
