@@ -28,6 +28,11 @@ export function dial(servers: URL[], name: string, inboxPrefix: string): Promise
   });
 }
 
+/** Waits until the server has taken what was sent. The client's own `flush` never ends if the connection closes meanwhile. */
+export async function flush(connection: NatsConnection): Promise<void> {
+  await Promise.race([connection.flush(), connection.closed()]);
+}
+
 interface LastingConnection {
   /** Throws while NATS is out of reach. */
   current(): NatsConnection;
@@ -60,7 +65,7 @@ export function keepConnected(servers: URL[], name: string, purpose: string, log
         dialling.wake();
       });
       for (const setUp of subscriptions.keys()) subscriptions.set(setUp, setUp(opened));
-      await opened.flush();
+      await flush(opened);
     } finally {
       markStarted();
     }

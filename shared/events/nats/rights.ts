@@ -5,7 +5,7 @@ import { ErrorCode, type NatsConnection, type NatsError } from "nats";
 import { type EventType, SOURCES, type Source } from "../../contracts/events.ts";
 import { withTimeout } from "../../service/async/timeout.ts";
 import { catchUpSubject, INTERNAL_STREAM, replaySubject } from "../bus.ts";
-import { dial, inboxPrefixOf } from "./connection.ts";
+import { dial, flush, inboxPrefixOf } from "./connection.ts";
 import { ensureConsumer, ensureStreams, internalSubject, JETSTREAM } from "./streams.ts";
 
 /** Each service, with a source that it follows. */
@@ -54,9 +54,9 @@ export async function missingRights(servers: URL[], name: string, replicas: numb
   async function tryAll(): Promise<void> {
     tryEvents(connection);
     await tryRequests(connection);
-    await connection.flush();
+    await flush(connection);
     if (missing.size === 0) await tryStreams(connection, replicas);
-    await connection.flush();
+    await flush(connection);
   }
 
   const late = () => new Error("NATS did not answer");
