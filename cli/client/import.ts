@@ -1,4 +1,5 @@
 import { readFile, stat } from "node:fs/promises";
+import { basename } from "node:path";
 import { type Import, type ImportEntry, importRecord, LINK_BLOG_WARNING } from "../../shared/contracts/imports.ts";
 import { LIMITS } from "../../shared/contracts/limits.ts";
 import { EXIT, Failure } from "../failure.ts";
@@ -26,7 +27,7 @@ export async function importFile(file: string | undefined, options: ImportOption
   if (undo && !file) return undoImport(await connectionWithKey(server), undo);
   if (undo || !file) throw new Failure("Give either a file to import, or --undo with an import's id.", EXIT.usage);
   const connection = await connectionWithKey(server);
-  const preview = await upload(connection, await readImportFile(file), options);
+  const preview = await upload(connection, basename(file), await readImportFile(file), options);
   const entries = await readEntries(connection, preview);
   // With --yes alone, scripts go on publishing everything.
   const exclude_flagged = flagged ? flagged === "exclude" : !yes;
@@ -63,6 +64,7 @@ async function readImportFile(file: string): Promise<Uint8Array> {
 
 function upload(
   connection: Connection,
+  name: string,
   bytes: Uint8Array,
   { encoding = "", link = "" }: ImportOptions,
 ): Promise<Import> {
@@ -70,7 +72,7 @@ function upload(
     showStatus(progressBar("Uploading", sent, bytes.length) + (sent === bytes.length ? ", reading…" : ""));
   return callImportApi(connection, {
     method: "POST",
-    path: `/api/imports?${new URLSearchParams({ encoding, link })}`,
+    path: `/api/imports?${new URLSearchParams({ name, encoding, link })}`,
     bytes,
     onSent,
   });

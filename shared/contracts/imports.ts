@@ -48,6 +48,7 @@ export type ImportSelection = z.output<typeof importSelection>;
 export const importRecord = z
   .object({
     id: z.string(),
+    name: z.string().nullable().describe("The file's name, if one was given"),
     format: z.string().describe("What the file was found to be"),
     published: z.boolean(),
     draining: z.boolean().describe("True from publishing until its rewebs show in every feed and count"),
@@ -92,6 +93,7 @@ export const importApi = {
     description: "Nothing is published. The preview is kept for an hour.",
     needsKey: true,
     query: z.object({
+      name: z.string().optional().describe("The file's name, to list the import by. It is cut to 200 characters."),
       encoding: z.string().max(100).optional().describe("Overrules the detected one, such as windows-1251"),
       link: z
         .enum(["entry", "body"])

@@ -25,6 +25,7 @@ test("import names what looks private, and leaves out the folders and flagged li
   const { stdout } = await run("import", "links", "--yes", "--flagged", "exclude", "--exclude-folder", "Home");
   expect(stdout).toMatch(/1 link may be private, and will be left out.*\[ \] +f0 +Home.*a\?token=1.*Published 1 link/s);
   expect(await rewebsOf(member)).toMatchObject([{ url: "https://pages.example/open" }]);
+  expect((await member.get("/api/imports")).body.items).toMatchObject([{ name: "links" }]);
 });
 
 test("import publishes only when told to, export writes it out, and --undo takes it back", async () => {

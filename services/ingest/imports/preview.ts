@@ -1,7 +1,7 @@
 import { v7 as uuid } from "uuid";
 import type { ImportItem } from "../../../shared/contracts/imports.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
-import { tagKey } from "../../../shared/contracts/text.ts";
+import { cut, oneLine, tagKey } from "../../../shared/contracts/text.ts";
 import { asBytea, planByIndex, type Sql, transaction } from "../../../shared/database/connect.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { KEY_VERSION } from "../../../shared/links/versions.ts";
@@ -18,19 +18,21 @@ import { discardPreview, ITEMS_SHOWN, importUnknown } from "./store.ts";
 import { privacyWarning } from "./warning.ts";
 
 const PREVIEWS_KEPT = 10;
+const NAME_LENGTH = 200;
 
 /** Hands over the entries of a file or a feed in batches, as `readImport` does. */
 type ReadEntries = (onEntries: (entries: Entry[]) => Promise<void>) => Promise<ImportSummary>;
 
 /** Reads a file into a new preview, and returns its id. A file that is refused leaves nothing behind. */
-export async function createPreview(sql: Sql, siteId: string, read: ReadEntries): Promise<string> {
+export async function createPreview(sql: Sql, siteId: string, fileName: string, read: ReadEntries): Promise<string> {
   const id = uuid();
+  const name = cut(oneLine(fileName), NAME_LENGTH) || null;
   // Under the site's lock, so that deleting the site finds this row, and through it whatever is staged later.
   await withSiteLock(
     sql,
     siteId,
     "shared",
-    (tx) => tx`insert into ingest.imports (id, site_id) values (${id}, ${siteId})`,
+    (tx) => tx`insert into ingest.imports (id, site_id, name) values (${id}, ${siteId}, ${name})`,
   );
   try {
     const { folders, warnings, ...summary } = await stageFile(sql, siteId, id, read);

@@ -53,10 +53,10 @@ export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Ro
     route(api.previewImport, async ({ request, query }) => {
       const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
       const { site_id } = site;
-      const options = query();
+      const { name = "", ...options } = query();
       const id = await previewTurn(site_id, async () => {
         const file = await awaitBody(readBytes(request, UPLOAD));
-        return createPreview(sql, site_id, (onEntries) => readImport(file, onEntries, options));
+        return createPreview(sql, site_id, name, (onEntries) => readImport(file, onEntries, options));
       });
       return importResponse(site_id, id, 201);
     }),

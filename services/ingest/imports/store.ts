@@ -14,6 +14,7 @@ export interface ImportRow {
   expires_at: Date | null;
   published_at: Date | null;
   draining: boolean;
+  name: string | null;
   format: string;
   /** Null if the first release read the file. */
   encoding: string | null;
@@ -30,7 +31,7 @@ export interface ImportRow {
 function visibleImports(sql: Queryable, siteId: string) {
   return sql`
     select id, created_at, expires_at, published_at, draining, format, new, private, unsupported, duplicate, shortened,
-           encoding, warnings, flagged, excluded
+           encoding, warnings, flagged, excluded, name
     from ingest.imports
     where site_id = ${siteId} and format is not null and (expires_at is null or expires_at > now())`;
 }
@@ -90,6 +91,7 @@ export async function listImports(sql: Queryable, siteId: string, { at, id }: Po
 export async function describeImport(sql: Queryable, row: ImportRow): Promise<Import> {
   return {
     id: row.id,
+    name: row.name,
     format: row.format,
     published: row.published_at !== null,
     draining: row.draining,

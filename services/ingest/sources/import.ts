@@ -15,7 +15,7 @@ export async function previewSourceImport(sql: Sql, reader: FeedReader, source: 
       return { url, title, note, tags, at, via, via_url: via_url ?? undefined, post_url: post_url ?? undefined };
     });
 
-  const id = await createPreview(sql, source.site_id, async (onEntries) => {
+  const id = await createPreview(sql, source.site_id, new URL(source.url).host, async (onEntries) => {
     await onEntries(entries);
     return {
       format: parsed.format,
