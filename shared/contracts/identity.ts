@@ -35,6 +35,10 @@ export const profileChanges = z.object({
   webmentions: z.boolean().nullish().describe("Whether to tell the authors of the pages that you reweb. Null is true."),
 });
 
+const siteLanguage = z.object({ site_url: z.string(), language: z.string() });
+
+export type SiteLanguage = z.output<typeof siteLanguage>;
+
 export const identityApi = {
   register: operation({
     method: "post",
@@ -90,6 +94,15 @@ export const identityApi = {
     summary: "Read a site's public profile",
     query: z.object({ site_url: siteUrl }),
     answers: { 200: { description: "The profile", schema: profile } },
+  }),
+  listSiteLanguages: operation({
+    method: "get",
+    path: "/api/sites/languages",
+    summary: "See which language some sites write in",
+    query: z.object({ site_url: z.array(z.string()).describe("A site's address. Repeat it for each, up to 100.") }),
+    answers: {
+      200: { description: "The members among them that say", schema: z.object({ items: z.array(siteLanguage) }) },
+    },
   }),
   listSites: operation({
     method: "get",

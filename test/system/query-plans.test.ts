@@ -75,7 +75,7 @@ async function useEveryPath(): Promise<void> {
       [
         ...["/api/me", "/api/keys", "/api/sites", `/api/site?site_url=${name}`, "/api/imports", "/api/export"],
         ...["/api/rewebs", "/api/rewebs?tag=coast", "/api/rewebs?q=again", withQuery("/api/rewebs", { url: PAGE })],
-        ...["follows", "followers", "follows/counts", "sites/activity", "sites/similar"].map(
+        ...["follows", "followers", "follows/counts", "sites/activity", "sites/languages", "sites/similar"].map(
           (route) => `/api/${route}?site_url=${name}`,
         ),
         ...["/api/sites?sort=followers", `/feed/via?site=${name}`],

@@ -1,9 +1,10 @@
 import { domainToUnicode } from "node:url";
+import type { SiteLanguage } from "../../../shared/contracts/identity.ts";
 import { type Queryable, type Sql, transaction } from "../../../shared/database/connect.ts";
 import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts";
 import { foldText } from "../../../shared/search/words.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
-import type { Site } from "./store.ts";
+import { type Site, siteIdNamed } from "./store.ts";
 
 const FOLDED_AT_ONCE = 200;
 const MOST_FOLLOWERS = 2 ** 31 - 1;
@@ -33,6 +34,15 @@ export async function listMembers(sql: Queryable, { words, sort, cursor, limit }
     where not banned and ${afterCursor} and ${matches}
     order by ${order} limit ${limit + 1}`;
   return paged(rows, limit, (site) => cursorAt(sort === "joined" ? site.joined_at : site.followers, site.site_id));
+}
+
+/** The languages of the members with these names, for those that have given one. */
+export function listLanguages(sql: Queryable, names: string[]): Promise<SiteLanguage[]> {
+  return sql<SiteLanguage[]>`
+    select site_url, language from unnest(${names}::text[]) asked (name), lateral (
+      select site_url, language from identity.sites
+      where site_id = ${siteIdNamed(sql, sql`asked.name`)} and not banned and language is not null limit 1
+    ) member`;
 }
 
 /** Folds the text of new and changed profiles. Returns true while there may be more. */

@@ -3,12 +3,12 @@ import { identityApi as api } from "../../../shared/contracts/identity.ts";
 import { type Route, route } from "../../../shared/http/api.ts";
 import { clientNetwork } from "../../../shared/http/client-address.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
-import { parseSiteUrl } from "../../../shared/links/site.ts";
+import { parseSiteNames, parseSiteUrl } from "../../../shared/links/site.ts";
 import { queryWords } from "../../../shared/search/words.ts";
 import { authenticate, spendWriteQuota, writeAsCaller } from "../auth.ts";
 import type { Identity } from "../context.ts";
 import { emitKeysChanged } from "../keys/store.ts";
-import { listMembers } from "./directory.ts";
+import { listLanguages, listMembers } from "./directory.ts";
 import { cleanProfile } from "./profile.ts";
 import { deleteSite, emitProfile, requireMember, toProfile, updateSite } from "./store.ts";
 
@@ -41,6 +41,10 @@ export function siteRoutes(identity: Identity): Route[] {
 
     route(api.getSite, async ({ query }) =>
       json(toProfile(await requireMember(sql, parseSiteUrl(query().site_url)), publicUrl)),
+    ),
+
+    route(api.listSiteLanguages, async ({ query }) =>
+      json({ items: await listLanguages(sql, parseSiteNames(query().site_url)) }),
     ),
 
     route(api.listSites, async ({ query, meta }) => {
