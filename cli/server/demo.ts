@@ -1,7 +1,9 @@
 import { joinWithoutProof } from "../../services/identity/joining/join.ts";
 import { queueEvents } from "../../services/ingest/bulk/pending.ts";
+import { recordPage } from "../../services/ingest/pages/store.ts";
 import { toRewebInput } from "../../services/ingest/rewebs/input.ts";
 import { insertRewebs } from "../../services/ingest/rewebs/store.ts";
+import { pageId } from "../../shared/contracts/digest.ts";
 import type { Profile, Reweb } from "../../shared/contracts/records.ts";
 import { connect, type Sql, transaction } from "../../shared/database/connect.ts";
 import type { Handler } from "../../shared/http/handler.ts";
@@ -14,6 +16,7 @@ export interface Sample {
   feed_url: string;
 }
 
+const ALL_PAGES = [...EARLIER_SAMPLE_PAGES, ...SAMPLE_PAGES];
 const HOUR_MS = 60 * 60 * 1000;
 const BETWEEN_SHARERS_MS = 25 * 60 * 1000;
 
@@ -29,6 +32,7 @@ export async function addSamples(databaseUrl: string, publicUrl: string, api: Ha
 
   const sql = connect(databaseUrl, "demo", { max: 1 });
   try {
+    await addPages(sql);
     const sites = new Map<string, Sample>();
     for (const { name } of SAMPLE_SITES)
       sites.set(name, await joinWithoutProof(sql, name, { publicUrl, revoke: true }));
@@ -46,12 +50,21 @@ export async function addSamples(databaseUrl: string, publicUrl: string, api: Ha
   }
 }
 
+/** Records the pages as if they had been fetched, so that they have summaries and nothing goes out to the web. */
+async function addPages(sql: Sql): Promise<void> {
+  for (const { url, title, summary } of ALL_PAGES) {
+    await transaction(sql, (tx) =>
+      recordPage(tx, pageId(url), { title, summary, enclosure: null, pageUrl: null, mentionEndpoint: null }),
+    );
+  }
+}
+
 /** Stores a site's rewebs directly, since the API would date them now, and go out to the web for their pages. */
 async function addHistory(sql: Sql, name: string, siteId: string): Promise<void> {
-  const shares = [...EARLIER_SAMPLE_PAGES, ...SAMPLE_PAGES].flatMap(({ sharers, hoursAgo, ...page }) =>
+  const shares = ALL_PAGES.flatMap(({ sharers, hoursAgo, url, title, tags }) =>
     sharers.flatMap(({ site, ...fields }, place) => {
       const at = new Date(Date.now() - hoursAgo * HOUR_MS + place * BETWEEN_SHARERS_MS);
-      return site === name ? [{ siteId, input: toRewebInput({ ...page, ...fields }), at }] : [];
+      return site === name ? [{ siteId, input: toRewebInput({ url, title, tags, ...fields }), at }] : [];
     }),
   );
   await transaction(sql, async (tx) => {

@@ -26,6 +26,7 @@ export const SAMPLE_FOLLOWS: Record<string, string[]> = {
 interface SamplePage {
   url: string;
   title: string;
+  summary: string;
   tags: string[];
   /** When it was first shared. The other sharers follow in order, within two hours. */
   hoursAgo: number;
@@ -37,6 +38,7 @@ export const EARLIER_SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.com/sample/lichen-clock",
     title: "Dating a wall by the lichen on it",
+    summary: "Some lichens grow half a millimetre a year, which makes the largest patch on a stone a rough clock.",
     tags: ["science", "craft"],
     hoursAgo: 230,
     sharers: [
@@ -47,6 +49,7 @@ export const EARLIER_SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.net/sample/blogroll",
     title: "In praise of the blogroll",
+    summary: "A short history of the list of links in the margin, and why it is coming back.",
     tags: ["web"],
     hoursAgo: 200,
     sharers: [
@@ -62,6 +65,7 @@ export const SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.org/sample/timetable-type",
     title: "The typefaces of railway timetables",
+    summary: "How printers fitted a whole country’s trains into a pocket book.",
     tags: ["type", "travel"],
     hoursAgo: 122,
     sharers: [
@@ -72,13 +76,26 @@ export const SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.com/sample/ships-biscuit",
     title: "Ship's biscuit, baked four times",
+    summary: "Flour, water and salt, made to last a voyage of three years.",
     tags: ["baking", "coast"],
     hoursAgo: 99,
     sharers: [{ site: OVEN, note: "Not recommended, but instructive." }],
   },
   {
+    url: `https://${TIDES}/fog`,
+    title: "Three days of fog in the outer harbour",
+    summary: "From the harbour log: what you can tell by ear when you cannot see the quay.",
+    tags: ["coast"],
+    hoursAgo: 88,
+    sharers: [
+      { site: MOSS, note: "Good weather for moss, at least." },
+      { site: PRESS, via: MOSS },
+    ],
+  },
+  {
     url: "https://example.org/sample/knots",
     title: "Six knots that cover nearly everything",
+    summary: "Step-by-step drawings, and when to trust each knot.",
     tags: ["craft"],
     hoursAgo: 76,
     sharers: [{ site: TIDES, note: "The bowline diagrams alone are worth it." }],
@@ -86,6 +103,7 @@ export const SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.net/sample/rye",
     title: "Why rye dough never stretches",
+    summary: "What happens inside a rye loaf, from mixing to the second day.",
     tags: ["baking", "science"],
     hoursAgo: 73,
     sharers: [{ site: OVEN, note: "It comes down to the *pentosans*, not the gluten." }, { site: MOSS }],
@@ -93,6 +111,7 @@ export const SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.com/sample/sleepers",
     title: "A map of every sleeper train still running",
+    summary: "Routes, operators and how to book, checked each season.",
     tags: ["travel", "maps"],
     hoursAgo: 51,
     sharers: [
@@ -103,6 +122,7 @@ export const SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.org/sample/dry-stone",
     title: "How a dry stone wall stays up for three centuries",
+    summary: "A waller explains footings, hearting and through-stones, with no mortar in sight.",
     tags: ["craft", "long read"],
     hoursAgo: 28,
     sharers: [
@@ -114,13 +134,19 @@ export const SAMPLE_PAGES: SamplePage[] = [
   {
     url: "https://example.com/sample/tide-tables",
     title: "Reading a tide table, and the rule of twelfths",
+    summary: "Work out the depth of water at any hour from two numbers.",
     tags: ["coast", "how-to"],
     hoursAgo: 26,
-    sharers: [{ site: TIDES, note: "The clearest account that I know." }, { site: MOSS, via: TIDES }, { site: OVEN }],
+    sharers: [
+      { site: TIDES, note: "The clearest account that I know." },
+      { site: MOSS, via: TIDES, note: "Now I know when the rock pools are safe." },
+      { site: OVEN },
+    ],
   },
   {
     url: "https://example.net/sample/own-website",
     title: "Your website will outlive every platform you post on",
+    summary: "Twenty years of closed services, and the plain pages that are still there.",
     tags: ["web"],
     hoursAgo: 3,
     sharers: [

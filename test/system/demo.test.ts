@@ -7,6 +7,8 @@ import { useReweb } from "../support/reweb.ts";
 
 const reweb = useReweb({ REWEB_RATE_LIMITS: "on" });
 
+const SUMMARIES = new Map([...EARLIER_SAMPLE_PAGES, ...SAMPLE_PAGES].map(({ url, summary }) => [url, summary]));
+
 async function runDemo() {
   const sample = await addSamples(reweb.databaseUrl, reweb.url, async (request) => {
     const { pathname, search } = new URL(request.url);
@@ -16,7 +18,7 @@ async function runDemo() {
   return (await clientOf(reweb.url, sample?.api_key).get("/api/rewebs")).body.items;
 }
 
-it("shows follows and days of history, has nothing to fetch, and adds nothing the second time", async () => {
+it("shows follows, summaries and days of history, has nothing to fetch, and adds nothing the second time", async () => {
   const rewebs = await runDemo();
   expect(await reweb.sql`select * from ingest.jobs`).toHaveLength(0);
   expect(await runDemo()).toEqual(rewebs);
@@ -27,6 +29,7 @@ it("shows follows and days of history, has nothing to fetch, and adds nothing th
   await eventually(async () => {
     const { items } = (await reweb.get("/feed/sample-tides.example?format=json")).body;
     expect(items.map(({ date_published }: { date_published: string }) => date_published)).toEqual(dates);
+    for (const item of items) expect(item._reweb.summary).toBe(SUMMARIES.get(item.url));
     expect((await reweb.get("/api/trending?period=week")).body.items).toHaveLength(SAMPLE_PAGES.length);
     const month = (await reweb.get("/api/trending?period=month")).body.items;
     expect(month).toHaveLength(SAMPLE_PAGES.length + EARLIER_SAMPLE_PAGES.length);
