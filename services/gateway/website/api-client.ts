@@ -1,5 +1,7 @@
 import { Problem, unavailable } from "../../../shared/contracts/problem.ts";
 import type { Handler, RequestMeta } from "../../../shared/http/handler.ts";
+import { withTimeout } from "../../../shared/service/async/timeout.ts";
+import { refusalForVisitors } from "./visitors-words.ts";
 
 /** The public API, called on behalf of one visitor. An error response is thrown as a Problem. */
 export interface Api {
@@ -9,15 +11,9 @@ export interface Api {
   download(path: string): Promise<Response>;
 }
 
-const serviceUnavailable = () => unavailable("A part of reweb is not answering.");
+const PATIENCE_MS = 300;
 
-/** Replaces the API's messages where those speak to a programmer. */
-const VISITORS_WORDS = new Map([
-  ["key_invalid", "That key is mistyped or was revoked. Check that you have all of it, or use another of your keys."],
-  ["reweb_unknown", "You have no such reweb. It may have been deleted."],
-  ["scope_insufficient", "This needs a full key, and this browser's key can only share."],
-  ["cursor_invalid", "This link into the middle of a list no longer works. Open the list again from its start."],
-]);
+const serviceUnavailable = () => unavailable("A part of reweb is not answering.");
 
 export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api {
   async function call(path: string, init: RequestInit & { duplex?: "half" } = {}, mayFollow = true): Promise<Response> {
@@ -28,7 +24,7 @@ export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api
     if (movedFeed && mayFollow) return call(movedFeed, init, false);
     const { status, code, detail } = await response.json().catch(() => ({}));
     if (typeof detail !== "string" || status === 500) throw serviceUnavailable();
-    const message = VISITORS_WORDS.get(code) ?? detail;
+    const message = refusalForVisitors(code, detail);
     throw new Problem(status, code, message, Number(response.headers.get("retry-after")) || undefined);
   }
 
@@ -61,6 +57,11 @@ export function catchProblem<T>(work: Promise<T>): Promise<T | Problem> {
 export async function optional<T>(work: Promise<T>): Promise<T | undefined> {
   const result = await catchProblem(work);
   return result instanceof Problem ? undefined : result;
+}
+
+/** Like `optional`, and it waits only a moment, for data that a page should not be slowed by. */
+export function briefly<T>(work: Promise<T>): Promise<T | undefined> {
+  return optional(withTimeout(work, PATIENCE_MS, serviceUnavailable));
 }
 
 /** Checks an id that came from a form, so that it cannot change the path to another route. */

@@ -5,38 +5,9 @@ import { FEED_TYPES } from "../../../shared/contracts/feed.ts";
 import { VERSION } from "../../../shared/service/version.ts";
 import { navigation } from "./components/navigation.ts";
 import type { Context, Page } from "./context.ts";
+import { CONFIRMATIONS } from "./forms/confirmations.ts";
 import { createStamper } from "./forms/stamp.ts";
 import { basePath, sitePath } from "./paths.ts";
-
-/** Confirmations shown after a redirect. `?done=` only selects one, so a link cannot put its own text on the page. */
-const CONFIRMATIONS = new Map([
-  ["rewebbed", "Rewebbed. It is in your feed."],
-  ["rewebbed-before", "You had rewebbed this page already. Anything that you added is saved."],
-  ["saved", "Your changes are saved."],
-  ["deleted", "The reweb is deleted."],
-  ["followed", "Followed. Their rewebs now show on your front page. Anyone can see whom you follow."],
-  ["followed-all", "You follow them all. Their rewebs now show on your front page."],
-  ["followed-some", "You follow them, except those that are no longer members."],
-  ["unfollowed", "Unfollowed. Their rewebs no longer show on your front page."],
-  ["no-member", "That site is not a member, so it cannot be followed."],
-  ["unchanged", "Nobody was ticked, so nothing changed."],
-  ["tag-renamed", "The tag is renamed. Feeds and public pages follow shortly."],
-  ["tag-removed", "The tag is removed. Feeds and public pages follow shortly."],
-  ["tag-unchanged", "Nothing needed changing: that is done already, or none of your rewebs has that tag."],
-  ["paired", "This browser is signed in."],
-  ["reported", "Your report is sent to the person who runs this website. Thank you."],
-  ["revoked", "The key is revoked."],
-  ["source-connected", "The feed is connected. Its new entries will become your rewebs."],
-  ["source-added", "Checked. Its new entries are in your feed."],
-  ["source-unchanged", "Checked. It has nothing new."],
-  ["source-troubled", "Checked, but nothing was added. The reason is below."],
-  ["source-disconnected", "The source is disconnected. Its rewebs stay."],
-  ["published", "The import is published."],
-  ["undone", "The import is removed."],
-  ["moved", "Your site has moved, and your old feed leads to the new one. You may take the tags down again."],
-  ["signed-out", "You are signed out."],
-  ["left", "Your site, its keys and its rewebs are deleted."],
-]);
 
 const DESCRIPTION = "Share pages from your own website's feed, and see who else did.";
 
@@ -106,9 +77,10 @@ function siteHeader({ cookies, url }: Context, page: Page) {
         ["/settings", "Settings"],
       ]
     : [[signIn, "Sign in"]];
+  const current = url.pathname.startsWith("/settings/") ? "/settings" : url.pathname;
   return h("header.site-header", [
     h("a.wordmark", { href: "/" }, h("img", { src: "/icon.svg", alt: "", width: 28, height: 28 }), "reweb"),
-    navigation("Main", url.pathname, [["/search", "Search"], ["/members", "Members"], ...personal]),
+    navigation("Main", current, [["/search", "Search"], ["/members", "Members"], ...personal]),
     session ? h("a.main-action", { href: "/share" }, "Share") : h("a.main-action", join, "Join"),
   ]);
 }

@@ -9,6 +9,7 @@ import { createCookieJar } from "./cookies.ts";
 import { refuseCrossSite } from "./csrf.ts";
 import { canHoldForm, checkSender, heldFormPage } from "./forms/held-form.ts";
 import { createSendOnce } from "./forms/send-once.ts";
+import { withLanguages } from "./languages.ts";
 import { renderDocument } from "./layout.ts";
 import { errorPage } from "./pages/error.ts";
 import { extensionRoutes } from "./pages/extension.ts";
@@ -58,7 +59,9 @@ export function website(api: Handler, publicUrl: string, log: Log): Handler {
     if (pagePaths.has(pattern)) await followOwnMove(context);
 
     const refuse = (error: unknown) => toResponse(context, errorResult(context, toProblem(error, log, meta)));
-    const answer = (result: Promise<PageResult>) => result.then((value) => toResponse(context, value), refuse);
+    const finish = async (result: PageResult) =>
+      toResponse(context, "main" in result ? await withLanguages(context, result) : result);
+    const answer = (result: Promise<PageResult>) => result.then(finish, refuse);
     const handlePost = request.method === "POST" && route?.POST;
     if (!handlePost) return answer(show(context, route));
 

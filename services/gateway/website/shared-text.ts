@@ -1,5 +1,5 @@
 /** A link in running text, with any punctuation that follows it. */
-export const LINK_CANDIDATE = /(https?:\/\/[^\s<>"“”«»。、，（）「」]+)/i;
+const LINK_CANDIDATE = /(https?:\/\/[^\s<>"“”«»。、，（）「」]+)/i;
 
 /** Punctuation after a link belongs to the sentence, except a bracket that the link opened. */
 export function firstLink(text: string): string {

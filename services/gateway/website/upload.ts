@@ -24,14 +24,21 @@ function checkSize(bodyBytes: number, { bytes, advice }: FileLimit): void {
 export async function streamUpload<T>(
   request: Request,
   limit: FileLimit,
-  send: (file: ReadableStream<Uint8Array>) => Promise<T>,
+  send: (file: ReadableStream<Uint8Array>, name: string) => Promise<T>,
 ): Promise<T> {
   checkSize(Number(request.headers.get("content-length")), limit);
-  const chunks = fileChunks(request, limit);
+  let name = "";
+  const chunks = fileChunks(request, limit, (given) => {
+    name = given;
+  });
+  // The file's name has arrived once its first bytes have.
+  const firstChunk = chunks.next().catch((error) => Promise.reject(error instanceof Problem ? error : unreadable()));
+  const unsent = [await withTimeout(firstChunk, PARSER_TIMEOUT_MS, unreadable)];
+
   let failure: Problem | undefined;
   async function pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     try {
-      const { done, value } = await chunks.next();
+      const { done, value } = unsent.pop() ?? (await chunks.next());
       if (done) controller.close();
       else controller.enqueue(value);
     } catch (error) {
@@ -39,10 +46,15 @@ export async function streamUpload<T>(
       controller.error(failure);
     }
   }
-  return send(new ReadableStream({ pull }, { highWaterMark: 0 })).catch((error) => Promise.reject(failure ?? error));
+  const file = new ReadableStream({ pull }, { highWaterMark: 0 });
+  return send(file, name).catch((error) => Promise.reject(failure ?? error));
 }
 
-async function* fileChunks(request: Request, limit: FileLimit): AsyncGenerator<Uint8Array, void> {
+async function* fileChunks(
+  request: Request,
+  limit: FileLimit,
+  onName: (name: string) => void,
+): AsyncGenerator<Uint8Array, void> {
   const parser = new Busboy({
     headers: { "content-type": request.headers.get("content-type") ?? "" },
     limits: { files: 1, fields: 0 },
@@ -52,7 +64,10 @@ async function* fileChunks(request: Request, limit: FileLimit): AsyncGenerator<U
   const markBroken = () => {
     broken = true;
   };
-  parser.on("file", (_name, file) => file.on("data", (chunk) => parsed.push(chunk)).on("error", markBroken));
+  parser.on("file", (_field, file, name) => {
+    onName(name ?? "");
+    file.on("data", (chunk) => parsed.push(chunk)).on("error", markBroken);
+  });
   const ended = finished(parser).catch(markBroken);
   const step = (work: Promise<unknown>) => withTimeout(work, PARSER_TIMEOUT_MS, unreadable);
 

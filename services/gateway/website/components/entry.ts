@@ -1,22 +1,24 @@
 import { type Child, h } from "hastscript";
+import { noteHtml } from "../../../../shared/html/note.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import type { Entry } from "../entries.ts";
+import { wordsOf } from "../languages.ts";
 import { conversationPath, sitePath, tagPath } from "../paths.ts";
 import { shownHost, shownName } from "../readable-host.ts";
 import { editPath, sharePath } from "../share-values.ts";
 import { button, confirmButton, postForm } from "./forms.ts";
 import { blockedNotice, reportLink } from "./moderation.ts";
-import { sanitizeNote, withLinks } from "./note.ts";
-import { date, externalLink, memberLink, pluralize, tagList } from "./text.ts";
+import { sanitizeNote } from "./note.ts";
+import { date, externalLink, memberLink, pluralize, shownTitle, tagList } from "./text.ts";
 
 /** A reweb in its site's list. `viewer` is the site that is signed in. */
 export function rewebItem(entry: Entry, viewer: string | undefined) {
-  const { url, siteUrl, title, count = 0, sharers } = entry;
+  const { url, siteUrl, count = 0, sharers } = entry;
   return h("li.entry.h-entry", [
     h("p.source", shownHost(url), " · ", permalink(entry), via(entry)),
-    h("h2.title", { dir: "auto" }, externalLink(url, title, "p-name u-bookmark-of")),
+    h("h2.title", { dir: "auto" }, externalLink(url, shownTitle(entry), "p-name u-bookmark-of")),
     blockedNotice(entry),
-    note(entry),
+    note(entry) ?? summary(entry),
     count > 1 ? h("p.sharers", h("span", "Also rewebbed by "), sharerLinks(sharers, count - 1, url)) : undefined,
     entryFooter(entry, viewer, (tag) => sitePath(siteUrl, { tag }), countLink(entry)),
   ]);
@@ -78,9 +80,10 @@ export function summary({ summary }: Entry) {
   return summary ? h("p.summary", { dir: "auto" }, summary) : undefined;
 }
 
-export function note({ note, noteHtml }: Pick<Entry, "note" | "noteHtml">) {
+/** Feeds give a note's HTML. One that comes from elsewhere is rendered here, in the same way. */
+export function note({ note, noteHtml: html, siteUrl }: Pick<Entry, "note" | "noteHtml"> & { siteUrl?: string }) {
   if (!note) return undefined;
-  return h("div.note.e-content", { dir: "auto" }, noteHtml ? sanitizeNote(noteHtml) : h("p.as-typed", withLinks(note)));
+  return h("div.note.e-content", wordsOf(siteUrl), sanitizeNote(html ?? noteHtml(note)));
 }
 
 export function entryFooter(

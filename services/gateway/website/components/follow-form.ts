@@ -1,4 +1,5 @@
 import { h } from "hastscript";
+import { wordsOf } from "../languages.ts";
 import { withQuery } from "../paths.ts";
 import { shownName } from "../readable-host.ts";
 import { button, keyField, postForm } from "./forms.ts";
@@ -37,7 +38,11 @@ function choiceRow({ site_url, title }: Choice) {
     h("label.choice", [
       h("input", { type: "checkbox", name: "site", value: site_url, checked: true }),
       avatar(site_url),
-      h("span", h("strong", h("bdi", title ?? name)), title && [" ", h("span.source", name)]),
+      h(
+        "span",
+        h("strong", h("bdi", title ? wordsOf(site_url) : {}, title ?? name)),
+        title && [" ", h("span.source", name)],
+      ),
     ]),
   );
 }

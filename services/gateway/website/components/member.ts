@@ -2,6 +2,7 @@ import { type Child, h } from "hastscript";
 import { sha256 } from "../../../../shared/contracts/digest.ts";
 import { cut } from "../../../../shared/contracts/text.ts";
 import { siteName } from "../../../../shared/links/site.ts";
+import { wordsOf } from "../languages.ts";
 import type { Member } from "../members.ts";
 import { sitePath, withQuery } from "../paths.ts";
 import { shownName } from "../readable-host.ts";
@@ -47,12 +48,12 @@ export function memberRow(member: Member, control: Child, { heading = "h2", reas
   return h("li.entry.member-row", { id: memberAnchor(site_url) }, [
     avatar(site_url),
     h("div", [
-      h(`${heading}.title`, { dir: "auto" }, h("a", { href: sitePath(site_url) }, title ?? name)),
+      h(`${heading}.title`, wordsOf(site_url), h("a", { href: sitePath(site_url) }, title ?? name)),
       title && h("p.source", name),
     ]),
     h("div", control),
     h("div.about", [
-      shortened && h("p", { dir: "auto" }, shortened, shortened === description ? "" : "…"),
+      shortened && h("p", wordsOf(site_url), shortened, shortened === description ? "" : "…"),
       h("div.facts", [facts(member, reason), tagList(tags, (tag) => sitePath(site_url, { tag }))]),
     ]),
   ]);

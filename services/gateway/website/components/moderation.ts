@@ -4,7 +4,7 @@ import { withQuery } from "../paths.ts";
 
 /** Leads to the form that reports one reweb, or a page whoever shared it. */
 export function reportLink(target: { id: string } | { url: string }, text = "Report") {
-  return h("a.report", { href: withQuery("/report", target), rel: "nofollow" }, text);
+  return h("a.report", { href: withQuery("/report", target), rel: "nofollow", dataReturns: true }, text);
 }
 
 /** Only a reweb's owner can be shown one that is blocked. */

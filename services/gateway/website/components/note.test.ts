@@ -1,6 +1,6 @@
 import { toHtml } from "hast-util-to-html";
 import { expect, test } from "vitest";
-import { sanitizeNote, withLinks } from "./note.ts";
+import { sanitizeNote } from "./note.ts";
 
 test.each([
   ['<p onclick="x()" class="h-card" id="main">a<img src="x"><svg onload="x()"></svg></p>', "<p>a</p>"],
@@ -10,10 +10,4 @@ test.each([
   ['<a href="http://a.example" rel="me"></a>', '<a href="http://a.example" rel="nofollow ugc">http://a.example</a>'],
 ])("a note's HTML %s is shown as %s", (given, shown) => {
   expect(toHtml(sanitizeNote(given))).toBe(shown);
-});
-
-test("a typed note's web addresses become links, without the punctuation around them", () => {
-  expect(toHtml(withLinks("(see https://a.example/b_(c)). http://[ javascript:x()"))).toBe(
-    '(see <a href="https://a.example/b_(c)" rel="nofollow ugc">https://a.example/b_(c)</a>). http://[ javascript:x()',
-  );
 });

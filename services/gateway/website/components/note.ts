@@ -1,10 +1,9 @@
-import type { Element, ElementContent, Nodes } from "hast";
+import type { Element, Nodes } from "hast";
 import { fromParse5 } from "hast-util-from-parse5";
 import { type Schema, sanitize } from "hast-util-sanitize";
 import { h } from "hastscript";
 import { parseFragment } from "parse5";
-import { firstLink, LINK_CANDIDATE } from "../shared-text.ts";
-import { externalLink, USER_LINK_REL } from "./text.ts";
+import { USER_LINK_REL } from "./text.ts";
 
 const NOTE_SCHEMA: Schema = {
   tagNames: "a blockquote br code em h1 h2 h3 h4 h5 h6 hr li ol p pre strong ul".split(" "),
@@ -21,16 +20,6 @@ export function sanitizeNote(html: string): Nodes {
     if ("children" in node) all.push(...node.children);
   }
   return tree;
-}
-
-/** A note as it was typed, for when its HTML is not at hand, with each web address made a link. */
-export function withLinks(text: string): ElementContent[] {
-  const plain = (value: string): ElementContent[] => (value ? [{ type: "text", value }] : []);
-  return text.split(LINK_CANDIDATE).flatMap((part) => {
-    const link = firstLink(part);
-    if (!URL.canParse(link)) return plain(part);
-    return [externalLink(link, link), ...plain(part.slice(link.length))];
-  });
 }
 
 function fitIntoPage(element: Element): void {

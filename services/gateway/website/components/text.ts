@@ -6,6 +6,7 @@ import { shownName } from "../readable-host.ts";
 
 export const USER_LINK_REL = "nofollow ugc";
 const HUES = 6;
+const LINK_LENGTH = 70;
 const dates = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 
 /** A link that a user gave. */
@@ -13,11 +14,17 @@ export function externalLink(href: string, text: Child, className?: string) {
   return h("a", { href: /^https?:\/\//.test(href) ? href : undefined, rel: USER_LINK_REL, className }, text);
 }
 
-export function date(iso: string, className?: string) {
-  return h("time", { dateTime: iso, className }, dates.format(new Date(iso)));
+/** A page's title. Until it has one, its link stands in, cut to a line or two. */
+export function shownTitle({ url, title }: { url: string; title?: string | null }): string {
+  if (title && title !== url) return title;
+  return url.length > LINK_LENGTH ? `${url.slice(0, LINK_LENGTH)}…` : url;
 }
 
-/** To the minute. The server does not know the visitor's time zone. */
+/** The server does not know the visitor's time zone, so every date says that it is in UTC. */
+export function date(iso: string, className?: string) {
+  return h("time", { dateTime: iso, className }, `${dates.format(new Date(iso))} UTC`);
+}
+
 export function dateAndTime(iso: string) {
   const moment = new Date(iso);
   return h("time", { dateTime: iso }, `${dates.format(moment)}, ${moment.toISOString().slice(11, 16)} UTC`);

@@ -4,12 +4,13 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import { cut } from "../../../../shared/contracts/text.ts";
 import type { List } from "../api-client.ts";
 import type { Entry, Sharer } from "../entries.ts";
+import { wordsOf } from "../languages.ts";
 import { conversationPath, tagPath } from "../paths.ts";
 import { shownHost } from "../readable-host.ts";
 import { countLink, entryFooter, note, rewebThisLink, summary, via } from "./entry.ts";
 import { navigation } from "./navigation.ts";
 import { noteText } from "./note.ts";
-import { emptyState, externalLink, memberLink, pluralize, timeAgo } from "./text.ts";
+import { emptyState, externalLink, memberLink, pluralize, shownTitle, timeAgo } from "./text.ts";
 
 const NAMES_SHOWN = 5;
 
@@ -36,20 +37,20 @@ export function networkList(list: List<Entry> | Problem, viewer: string | undefi
 }
 
 function networkItem(entry: Entry, viewer: string | undefined) {
-  const { id, siteUrl, url, title, at } = entry;
+  const { id, siteUrl, url, at } = entry;
   const permalink = h("a.u-url", { href: `/r/${id}` }, timeAgo(at, "dt-published"));
   return h("li.entry.h-entry", [
     h("div.byline", memberLink(siteUrl, "p-author h-card"), h("p.source", permalink, via(entry))),
-    h("h2.title", { dir: "auto" }, externalLink(url, title, "p-name u-bookmark-of")),
+    h("h2.title", { dir: "auto" }, externalLink(url, shownTitle(entry), "p-name u-bookmark-of")),
     h("p.source", shownHost(url)),
-    entry.note ? note(entry) : summary(entry),
+    note(entry) ?? summary(entry),
     entryFooter(entry, viewer, tagPath, countLink(entry)),
   ]);
 }
 
 /** A page that several people may have shared: its title, then the first few notes, then the other names. */
 export function sharedPage(entry: Entry, notes: { count: number; length: number }, when?: Child) {
-  const { url, title, sharedBy } = entry;
+  const { url, sharedBy } = entry;
   const quoted = sharedBy.filter((sharer) => sharer.note).slice(0, notes.count);
   const others = sharedBy.filter((sharer) => !quoted.includes(sharer)).map(({ siteUrl }) => siteUrl);
   const lead = quoted.length > 0 ? "Also shared by " : "Shared by ";
@@ -57,7 +58,7 @@ export function sharedPage(entry: Entry, notes: { count: number; length: number 
   const rest = others.length > NAMES_SHOWN ? h("a", { href: conversationPath(url) }, "and others") : undefined;
   return [
     h("p.source", shownHost(url), when && [" · ", h("a", { href: conversationPath(url) }, when)]),
-    h("h2.title", { dir: "auto" }, externalLink(url, title)),
+    h("h2.title", { dir: "auto" }, externalLink(url, shownTitle(entry))),
     summary(entry),
     ...quoted.map((sharer) => quote(sharer, notes.length)),
     others.length > 0 ? h("p.sharers", h("span", lead), names, rest) : undefined,
@@ -75,9 +76,9 @@ function quote(sharer: Sharer, mostLength: number) {
   const start = cut(text, mostLength);
   const shortened = h(
     "p.note",
-    { dir: "auto" },
+    wordsOf(sharer.siteUrl),
     `${start}… `,
-    h("a", { href: sharer.permalink }, "Read the whole note"),
+    h("a", { href: sharer.permalink, lang: "en" }, "Read the whole note"),
   );
   return h("div.quote", memberLink(sharer.siteUrl), start === text ? note(sharer) : shortened);
 }

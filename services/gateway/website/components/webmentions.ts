@@ -2,6 +2,7 @@ import { h } from "hastscript";
 import type { WebmentionStatus } from "../../../../shared/contracts/webmentions.ts";
 import { type Api, optional, pathWithId } from "../api-client.ts";
 import type { Fields } from "../context.ts";
+import { inVisitorsWords } from "../visitors-words.ts";
 import { hiddenFields } from "./forms.ts";
 
 /** The profile's checkbox. `sent` is a refused form, whose state is shown again. */
@@ -28,5 +29,5 @@ export function changedWebmentions(form: Fields): boolean | undefined {
 /** For a reweb's owner: whether the page's author was told. */
 export async function mentionNotice(api: Api, rewebId: string) {
   const status = await optional(api.get<WebmentionStatus>(`${pathWithId("/api/rewebs", rewebId)}/webmention`));
-  return status && h("p.hint.mention", `Only you see this: ${status.detail}`);
+  return status && h("p.hint.mention", `Only you see this: ${inVisitorsWords(status.detail)}`);
 }

@@ -10,7 +10,14 @@ import { textList } from "./edits.ts";
 import { FORM_ID, FORM_SITE, startingPage } from "./stamp.ts";
 
 /** The fields in which people write, with their labels. A held form shows these, so that they can be copied. */
-const WRITTEN = { url: "Link", title: "Title", note: "Note", tags: "Tags", description: "Description" };
+const WRITTEN = {
+  url: "Link",
+  title: "Title",
+  note: "Note",
+  tags: "Tags",
+  description: "Description",
+  reason: "Report",
+};
 
 /** Marks a held form that comes back with a key to sign in with. */
 const SIGNING_IN = "signing_in";

@@ -8,7 +8,7 @@ import { conversationItem, summary } from "../components/entry.ts";
 import { button, errorNotice, field, URL_INPUT } from "../components/forms.ts";
 import { reportLink } from "../components/moderation.ts";
 import { pager } from "../components/navigation.ts";
-import { emptyState, externalLink, feedLink, pluralize } from "../components/text.ts";
+import { emptyState, externalLink, feedLink, pluralize, shownTitle } from "../components/text.ts";
 import { type Context, type Page, type Routes, readQuery, viewerOf } from "../context.ts";
 import { readFeed } from "../entries.ts";
 import { withQuery } from "../paths.ts";
@@ -41,7 +41,7 @@ async function conversation(context: Context): Promise<Page> {
   if (rewebs instanceof Problem) return lookUpPage(typed, rewebs);
   const [latest] = rewebs.items;
   const { url, title: known } = (info?.count ? info : latest) ?? { url: cleanLink(typed), title: null };
-  const title = known ?? url;
+  const title = shownTitle({ url, title: known });
   const count = latest?.count ?? info?.count ?? 0;
   const described = rewebs.items.find((entry) => entry.summary);
   const host = bareHost(url);
@@ -55,7 +55,10 @@ async function conversation(context: Context): Promise<Page> {
       h("h1.page-title.p-name", { dir: "auto" }, externalLink(url, title)),
       described && summary(described),
       h("p.lead", count > 0 ? `Rewebbed by ${pluralize(count, "website")}.` : "Nobody has rewebbed this page yet."),
-      h("p.buttons", h("a.button", { href: sharePath({ url, title: title === url ? "" : title }) }, "Reweb this page")),
+      h(
+        "p.buttons",
+        h("a.button", { href: sharePath({ url, title: known && known !== url ? known : "" }) }, "Reweb this page"),
+      ),
       latest
         ? h(
             "ol.entries",

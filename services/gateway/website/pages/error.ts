@@ -1,6 +1,7 @@
 import { h } from "hastscript";
 import type { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Page } from "../context.ts";
+import { inVisitorsWords } from "../visitors-words.ts";
 
 const HEADINGS: Partial<Record<Problem["status"], string>> = {
   403: "That is not allowed",
@@ -14,5 +15,9 @@ const HEADINGS: Partial<Record<Problem["status"], string>> = {
 export function errorPage(problem: Problem): Page {
   const title = HEADINGS[problem.status] ?? "That did not work";
   const home = h("a.button.quiet", { href: "/" }, "Go to the front page");
-  return { title, problem, main: [h("h1", title), h("p.lead", problem.message), h("p.buttons", home)] };
+  return {
+    title,
+    problem,
+    main: [h("h1", title), h("p.lead", inVisitorsWords(problem.message)), h("p.buttons", home)],
+  };
 }

@@ -62,7 +62,7 @@ export function extensionRoutes(server: string, log: Log): Routes {
     } catch (err) {
       zips.delete(browser);
       log.error({ err }, "the extension could not be bundled");
-      throw unavailable("This reweb could not pack the extension, and its log tells the operator why.");
+      throw unavailable("This reweb could not pack the extension, and its log says why.");
     }
   }
 

@@ -8,10 +8,11 @@ import { pathWithId } from "../api-client.ts";
 import { countLink, entryFooter, isOwner, note, summary, via } from "../components/entry.ts";
 import { followButton } from "../components/member.ts";
 import { noteText } from "../components/note.ts";
-import { avatar, date, externalLink } from "../components/text.ts";
+import { avatar, date, externalLink, shownTitle } from "../components/text.ts";
 import { mentionNotice } from "../components/webmentions.ts";
 import { type Context, currentPath, type Page, type Routes, viewerOf } from "../context.ts";
 import type { Entry } from "../entries.ts";
+import { wordsOf } from "../languages.ts";
 import { readFollowCounts } from "../members.ts";
 import { sitePath, tagPath } from "../paths.ts";
 import { shownHost, shownName } from "../readable-host.ts";
@@ -56,7 +57,7 @@ function authorCard({ site_url, title, image_url }: Permalink["author"]) {
   return h("div.member.p-author.h-card", [
     avatar(site_url),
     h("div", [
-      h("a.p-name", { href: sitePath(site_url), dir: "auto" }, title ?? shownName(site_url)),
+      h("a.p-name", { href: sitePath(site_url), ...wordsOf(site_url) }, title ?? shownName(site_url)),
       title && h("p.source", shownName(site_url)),
     ]),
     h("data.u-url", { value: site_url }),
@@ -67,7 +68,8 @@ function authorCard({ site_url, title, image_url }: Permalink["author"]) {
 async function permalinkPage(context: Context): Promise<Page> {
   const reweb = await readPermalink(context);
   const entry = toEntry(reweb);
-  const { siteUrl, url, title } = entry;
+  const { siteUrl, url } = entry;
+  const title = shownTitle(entry);
   const viewer = viewerOf(context);
   const [counts] = viewer ? await readFollowCounts(context, [siteUrl]) : [];
   const mention = isOwner(viewer, siteUrl) ? await mentionNotice(context.api, reweb.id) : undefined;

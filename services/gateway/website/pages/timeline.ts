@@ -15,6 +15,7 @@ import { suggestions } from "./find.ts";
 
 const NOTES_SHOWN = { count: 5, length: 1000 };
 const NEW_FOLLOW_WAITS_MS = [100, 300, 600];
+const SEVERAL_FOLLOWS_WAIT_MS = 400;
 
 const homeFeedPath = (siteUrl: string) => `/feed/home/${siteName(siteUrl)}`;
 
@@ -60,8 +61,12 @@ async function timeline(context: Context, viewer: string, follows: number | unde
 /** A follow takes a moment to reach the feed service, so an empty timeline is read again right after one. */
 async function readTimeline(context: Context, viewer: string, cursor: string): Promise<List<Entry>> {
   const read = () => readFeed(context.api, homeFeedPath(viewer), { cursor });
+  const done = readQuery(context)("done");
+  // Several follows arrive one by one, so a timeline that is not empty could still lack most of them.
+  if (done.startsWith("followed-")) await sleep(SEVERAL_FOLLOWS_WAIT_MS);
+
   let list = await read();
-  for (const wait of readQuery(context)("done").startsWith("followed") ? NEW_FOLLOW_WAITS_MS : []) {
+  for (const wait of done.startsWith("followed") ? NEW_FOLLOW_WAITS_MS : []) {
     if (list.items.length > 0) break;
     list = await sleep(wait).then(read);
   }

@@ -47,6 +47,7 @@ async function deleteSite(context: Context): Promise<PageResult<SectionView>> {
 }
 
 export const accountSection: Section = {
+  tab: "Account",
   label: "Account",
   path: PATH,
   position: 60,

@@ -9,9 +9,10 @@ import {
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { catchProblem, type List, pathWithId } from "../../api-client.ts";
 import { button, confirmButton, postForm } from "../../components/forms.ts";
-import { date, emptyState, externalLink, pluralize } from "../../components/text.ts";
+import { date, emptyState, externalLink, pluralize, shownTitle } from "../../components/text.ts";
 import { type Context, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
 import { withQuery } from "../../paths.ts";
+import { inVisitorsWords } from "../../visitors-words.ts";
 import {
   type Choices,
   choiceFields,
@@ -60,15 +61,18 @@ export async function showPreview(context: Context): Promise<SectionView> {
 
 /** The paging buttons submit the form, so that ticks are kept without JavaScript. */
 export async function turnPage(context: Context): Promise<SectionView> {
-  const form = await readForm(context);
+  const form = readForm(context);
   const record = await readImport(context, form("id"));
   const listing = { cursor: readQuery(context)("cursor"), flagged: readQuery(context)("flagged") };
   return previewView(context, record, readChoices(form, record), listing);
 }
 
 export async function publishChosen(context: Context): Promise<PageResult<SectionView>> {
-  const form = await readForm(context);
+  const form = readForm(context);
   const record = await readImport(context, form("id"));
+  // Publishing again would succeed, but this form's ticks would count for nothing.
+  if (record.published) return { redirect: withQuery(PREVIEW_PATH, { id: record.id, done: "published-before" }) };
+
   const choices = readChoices(form, record);
   const path = `${importPath(record.id)}/publish`;
   const result = await catchProblem(context.api.send("POST", path, toSelection(choices, record)));
@@ -94,7 +98,7 @@ async function previewView(context: Context, record: Import, choices: Choices, l
       undoButton(id),
       h(
         "ol.entries",
-        items.map((item) => h("li.entry", h("h3.title", { dir: "auto" }, item.title ?? item.url), details(item))),
+        items.map((item) => h("li.entry", h("h3.title", { dir: "auto" }, shownTitle(item)), details(item))),
       ),
     );
   }
@@ -110,7 +114,7 @@ async function previewView(context: Context, record: Import, choices: Choices, l
   );
 }
 
-function summary({ format, skipped, shortened }: Import) {
+function summary({ name, format, skipped, shortened }: Import) {
   const facts: [number, string][] = [
     [skipped.private, "left out as private"],
     [skipped.excluded, "left out by you"],
@@ -119,13 +123,14 @@ function summary({ format, skipped, shortened }: Import) {
     [shortened, "shortened to fit"],
   ];
   return h("ul.steps", [
+    name && h("li", "From ", h("bdi", name)),
     h("li", `Format: ${format}`),
     ...facts.filter(([count]) => count > 0).map(([count, fact]) => h("li", `${count.toLocaleString("en")} ${fact}`)),
   ]);
 }
 
 function warningNotice(warning: string) {
-  if (warning !== LINK_BLOG_WARNING) return h("p.notice", warning);
+  if (warning !== LINK_BLOG_WARNING) return h("p.notice", inVisitorsWords(warning));
   const href = withQuery(IMPORTS_PATH, { link: "body" });
   return h("p.notice", LINK_BLOG_NOTICE, " ", h("a", { href }, "Share the pages that they link to instead"), ".");
 }

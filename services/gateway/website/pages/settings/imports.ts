@@ -5,7 +5,7 @@ import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { catchProblem, type List } from "../../api-client.ts";
 import { button, field } from "../../components/forms.ts";
 import { pager } from "../../components/navigation.ts";
-import { date, pluralize } from "../../components/text.ts";
+import { dateAndTime, pluralize } from "../../components/text.ts";
 import { type Context, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
 import { withQuery } from "../../paths.ts";
 import { streamUpload } from "../../upload.ts";
@@ -53,7 +53,7 @@ async function overview(context: Context, problem?: Problem): Promise<SectionVie
       field("The exported file", "file", { type: "file", required: true, hint }),
       button("Preview"),
     ]),
-    items.length > 0 ? h("ul.entries", items.map(importRow)) : undefined,
+    items.length > 0 ? h("ul.entries", { ariaLabel: "Your imports" }, items.map(importRow)) : undefined,
     pager(cursor, next_cursor, (to) => withQuery(IMPORTS_PATH, { cursor: to })),
     h("section#export", [
       h("h2", "Export"),
@@ -64,11 +64,12 @@ async function overview(context: Context, problem?: Problem): Promise<SectionVie
 }
 
 function importRow(record: Import) {
-  const { id, format, published, created_at } = record;
+  const { id, name, format, published, created_at } = record;
+  const state = `${pluralize(record.new, "link")}, ${published ? "published" : "in preview"}`;
   return h("li.entry.row", [
     h("div", [
-      h("a", { href: previewPath(id) }, `${pluralize(record.new, "link")}, ${published ? "published" : "in preview"}`),
-      h("p.source", format, " · ", date(created_at)),
+      h("a", { href: previewPath(id) }, h("bdi", name ?? `Unnamed file (${format})`)),
+      h("p.source", state, " · ", dateAndTime(created_at)),
     ]),
     published ? undoButton(id) : undefined,
   ]);
@@ -77,8 +78,8 @@ function importRow(record: Import) {
 async function upload(context: Context): Promise<PageResult<SectionView>> {
   requireSession(context);
   const created = await catchProblem(
-    streamUpload(context.request, FILE_LIMIT, (file) =>
-      context.api.upload<Import>(withQuery("/api/imports", readingOptions(context)), file),
+    streamUpload(context.request, FILE_LIMIT, (file, name) =>
+      context.api.upload<Import>(withQuery("/api/imports", { ...readingOptions(context), name }), file),
     ),
   );
   return created instanceof Problem ? overview(context, created) : { redirect: previewPath(created.id) };
@@ -88,10 +89,10 @@ async function upload(context: Context): Promise<PageResult<SectionView>> {
 function removal(query: { only?: "preview" }) {
   return async (context: Context): Promise<PageResult<SectionView>> => {
     requireSession(context);
-    const path = withQuery(importPath((await readForm(context))("id")), query);
+    const path = withQuery(importPath(readForm(context)("id")), query);
     const result = await catchProblem(context.api.send("DELETE", path));
     if (result instanceof Problem && result.code !== "import_unknown") return overview(context, result);
-    return { redirect: withQuery(IMPORTS_PATH, { done: "undone" }) };
+    return { redirect: withQuery(IMPORTS_PATH, { done: query.only ? "discarded" : "undone" }) };
   };
 }
 
@@ -102,9 +103,10 @@ function exportAll(context: Context): Promise<Response> {
 }
 
 export const importsSection: Section = {
+  tab: "Rewebs",
   label: "Import & export",
   path: IMPORTS_PATH,
-  position: 40,
+  position: 20,
   routes: {
     [IMPORTS_PATH]: { GET: overview, POST: upload },
     [PREVIEW_PATH]: { GET: showPreview, POST: turnPage },

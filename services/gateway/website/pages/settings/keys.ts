@@ -137,9 +137,10 @@ async function revoke(context: Context): Promise<PageResult<SectionView>> {
 }
 
 export const keysSection: Section = {
+  tab: "Keys",
   label: "Keys",
   path: PATH,
-  position: 30,
+  position: 50,
   routes: {
     [PATH]: { GET: show, POST: create },
     [PAIRING_PATH]: { POST: pair },

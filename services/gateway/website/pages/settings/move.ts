@@ -41,10 +41,10 @@ function proofView(context: Context, claim: Claim, problem?: Problem): SectionVi
     h("h3", `2. Show that ${from} agrees`),
     h("p", `Put the same tag on ${from} too, or make it redirect to ${to}. A stolen key alone cannot move your site.`),
     h("p.hint", `If you joined by a code in your blog's tagline, put this one there: `, h("code", claim.token)),
-    h("p.hint", `If ${from} is no longer yours, ask this reweb's operator to move your site.`),
+    h("p.hint", `If ${from} is no longer yours, ask the person who runs this website to move your site.`),
     postForm(`${MOVE_PATH}/check`, { to: claim.site_url }, h("p.buttons", button("Check and move"))),
     h("p.hint", "No hurry: this browser keeps your place until ", date(claim.expires_at), "."),
-    postForm(`${MOVE_PATH}/cancel`, {}, button("Use another address", { className: "plain" })),
+    postForm(`${MOVE_PATH}/cancel`, { to: claim.site_url }, button("Use another address", { className: "plain" })),
   );
 }
 
@@ -111,8 +111,9 @@ function finish(context: Context): PageResult<SectionView> {
   return { redirect: "/settings/account?done=moved" };
 }
 
+/** A stale page must not cancel a move to another address, whose tag may be up already. */
 function cancel(context: Context): PageResult<SectionView> {
-  forgetClaim(context);
+  if (context.cookies.get("move")?.site_url === readForm(context)("to")) forgetClaim(context);
   return { redirect: MOVE_PATH };
 }
 

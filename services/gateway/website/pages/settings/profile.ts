@@ -101,6 +101,7 @@ async function save(context: Context): Promise<PageResult<SectionView>> {
 }
 
 export const profileSection: Section = {
+  tab: "Profile",
   label: "Profile",
   path: PATH,
   position: 10,

@@ -1,12 +1,12 @@
 import { h } from "hastscript";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import type { SampleEntry, Source, SourcePreview } from "../../../../../shared/contracts/sources.ts";
-import { noteHtml } from "../../../../../shared/html/note.ts";
 import { note } from "../../components/entry.ts";
 import { button, confirmButton, field, postForm, URL_INPUT } from "../../components/forms.ts";
-import { emptyState, externalLink, pluralize, timeAgo } from "../../components/text.ts";
+import { emptyState, externalLink, pluralize, shownTitle, timeAgo } from "../../components/text.ts";
 import type { Fields } from "../../context.ts";
 import { shownHost } from "../../readable-host.ts";
+import { inVisitorsWords } from "../../visitors-words.ts";
 
 export const SOURCES_PATH = "/settings/sources";
 
@@ -65,9 +65,9 @@ function sampleItem(entry: SampleEntry) {
   const tagLabels = tags.map((tag) => h("span.tag", { dir: "auto" }, tag));
   return h("li.entry", [
     h("p.source", shownHost(url), post_url && h("span", " · ", externalLink(post_url, "your post"))),
-    h("h3.title", { dir: "auto" }, externalLink(url, title ?? url)),
+    h("h3.title", { dir: "auto" }, externalLink(url, shownTitle({ url, title }))),
     title ? undefined : h("p.hint", "The page's own title will be fetched."),
-    entry.note && note({ note: entry.note, noteHtml: noteHtml(entry.note) }),
+    entry.note && note({ note: entry.note }),
     tags.length > 0 ? h("div.foot", h("div.tags", tagLabels)) : undefined,
   ]);
 }
@@ -108,7 +108,15 @@ export function sourceItem(source: Source) {
 
 function state({ error, held_back, checked_at, last_added_at }: Source) {
   const checked = ["Checked ", timeAgo(checked_at), ". "];
-  if (error) return h("p.notice.error", h("strong", "Needs a look. "), error, " ", checked, "reweb goes on checking.");
+  if (error)
+    return h(
+      "p.notice.error",
+      h("strong", "Needs a look. "),
+      inVisitorsWords(error),
+      " ",
+      checked,
+      "reweb goes on checking.",
+    );
 
   const added = last_added_at ? ["It last added a reweb ", timeAgo(last_added_at), "."] : ["No new entry so far."];
   const heldBack =

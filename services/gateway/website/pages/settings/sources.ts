@@ -40,7 +40,7 @@ async function overview(context: Context, typed = NOTHING_TYPED, refusal?: Probl
 function action(act: (context: Context, form: Fields) => Promise<PageResult<SectionView>>): PageHandler<SectionView> {
   return async (context) => {
     requireSession(context);
-    const form = await readForm(context);
+    const form = readForm(context);
     const result = await catchProblem(act(context, form));
     return result instanceof Problem ? overview(context, form, result) : result;
   };
@@ -91,9 +91,10 @@ async function disconnect(context: Context, form: Fields): Promise<PageResult<Se
 }
 
 export const sourcesSection: Section = {
+  tab: "Rewebs",
   label: "Sources",
   path: SOURCES_PATH,
-  position: 35,
+  position: 25,
   routes: {
     [SOURCES_PATH]: { GET: (context) => overview(context), POST: action(preview) },
     [`${SOURCES_PATH}/connect`]: { POST: action(connect) },

@@ -75,8 +75,9 @@ async function submit(context: Context): Promise<PageResult<SectionView>> {
 }
 
 export const tagsSection: Section = {
+  tab: "Rewebs",
   label: "Tags",
   path: PATH,
-  position: 20,
+  position: 30,
   routes: { [PATH]: { GET: (context) => tagsView(context, readQuery(context)), POST: submit } },
 };

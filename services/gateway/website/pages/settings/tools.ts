@@ -43,9 +43,10 @@ function tools(context: Context): SectionView {
 }
 
 export const toolsSection: Section = {
+  tab: "Tools",
   label: "Tools",
   path: PATH,
-  position: 50,
+  position: 40,
   opensWithShareKey: true,
   routes: { [PATH]: { GET: tools } },
 };

@@ -7,6 +7,7 @@ import { followButton } from "../../components/member.ts";
 import { navigation } from "../../components/navigation.ts";
 import { avatar, externalLink, feedLink } from "../../components/text.ts";
 import { type Context, currentPath, readQuery, requireSession, viewerOf } from "../../context.ts";
+import { wordsOf } from "../../languages.ts";
 import { readFollowCounts } from "../../members.ts";
 import { basePath, sitePath, withQuery } from "../../paths.ts";
 import { shownName } from "../../readable-host.ts";
@@ -57,8 +58,8 @@ export function siteHeader(context: Context, { siteUrl, name, profile, counts }:
     h("div.profile.p-author.h-card", [
       avatar(siteUrl),
       h("div", [
-        h("h1.p-name", { dir: "auto" }, name),
-        profile?.description && h("p.lead.as-typed.p-note", { dir: "auto" }, profile.description),
+        h("h1.p-name", wordsOf(siteUrl), name),
+        profile?.description && h("p.lead.as-typed.p-note", wordsOf(siteUrl), profile.description),
         h("div.links", [
           followButton(siteUrl, counts?.followed ?? false, viewerOf(context), currentPath(context)),
           externalLink(siteUrl, shownName(siteUrl), "u-url"),

@@ -17,6 +17,7 @@ import {
   viewerOf,
 } from "../../context.ts";
 import { type Entry, readFeed, readOwnRewebs } from "../../entries.ts";
+import { wordsOf } from "../../languages.ts";
 import { readActivity } from "../../members.ts";
 import { sitePath, withQuery } from "../../paths.ts";
 import { readSite, redirectIfMoved, siteHeader } from "./header.ts";
@@ -42,8 +43,8 @@ async function readEntries(context: Context, siteUrl: string, query: Record<stri
     const isCurrent = own.items.every(({ blocked }, index) => blocked || inFeed[index]);
     if (isCurrent || performance.now() > deadline) {
       const items = own.items.map((entry, index) => {
-        const { noteHtml, count, sharers } = inFeed[index] ?? entry;
-        return { ...entry, noteHtml, count, sharers };
+        const { noteHtml, summary, count, sharers } = inFeed[index] ?? entry;
+        return { ...entry, noteHtml, summary, count, sharers };
       });
       return { ...own, items };
     }
@@ -93,7 +94,7 @@ async function sitePage(context: Context): Promise<PageResult> {
       tag ? h("p.notice", "Only rewebs tagged ", h("strong", h("bdi", tag)), ". ", everything) : undefined,
       entries.length > 0 ? h("ol.entries", entries) : next_cursor ? keepLooking() : empty,
       pager(cursor, next_cursor, (to) => sitePath(siteUrl, { q, tag, cursor: to })),
-      profile?.copyright && h("p.hint", { dir: "auto" }, profile.copyright),
+      profile?.copyright && h("p.hint", wordsOf(siteUrl), profile.copyright),
     ]),
   };
 }
