@@ -33,7 +33,7 @@ function printedKey(banner: Readable): Promise<string> {
 async function photographWebsite(server: string, key: string): Promise<void> {
   const browser = await launchChromium();
   try {
-    const page = await browser.newPage({ viewport: { width: 1000, height: 900 }, deviceScaleFactor: 1.5 });
+    const page = await browser.newPage({ viewport: { width: 1000, height: 1035 }, deviceScaleFactor: 1.5 });
     await page.goto(`${server}/sign-in`);
     await page.getByLabel("Your key").fill(key);
     await Promise.all([page.waitForEvent("load"), page.getByRole("button", { name: "Sign in" }).click()]);

@@ -43,7 +43,17 @@ test.each([
   ["site_gone", "a.example is no longer a member. Stop following this feed.", "a.example is no longer a member."],
   ["via_invalid", "via must be a site. That is no address.", "Via must be a site. That is no address."],
   ["banned", "Ask its operator to lift the ban.", "Ask the person who runs this website to lift the ban."],
+  [
+    "tag_empty",
+    "Give the new name as to, or null.",
+    "A tag needs at least one letter, digit or sign. Nothing changed.",
+  ],
+  [
+    "address_refused",
+    "It is at an address that REWEB_FETCH_ALLOW does not allow.",
+    "It is at an address that this website may not fetch from.",
+  ],
   ["site_unknown", "a.example/my_api/ is not a member.", "a.example/my_api/ is not a member."],
-])("%s keeps its details", (code, detail, shown) => {
+])("%s is put plainly, with any details that matter", (code, detail, shown) => {
   expect(refusalForVisitors(code, detail)).toBe(shown);
 });

@@ -18,7 +18,7 @@ export interface Circumstances {
 export function exclusionOf(reweb: Circumstances, isEnabled: boolean): string | undefined {
   if (!isEnabled) return "Webmentions are turned off on this server.";
   if (reweb.is_import) return "Authors are not told of imported links.";
-  if (!reweb.sends_mentions) return "The author was not told, since this was shared before Webmentions were sent from here.";
+  if (!reweb.sends_mentions) return "This was shared before this server began telling authors.";
   if (reweb.has_post) return "Your own post about the page can tell its author, so reweb does not.";
   if (isOwnPage(reweb.site_url, reweb.target)) return "This page is on your own site.";
   if (reweb.is_blocked) return "The operator blocked this page.";
