@@ -217,6 +217,9 @@ describe("a source", () => {
     await eventually(async () => expect((await newcomer.get("/api/sources")).status).toBe(200));
     expect((await member.get("/api/sources")).body.items).toHaveLength(1);
 
+    const extraKey = await joinWithoutProof(reweb.sql, member.siteUrl, { publicUrl: reweb.url });
+    expect((await memberOf(reweb.url, extraKey).get("/api/sources")).body.items).toHaveLength(1);
+
     // A thief's source can be younger than the event, since their key works until the event arrives.
     await reweb.sql`update ingest.sources set created_at = now() + interval '1 minute' where site_id = (
       select site_id from ingest.sites where site_url = ${member.siteUrl})`;

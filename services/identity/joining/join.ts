@@ -97,7 +97,11 @@ export function joinWithoutProof(
   const siteUrl = parseSiteUrl(typedUrl);
   return transaction(sql, async (tx) => {
     const locked = await lockSiteForJoining(tx, siteUrl);
-    const site = await markVerified(tx, locked.site, { siteUrl, byDescription: false }, options.publicUrl);
+
+    // A site.verified means that the site may have changed hands, and costs it its sources. One more key does not.
+    const verb = locked.created || options.revoke ? "verified" : "updated";
+    const site = await markVerified(tx, locked.site, { siteUrl, byDescription: false }, options.publicUrl, verb);
+
     const revoked = options.revoke ? await revokeKeys(tx, site.site_id) : 0;
     const { api_key } = await issueKey(tx, site.site_id, "Issued by the operator");
     await emitKeysChanged(tx, site.site_id);
@@ -111,10 +115,16 @@ async function lockSiteForJoining(tx: Transaction, siteUrl: string): ReturnType<
   return lockOrCreateSite(tx, siteUrl);
 }
 
-async function markVerified(tx: Transaction, site: Site, proof: Proven, publicUrl: string): Promise<Site> {
+async function markVerified(
+  tx: Transaction,
+  site: Site,
+  proof: Proven,
+  publicUrl: string,
+  verb: "verified" | "updated" = "verified",
+): Promise<Site> {
   await releaseFormerName(tx, site.name, publicUrl);
   const verified = await updateSite(tx, site, { site_url: proof.siteUrl, proven_by_description: proof.byDescription });
-  await emitProfile(tx, "verified", toProfile(verified, publicUrl));
+  await emitProfile(tx, verb, toProfile(verified, publicUrl));
   return verified;
 }
 
