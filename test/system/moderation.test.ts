@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { ban, unban } from "../../services/identity/bans/bans.ts";
+import { emitBatch, NETWORK_LANE, queueEvents } from "../../services/ingest/bulk/pending.ts";
 import { listActions } from "../../services/ingest/moderation/actions.ts";
 import { block, unblock } from "../../services/ingest/moderation/blocks.ts";
 import { removeReweb } from "../../services/ingest/moderation/remove.ts";
@@ -8,6 +9,7 @@ import { countOpenReports, dismissReports, listOpenReports } from "../../service
 import { hidePage, unhidePage } from "../../services/stats/hiding.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { REPORT_LIMITS } from "../../shared/contracts/reports.ts";
+import { transaction } from "../../shared/database/connect.ts";
 import { bookmarkFile } from "../support/bookmarks.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { drained, edit, replayAll, times, useTappedReweb } from "../support/events.ts";
@@ -139,6 +141,19 @@ describe("a block", () => {
     });
 
     expect(await placesShowing(member, late)).toEqual([]);
+  });
+
+  it("takes a reweb out of the lane of other work, so that it goes without waiting for that", async () => {
+    const { id } = await (await reweb.addSite()).reweb("https://news.example/queued", titled);
+    const blockLane = randomUUID();
+
+    await transaction(reweb.sql, async (tx) => {
+      const queued = tx`select id, site_id, page_id from ingest.rewebs where id = ${id}`;
+      await queueEvents(tx, NETWORK_LANE, "updated", queued);
+      await queueEvents(tx, blockLane, "deleted", queued);
+      await queueEvents(tx, NETWORK_LANE, "updated", queued);
+      expect(await emitBatch(tx, blockLane)).toBe(1);
+    });
   });
 
   it("is left out of an import, also when it is made after the preview", async () => {

@@ -17,12 +17,15 @@ const MARKDOWN_SYNTAX = "*_[]<>`\\&#!\n";
 /**
  * Queues an event for each reweb that `rewebs` selects, as `id, site_id, page_id`, in that query's order. Call it in the
  * transaction of the change: await it, or make it a `with` clause of the change's own statement.
+ * A reweb that is queued already keeps its lane, unless it is to go: a block must not wait behind other work.
  */
 export function queueEvents(sql: Queryable, lane: string, change: Change, rewebs: Fragment) {
   return sql`
     insert into ingest.pending_events (reweb_id, lane, is_new, site_id, page_id)
     select id, ${lane}::uuid, ${change === "created"}::boolean, site_id, page_id from (${rewebs}) changed
-    on conflict (reweb_id) do update set is_new = pending_events.is_new or excluded.is_new, page_id = excluded.page_id`;
+    on conflict (reweb_id) do update
+    set is_new = pending_events.is_new or excluded.is_new, page_id = excluded.page_id,
+        lane = case when ${change === "deleted"}::boolean then excluded.lane else pending_events.lane end`;
 }
 
 /** The next lane that has pending events, going round. */
