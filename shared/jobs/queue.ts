@@ -70,8 +70,13 @@ export async function resumeSiteJobs(sql: Queryable, kind: JobKind, siteId: stri
   await sql`delete from ${sql(kind.service)}.job_pauses where kind = ${kind.name} and site_id = ${siteId}`;
 }
 
-/** Drops a deleted site's jobs of every kind. */
-export async function dropSiteJobs(sql: Queryable, service: DataService, siteId: string): Promise<void> {
-  await sql`delete from ${sql(service)}.jobs where site_id = ${siteId}`;
+/** Drops a deleted site's jobs of every kind, except those that meet the condition `spared`. */
+export async function dropSiteJobs(
+  sql: Queryable,
+  service: DataService,
+  siteId: string,
+  spared: Fragment = sql`false`,
+): Promise<void> {
+  await sql`delete from ${sql(service)}.jobs where site_id = ${siteId} and not ${spared}`;
   await sql`delete from ${sql(service)}.job_pauses where site_id = ${siteId}`;
 }

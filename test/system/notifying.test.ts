@@ -247,6 +247,22 @@ describe("Webmentions", () => {
     expect(await reweb.sql`select from ingest.mentions where reweb_id = ${shared.id}`).toHaveLength(0);
   });
 
+  test.concurrent("a page hears of a deletion even if the member leaves straight after it", async (context) => {
+    const [blog, member] = [await startBlog(context), await reweb.addSite()];
+    const deleted = await member.reweb(`${blog.url}/post`);
+    await runJob(deleted);
+    const kept = await member.reweb(`${blog.url}/post?kept`);
+
+    await remove(member, deleted);
+    await member.send("DELETE", "/api/me");
+    await eventually(async () =>
+      expect(await reweb.sql`select from ingest.rewebs where id = ${kept.id}`).toHaveLength(0),
+    );
+    expect(await jobsOf(kept)).toHaveLength(0);
+    await runJob(deleted);
+    expect(blog.received.map(({ fields }) => fields.target)).toEqual([deleted.url, deleted.url]);
+  });
+
   test("REWEB_WEBMENTIONS=off sends none, and without a hub no feed names one", async (context) => {
     const quiet = await startReweb({ REWEB_WEBMENTIONS: "off" });
     onTestFinished(quiet.stop);

@@ -1,7 +1,7 @@
 import { planByIndex, type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
 import { dropSiteJobs, enqueue, type JobKind } from "../../../shared/jobs/queue.ts";
 import type { JobHandler } from "../../../shared/jobs/worker.ts";
-import { withdrawSiteMentions } from "../notifying/mention-queue.ts";
+import { isWithdrawal, withdrawSiteMentions } from "../notifying/mention-queue.ts";
 import { trySiteLock } from "../site-lock.ts";
 import { type Change, queueEvents } from "./pending.ts";
 
@@ -47,6 +47,6 @@ export function siteChangeHandler(sql: Sql, onCommit: () => void): JobHandler<Si
 async function deleteSiteData(tx: Transaction, siteId: string): Promise<void> {
   await tx`delete from ingest.rewebs where site_id = ${siteId}`;
   await tx`delete from ingest.imports where site_id = ${siteId}`;
-  await dropSiteJobs(tx, "ingest", siteId);
+  await dropSiteJobs(tx, "ingest", siteId, isWithdrawal(tx));
   await withdrawSiteMentions(tx, siteId);
 }

@@ -66,6 +66,11 @@ export async function withdrawMention(tx: Transaction, rewebId: string): Promise
   await withdraw(tx, tx`reweb_id = ${rewebId}`);
 }
 
+/** A condition on `ingest.jobs`: the job tells a page of a deletion, which it must do even after the site has left. */
+export function isWithdrawal(sql: Queryable): Fragment {
+  return sql`(kind = ${WEBMENTION.name} and data ->> 'deleted_target' is not null)`;
+}
+
 /** Call it in the transaction that deletes a site's rewebs, after dropping its jobs. */
 export function withdrawSiteMentions(tx: Transaction, siteId: string): Promise<void> {
   return withdraw(tx, tx`site_id = ${siteId}`);
