@@ -5,6 +5,8 @@ import { feedFromIdentity } from "../../services/feed/projections/sites.ts";
 import { ban, unban } from "../../services/identity/bans/bans.ts";
 import { moveWithoutProof } from "../../services/identity/joining/move.ts";
 import { mendFormerNames } from "../../services/identity/joining/name-release.ts";
+import { moveCredits } from "../../services/ingest/bulk/moved-credits.ts";
+import { transaction } from "../../shared/database/connect.ts";
 import { beginRebuild } from "../../shared/events/checkpoints.ts";
 import { compactLog, emit } from "../../shared/events/log.ts";
 import { siteName } from "../../shared/links/site.ts";
@@ -204,6 +206,18 @@ describe("after a move", () => {
     expect(await guidsOf(`/feed/${from}`)).toEqual([]);
     await eventually(async () => expect(await guidsOf(`/feed/merged?site=${from}`)).toEqual([]));
     expect((await newcomer.reweb("https://anew.example/", { via: from })).via).toBe(`https://${from}`);
+
+    // A rebuild passes through the time when the name still led to the mover.
+    const moverId = (await me(mover)).site_id;
+    await transaction(reweb.sql, async (tx) => {
+      await tx`update ingest.checkpoints set rebuilding = true where source = 'identity'`;
+      await tx`insert into ingest.former_names values (${from}, ${moverId})`;
+      expect(await moveCredits(tx, moverId)).toBe(true);
+      await tx`delete from ingest.former_names where name = ${from}`;
+      await tx`update ingest.checkpoints set rebuilding = false where source = 'identity'`;
+    });
+    expect((await newcomer.get("/api/rewebs")).body.items).toMatchObject([{ via: `https://${from}` }]);
+
     await newcomer.send("DELETE", "/api/me");
     await expectStatus(`/feed/${from}`, 410);
   });

@@ -24,15 +24,18 @@ export async function queueMovedCredits(tx: Transaction, siteId: string): Promis
 
 export function movedCreditsHandler(sql: Sql, onCommit: () => void): JobHandler<unknown> {
   return async ({ site_id }) => {
-    const hasMore = await transaction(sql, (tx) => moveBatch(tx, site_id));
+    const hasMore = await transaction(sql, (tx) => moveCredits(tx, site_id));
     onCommit();
     return hasMore ? { status: "repeat", inSeconds: 0.2 } : { status: "done" };
   };
 }
 
 /** The events go in the moved site's lane, so they delay nobody else's bulk work. Returns whether credits remain. */
-async function moveBatch(tx: Transaction, siteId: string): Promise<boolean> {
+export async function moveCredits(tx: Transaction, siteId: string): Promise<boolean> {
   await planByIndex(tx);
+
+  // Part of the way through a rebuild, a site may have a former name that another site has taken since.
+  const isSettled = tx`not (select rebuilding from ingest.checkpoints where source = 'identity')`;
   const outdated = tx`
     select id from ingest.rewebs where via = any (array(
       select scheme || name from ingest.former_names, unnest(array['http://', 'https://']) scheme where site_id = ${siteId}
@@ -40,7 +43,7 @@ async function moveBatch(tx: Transaction, siteId: string): Promise<boolean> {
   await tx`
     with moved as (
       update ingest.rewebs set via = (select site_url from ingest.sites where site_id = ${siteId})
-      where id = any (array(${outdated} limit ${CREDITS_PER_BATCH} for update skip locked))
+      where id = any (array(${outdated} and ${isSettled} limit ${CREDITS_PER_BATCH} for update skip locked))
       returning id, site_id, ingest.page_of(rewebs) as page_id
     )
     ${queueEvents(tx, siteId, "updated", tx`select * from moved`)}`;
