@@ -2,10 +2,12 @@ import type { ServerResponse } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { feedFromIngest } from "../../services/feed/projections/items.ts";
 import { resendNewFields } from "../../services/ingest/pages/backfill.ts";
+import { renameTag } from "../../services/ingest/tags/store.ts";
 import { setHidden } from "../../services/stats/hiding.ts";
 import { statsFromIngest } from "../../services/stats/projections/counts.ts";
 import { pageId } from "../../shared/contracts/digest.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
+import { transaction } from "../../shared/database/connect.ts";
 import { beginRebuild } from "../../shared/events/checkpoints.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
@@ -88,7 +90,7 @@ test("a short link and its article count as one, until the short link's last rew
   website.serve("/tides", ARTICLE);
   shortener.serve("/x", redirect(`${url}?utm_source=short`, 302));
   const own = [await direct.reweb(url), await both.reweb(url)] as const;
-  const made = await both.reweb(short, { note: "Short" });
+  const made = await both.reweb(short, { note: "Short", tags: ["sea"] });
 
   const moved = { id: made.id, url: short, guid: made.guid, page_id, page_url: url, title: "Tides", summary: SUMMARY };
   await eventually(async () => expect(await ownRewebs(both, url)).toMatchObject([moved, { id: own[1].id }]));
@@ -113,6 +115,13 @@ test("a short link and its article count as one, until the short link's last rew
   await eventually(countsAsOne);
   expect(shortener.requests).toHaveLength(1);
   expect((await reweb.get(withQuery("/url", { url: short }))).text).toContain("Rewebbed by 3 websites.");
+
+  await transaction(reweb.sql, async (tx) => {
+    await renameTag(tx, made.site_id, "sea", "ocean");
+    const queued =
+      await tx`select encode(page_id, 'hex') as page_id from ingest.pending_events where reweb_id = ${made.id}`;
+    expect([...queued]).toEqual([{ page_id }]);
+  });
 
   await setHidden(reweb.sql, new URL(url).hostname, true);
   expect((await reweb.get("/api/trending")).text).not.toContain(page_id);

@@ -24,6 +24,12 @@ beforeAll(async () => {
     from json_to_recordset(${asJson(idle.sql, rows)}) as given (id uuid, at timestamptz, terms text[])`;
 });
 
+it("knows a short link by its page's host as well as its own", () => {
+  const alias = { url: "https://short.example/x", page_url: "https://xn--bcher-kva.example/tides" };
+  const terms = itemTerms({ ...alias, title: null, note: null, tags: [], at: "2026-01-01T00:00:00.000Z" });
+  expect(terms).toEqual(expect.arrayContaining(["short", "bucher"]));
+});
+
 async function pagesOf(terms: string[]): Promise<string[][]> {
   const pages: string[][] = [];
   let cursor: string | undefined;

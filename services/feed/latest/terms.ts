@@ -25,12 +25,12 @@ const PLAIN_WORD = /^[a-z\d]+$/;
 const LONGEST_PERIOD_MS = 2 ** 35;
 const PERIODS_MS = [2 ** 20, 2 ** 23, 2 ** 26, 2 ** 29, 2 ** 32, LONGEST_PERIOD_MS];
 
-export type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at"> & Partial<Pick<Reweb, "via">>;
+export type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at"> &
+  Partial<Pick<Reweb, "via" | "page_url">>;
 
-export function itemTerms({ url, title, note, tags, via, at }: Searchable): string[] {
-  const { hostname } = new URL(url);
-  const unicodeHost = hostname.includes("xn--") ? domainToUnicode(hostname) : "";
-  const text = foldText([hostname, unicodeHost, title, ...tags, note].join("\n")).slice(0, MAX_FOLDED_LENGTH);
+export function itemTerms({ url, page_url, title, note, tags, via, at }: Searchable): string[] {
+  const hosts = (page_url ? [url, page_url] : [url]).flatMap(hostSpellings);
+  const text = foldText([...hosts, title, ...tags, note].join("\n")).slice(0, MAX_FOLDED_LENGTH);
   const periods = PERIODS_MS.map((length) => periodTerm(length, Math.floor(Date.parse(at) / length)));
   const terms = new Set([...periods, ...tags.map(tagTerm)]);
   if (via) terms.add(viaTerm(via));
@@ -40,6 +40,11 @@ export function itemTerms({ url, title, note, tags, via, at }: Searchable): stri
     if (terms.size >= MAX_ITEM_TERMS) break;
   }
   return [...terms].slice(0, MAX_ITEM_TERMS);
+}
+
+function hostSpellings(url: string): string[] {
+  const { hostname } = new URL(url);
+  return hostname.includes("xn--") ? [hostname, domainToUnicode(hostname)] : [hostname];
 }
 
 /** The terms that an item must have to match `queryWords`. Punctuation alone gives none. */

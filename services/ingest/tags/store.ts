@@ -32,7 +32,7 @@ export async function renameTag(tx: Transaction, siteId: string, from: string, t
     with changed as (
       update ingest.rewebs set tags = ${replaced("tags", to)}, tag_keys = ${replaced("tag_keys", toKey)}
       where site_id = ${siteId} and ${fromKey} = any (tag_keys) and tags[${place}] is distinct from ${to}
-      returning id, site_id, page_id, at
+      returning id, site_id, ingest.page_of(rewebs) as page_id, at
     ), queued as (${queueEvents(tx, siteId, "updated", tx`select * from changed order by at desc`)})
     select count(*)::int from changed`;
   return onlyRow(rows).count;
