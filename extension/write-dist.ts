@@ -1,7 +1,8 @@
-// Makes the zips for the stores, and the same as folders to load unpacked: npm run extension [-- SERVER]
+// Makes the zips for the stores, folders to load unpacked, and the source archive: npm run extension [-- SERVER]
 import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { extensionZip } from "./bundle.ts";
+import { sourceArchive } from "./source-archive.ts";
 import { unpack } from "./unpack.ts";
 
 for (const browser of ["chrome", "firefox"] as const) {
@@ -12,3 +13,7 @@ for (const browser of ["chrome", "firefox"] as const) {
   await writeFile(`${folder}.zip`, zip);
   console.log(`${folder}.zip, and unpacked in ${folder}`);
 }
+
+const archive = join("dist", "reweb-source.zip");
+await writeFile(archive, await sourceArchive(process.argv[2]));
+console.log(`${archive}, the source for Firefox's reviewers`);

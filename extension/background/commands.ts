@@ -1,31 +1,41 @@
-import type { NoteAndTags } from "../core/note-and-tags.ts";
-import type { Account, Joining, QueuedReweb } from "../core/state.ts";
+import { refreshAccount, withAccount } from "../core/account.ts";
+import { send } from "../core/api.ts";
+import { createConnecting } from "../core/connecting.ts";
+import { isBlocked } from "../core/entries.ts";
 import { flushQueue, queue } from "./queue.ts";
 import { store } from "./store.ts";
 
+const connecting = createConnecting(store, send);
+
+/** Makes a command that starts sending the queue once it has succeeded. */
+function thenSend<Args extends unknown[], Result>(command: (...args: Args) => Promise<Result>) {
+  return async (...args: Args): Promise<Result> => {
+    const result = await command(...args);
+    void flushQueue();
+    return result;
+  };
+}
+
 /** What the popup and the set-up page can ask the background to do. They see the results in the stored state. */
 export const commands = {
-  async reweb(page: Pick<QueuedReweb, "url" | "title" | "words">): Promise<string> {
-    const id = await queue.add(page);
-    void flushQueue();
-    return id;
-  },
-  async edit(id: string, words: NoteAndTags): Promise<NoteAndTags> {
-    const saved = await queue.edit(id, words);
-    void flushQueue();
-    return saved;
-  },
+  reweb: thenSend(queue.add),
+  edit: thenSend(queue.edit),
   withdraw: queue.withdraw,
   async sendNow(): Promise<void> {
-    await store.update((state) => ({ queue: state.queue.map((entry) => ({ ...entry, trouble: undefined })) }));
+    await store.update((state) => ({
+      queue: state.queue.map((entry) => (isBlocked(entry) ? entry : { ...entry, trouble: undefined })),
+    }));
     await flushQueue();
   },
-  async setAccount(account: Account | null): Promise<void> {
-    await store.update(() => ({ account, joining: null, outcomes: [] }));
-    void flushQueue();
-  },
-  async setJoining(joining: Joining | null): Promise<void> {
-    await store.update(() => ({ joining }));
+  useKey: thenSend(connecting.useKey),
+  useCode: thenSend(connecting.useCode),
+  register: connecting.register,
+  startAgain: connecting.startAgain,
+  verify: thenSend(connecting.verify),
+  signOut: thenSend(async () => void (await store.update((state) => withAccount(state, null)))),
+  async refreshAccount(): Promise<void> {
+    const { account } = await store.read();
+    if (account && !account.revoked) await refreshAccount(store, send, account);
   },
   async showCounts(showCounts: boolean): Promise<void> {
     await store.update(() => ({ showCounts }));

@@ -1,3 +1,4 @@
+import { Problem } from "../../shared/contracts/problem.ts";
 import { errorMessage } from "../core/api.ts";
 import type { Reply } from "../core/messages.ts";
 import { onStateChange } from "../core/state.ts";
@@ -15,7 +16,10 @@ chrome.runtime.onMessage.addListener(
     if (!sender.url?.startsWith(chrome.runtime.getURL(""))) return false;
     (commands[name] as (...args: unknown[]) => Promise<unknown>)(...args).then(
       (result) => reply({ result }),
-      (error) => reply({ error: errorMessage(error) }),
+      (error) => {
+        const problem = error instanceof Problem ? { status: error.status, code: error.code } : undefined;
+        reply({ error: errorMessage(error), problem });
+      },
     );
     return true;
   },
@@ -27,7 +31,7 @@ chrome.runtime.onInstalled.addListener(async ({ reason }) => {
   if (reason === "install" && !(await store.read()).account) await chrome.runtime.openOptionsPage();
 });
 chrome.runtime.onStartup.addListener(() => Promise.all([createMenu(), flushQueue()]));
-chrome.contextMenus.onClicked.addListener(onMenuClick);
+chrome.contextMenus?.onClicked.addListener(onMenuClick);
 chrome.alarms.onAlarm.addListener(flushQueue);
 addEventListener("online", flushQueue);
 

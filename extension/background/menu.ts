@@ -3,6 +3,8 @@ import { pageInTab, stashPage } from "../core/page.ts";
 const WEB_URLS = ["http://*/*", "https://*/*"];
 
 export async function createMenu(): Promise<void> {
+  // Firefox for Android has no context menu.
+  if (!chrome.contextMenus) return;
   await chrome.contextMenus.removeAll();
   chrome.contextMenus.create({ id: "link", title: "Reweb this link", contexts: ["link"], targetUrlPatterns: WEB_URLS });
   chrome.contextMenus.create({

@@ -1,4 +1,5 @@
 import { Problem, type ProblemStatus } from "../../shared/contracts/problem.ts";
+import { visitorWording } from "./wording.ts";
 
 interface Connection {
   server: string;
@@ -29,13 +30,21 @@ export const send: Send = async ({ server, key }, method, path, body) => {
   const answer = await response?.json().catch(() => undefined);
   if (response?.ok && typeof answer === "object" && answer !== null) return { status: response.status, body: answer };
   if (response && typeof answer?.code === "string" && typeof answer.detail === "string") {
-    throw new Problem(response.status as ProblemStatus, answer.code, answer.detail);
+    throw new Problem(response.status as ProblemStatus, answer.code, visitorWording(answer.code, answer.detail));
   }
   throw unreachable(server);
 };
 
 export function unreachable(server: string): Problem {
   return new Problem(503, "unreachable", `No reweb answered at ${server}.`);
+}
+
+export function hasStatus(error: unknown, status: number): boolean {
+  return error instanceof Problem && error.status === status;
+}
+
+export function hasCode(error: unknown, code: string): boolean {
+  return error instanceof Problem && error.code === code;
 }
 
 export function errorMessage(error: unknown): string {

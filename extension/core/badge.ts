@@ -1,3 +1,4 @@
+import { isBlocked } from "./entries.ts";
 import { createMutex } from "./mutex.ts";
 import type { State } from "./state.ts";
 
@@ -25,7 +26,8 @@ export function createBadge(
 
   async function paint(recount: boolean): Promise<void> {
     const [{ account, queue, showCounts }, tabs] = await Promise.all([readState(), toolbar.tabs()]);
-    const server = showCounts && queue.length === 0 ? account?.server : undefined;
+    const waiting = queue.filter((entry) => !isBlocked(entry)).length;
+    const server = showCounts && waiting === 0 ? account?.server : undefined;
     const before = counts;
     counts = new Map();
     for (const { id, url, active } of tabs) {
@@ -43,7 +45,7 @@ export function createBadge(
     // Also clear tabs that are no longer active. A restarted worker does not know which have a count, so it paints all.
     const painted = tabs.filter(({ id }) => firstPaint || before.has(id) || counts.has(id));
     await Promise.all(painted.map(({ id }) => toolbar.showCount(id, counts.get(id)?.count ?? 0)));
-    await toolbar.showWaiting(queue.length);
+    await toolbar.showWaiting(waiting);
     firstPaint = false;
   }
 

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { Problem } from "../../shared/contracts/problem.ts";
+import { memoryStore } from "../../test/support/extension/memory-store.ts";
 import { type Send, unreachable } from "./api.ts";
 import { NO_NOTE_OR_TAGS, type NoteAndTags } from "./note-and-tags.ts";
 import { createQueue } from "./queue.ts";
-import { INITIAL_STATE, type State, type Store } from "./state.ts";
+import { INITIAL_STATE, type State } from "./state.ts";
 
 const account = { server: "https://reweb.example", key: "k", siteUrl: "https://me.example", feedUrl: "" };
 const page = (name: string, words = NO_NOTE_OR_TAGS) => ({ url: `https://example.com/${name}`, title: name, words });
@@ -13,29 +14,34 @@ const noted = (note: string): NoteAndTags => ({ note, tags: [] });
 function scene() {
   const world = {
     state: { ...INITIAL_STATE, account } as State,
-    rewebs: new Map<string, NoteAndTags & { id: string }>(),
+    rewebs: new Map<string, NoteAndTags & { id: string; url: string }>(),
     requests: [] as string[],
     before: async (_request: string, _body?: object) => {},
     after: async () => {},
   };
-  const store: Store = {
-    read: async () => world.state,
-    async update(change) {
-      world.state = { ...world.state, ...change(world.state) };
-      return world.state;
-    },
-  };
+  const store = memoryStore(world);
   const send = (async (_connection, method, path, body?: NoteAndTags & { title?: string }) => {
     await world.before(`${method} ${path}`, body);
+    if (method === "GET") {
+      const found = world.rewebs.get(path.split("%2F").at(-1) ?? "");
+      return { status: 200, body: { items: found ? [found] : [] } };
+    }
+
     world.requests.push(method);
     const id = body?.title ?? path.slice("/api/rewebs/".length);
     const status = method === "POST" && !world.rewebs.has(id) ? 201 : 200;
-    if (body && (status === 201 || method === "PATCH")) world.rewebs.set(id, { id, note: body.note, tags: body.tags });
+    if (body && (status === 201 || method === "PATCH")) keep(id, body);
     if (method === "DELETE") world.rewebs.delete(id);
     await world.after();
     return { status, body: world.rewebs.get(id) };
   }) as Send;
-  return { world, queue: createQueue(store, send), restarted: () => createQueue(store, send) };
+
+  function keep(id: string, changes: Partial<NoteAndTags>): void {
+    const { note, tags } = { ...NO_NOTE_OR_TAGS, ...world.rewebs.get(id), ...changes };
+    world.rewebs.set(id, { id, url: page(id).url, note, tags });
+  }
+
+  return { world, keep, queue: createQueue(store, send), restarted: () => createQueue(store, send) };
 }
 
 const offline = () => Promise.reject(unreachable(account.server));
@@ -60,7 +66,7 @@ test("a worker that dies between sending and recording leaves one reweb, with th
   });
   world.after = online;
   const next = restarted();
-  await next.edit(id, noted("Second"));
+  await next.edit(id, noted("Second"), noted("First"));
   await next.flush();
   await next.withdraw(id);
   expect([...world.rewebs.values()]).toMatchObject([{ note: "Second" }]);
@@ -72,7 +78,7 @@ test("an edit during the sending is not lost, and undo still works", async () =>
   const id = await queue.add(page("a"));
   world.after = async () => {
     world.after = online;
-    await queue.edit(id, noted("Late"));
+    await queue.edit(id, noted("Late"), NO_NOTE_OR_TAGS);
   };
   await queue.flush();
   expect(world.rewebs.get("a")?.note).toBe("Late");
@@ -87,13 +93,62 @@ test("cancelling during the sending deletes what was sent", async () => {
   expect(world.requests).toEqual(["POST", "DELETE"]);
 });
 
-test("an older reweb keeps its words, and gains only those that were saved", async () => {
-  const { world, queue } = scene();
-  world.rewebs.set("a", { id: "a", note: "Old", tags: ["x"] }).set("b", { id: "b", note: "Old", tags: [] });
-  await queue.edit(await queue.add(page("a")), { note: "New", tags: ["y"] });
+test("an older reweb keeps its words, and another note waits until both were seen", async () => {
+  const { world, keep, queue } = scene();
+  keep("a", { note: "Old", tags: ["x"] });
+  keep("b", { note: "Old" });
+  const mine = { note: "New", tags: ["y"] };
+  const id = await queue.add(page("a"));
+  await queue.edit(id, mine, NO_NOTE_OR_TAGS);
   await queue.add(page("b", noted("> Selected")));
   await queue.flush();
-  expect([...world.rewebs.values()]).toMatchObject([{ note: "Old\n\nNew", tags: ["x", "y"] }, { note: "Old" }]);
+  expect([...world.rewebs.values()]).toMatchObject([{ note: "Old", tags: ["x"] }, { note: "Old" }]);
+  expect(world.state.queue).toMatchObject([{ words: mine, rivalNote: "Old" }]);
+
+  await queue.edit(id, mine, mine);
+  await queue.flush();
+  expect(world.rewebs.get("a")).toMatchObject({ note: "New", tags: ["x", "y"] });
+});
+
+test("a note that this browser remembers does not come back with a reweb that was deleted", async () => {
+  const { world, queue } = scene();
+  await queue.add(page("a", noted("Regretted")));
+  await queue.flush();
+  world.rewebs.clear();
+  await queue.add(page("a"));
+  await queue.flush();
+  expect(world.rewebs.get("a")?.note).toBe("");
+});
+
+test("two quotes that waited are both added, once, though an answer is lost", async () => {
+  const { world, keep, queue } = scene();
+  keep("a", { note: "Old" });
+  world.before = offline;
+  await queue.add(page("a", noted("> One")));
+  await queue.flush();
+  await queue.add(page("a", noted("> Two")));
+  world.before = async (request) => {
+    world.after = request.startsWith("PATCH") ? offline : online;
+  };
+  await queue.flush();
+  await queue.flush();
+  expect(world.rewebs.get("a")?.note).toBe("Old\n\n> One\n\n> Two");
+  expect(world.state.queue).toEqual([]);
+});
+
+test.each([
+  ["is deleted", online, undefined, "undone", 0],
+  ["is reported as in doubt", offline, undefined, "unknown", 1],
+  ["stays if it was there before", online, "Old", "stays", 1],
+])("cancelled after a lost answer, the reweb %s", async (_, line, oldNote, result, left) => {
+  const { world, keep, queue } = scene();
+  if (oldNote) keep("a", { note: oldNote });
+  const id = await queue.add(page("a"));
+  world.after = offline;
+  await queue.flush();
+  Object.assign(world, { before: line, after: online });
+  expect(await queue.withdraw(id)).toBe(result);
+  expect(world.rewebs.size).toBe(left);
 });
 
 test("offline, everything waits; a refused entry stays without holding up the rest", async () => {
@@ -104,7 +159,7 @@ test("offline, everything waits; a refused entry stays without holding up the re
   await queue.flush();
   expect(world.state.queue.map(({ trouble }) => trouble?.refused)).toEqual([false, false]);
   world.before = async (_request, body) => {
-    if (JSON.stringify(body).includes("Too long")) throw new Problem(422, "note_too_long", "Shorten it.");
+    if (JSON.stringify(body ?? {}).includes("Too long")) throw new Problem(422, "note_too_long", "Shorten it.");
   };
   await queue.flush();
   expect([...world.rewebs.keys()]).toEqual(["b"]);

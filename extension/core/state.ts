@@ -8,6 +8,8 @@ export interface Account {
   key: string;
   siteUrl: string;
   feedUrl: string;
+  /** The spent code that gave the key, if one did. */
+  pairingCode?: string;
   /** The server no longer knows the key. */
   revoked?: boolean;
 }
@@ -20,7 +22,19 @@ export interface Joining {
   token: string;
   claim: string;
   alreadyJoined: boolean;
+  /** The site became a member after this registration began. */
+  joinedMeanwhile?: boolean;
+  expiresAt?: string;
+  invite?: string;
+  /** A member whose address differs only by www. */
+  similarSite?: string | null;
+  /** Where the member that had this address has moved to. */
+  movedTo?: string | null;
+  acceptsDescription?: boolean;
 }
+
+/** What the site had of a page before the extension sent it. */
+export type Found = "nothing" | "import" | "reweb" | "unknown";
 
 /** A reweb that the server has not confirmed. */
 export interface QueuedReweb {
@@ -30,8 +44,16 @@ export interface QueuedReweb {
   words: NoteAndTags;
   /** The note and tags before each edit. The server may hold any of them, if a response was lost. */
   earlier: NoteAndTags[];
+  /** The note and tags that this browser last saw on the site's reweb of the page. Edits are changes to these. */
+  base?: NoteAndTags;
+  /** The server's note, when it is neither `base`'s nor this entry's. The member then chooses. */
+  rivalNote?: string;
+  /** The popup has promised to send this later, so its quote is added even to an existing reweb. */
+  waited?: boolean;
+  /** Set just before the first try. Without it, nothing can have arrived. */
+  found?: Found;
   /** Why the last try failed. A refused entry is not tried again until the person acts. */
-  trouble?: { detail: string; refused: boolean };
+  trouble?: { detail: string; refused: boolean; code?: string };
 }
 
 /** The server's response to a queued reweb. */
@@ -40,17 +62,27 @@ export interface SendOutcome {
   reweb: Reweb;
   /** The server answered 201. */
   created: boolean;
+  found?: Found;
 }
 
 export interface State {
   account: Account | null;
   joining: Joining | null;
+  /** Registrations that were left with Start again, newest first. Their tags may be published already. */
+  earlierJoinings: Joining[];
   queue: QueuedReweb[];
   outcomes: SendOutcome[];
   showCounts: boolean;
 }
 
-export const INITIAL_STATE: State = { account: null, joining: null, queue: [], outcomes: [], showCounts: false };
+export const INITIAL_STATE: State = {
+  account: null,
+  joining: null,
+  earlierJoinings: [],
+  queue: [],
+  outcomes: [],
+  showCounts: false,
+};
 
 export interface Store {
   read(): Promise<State>;

@@ -10,9 +10,9 @@ const NAMED = 3;
 export async function sharers({ server, siteUrl }: Account, { reweb, created }: SendOutcome): Promise<Child[]> {
   const query = new URLSearchParams({ url: reweb.url });
   const { body } = await send<PageInfo>({ server }, "GET", `/api/url/info?${query}`);
-  const others = body.rewebbed_by
-    .map(({ site_url }) => site_url)
-    .filter((site) => siteName(site) !== siteName(siteUrl));
+  // Just after a move, the count and the reweb may name the site differently.
+  const ownNames = [siteUrl, reweb.site_url].map(siteName);
+  const others = body.rewebbed_by.map(({ site_url }) => site_url).filter((site) => !ownNames.includes(siteName(site)));
   // A reweb that is a moment old may not be counted yet.
   const countsMe = others.length < body.rewebbed_by.length || (!created && body.next_cursor !== null);
   const count = body.count + (countsMe ? 0 : 1);

@@ -5,6 +5,8 @@ import type { NoteAndTags } from "../core/note-and-tags.ts";
 export interface UnsavedEdit {
   base: NoteAndTags;
   typed: NoteAndTags;
+  /** The saved note was changed elsewhere after the typing began, so the form shows both. */
+  conflict?: boolean;
 }
 
 const storageKey = (url: string) => `draft:${pageKey(url)}`;

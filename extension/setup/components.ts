@@ -1,4 +1,4 @@
-import { button, type Child, h, setText } from "../ui/dom.ts";
+import { button, type Child, h, link, setText } from "../ui/dom.ts";
 
 /** The heading is focusable, since it gets the focus when the step changes. */
 export function pageHeading(text: string): HTMLElement {
@@ -11,6 +11,10 @@ export function card(heading: string, ...children: Child[]): HTMLElement {
 
 export function addressInput(id: string, placeholder: string, value = ""): HTMLInputElement {
   return h("input", { id, placeholder, value, inputMode: "url", spellcheck: false, autocapitalize: "off" });
+}
+
+export function privacyLink(server: string): Node {
+  return link(`${server}/about`, "Privacy: what this reweb stores about you");
 }
 
 export function copyable(what: string, text: string): HTMLElement {

@@ -1,9 +1,11 @@
 import { siteName } from "../../shared/links/site.ts";
+import { send } from "../core/api.ts";
+import { fetchInstance } from "../core/instance.ts";
 import { sendCommand } from "../core/messages.ts";
 import { createMutex } from "../core/mutex.ts";
 import type { Account } from "../core/state.ts";
 import { button, type Child, errorLine, h, link, setChildren } from "../ui/dom.ts";
-import { card, copyable, pageHeading } from "./components.ts";
+import { card, copyable, pageHeading, privacyLink } from "./components.ts";
 
 const TABS_PERMISSION: chrome.permissions.Permissions = { permissions: ["tabs"] };
 
@@ -28,7 +30,7 @@ function countSwitch(checked: boolean): HTMLElement {
 
 function howToReweb(): HTMLElement {
   const keys = h("span");
-  void chrome.commands.getAll().then(([command]) => {
+  void chrome.commands?.getAll().then(([command]) => {
     if (command?.shortcut) setChildren(keys, ", or press ", h("kbd", {}, command.shortcut));
   });
   return h(
@@ -40,8 +42,16 @@ function howToReweb(): HTMLElement {
   );
 }
 
-export function connectedView({ server, key, siteUrl, feedUrl }: Account, showCounts: boolean): Child[] {
+export function connectedView({ server, key, siteUrl, feedUrl, pairingCode }: Account, showCounts: boolean): Child[] {
   const { line, run } = errorLine();
+  const privacy = h("p", { className: "hint" });
+  // A server that is too old to describe itself has no privacy page either.
+  void fetchInstance(send, server).then((instance) => setChildren(privacy, instance && privacyLink(server)));
+
+  const website = link(server, siteName(server));
+  const aboutKey = pairingCode
+    ? h("p", {}, "This browser has a key of its own. You can revoke it at ", website, ", in Settings, under Keys.")
+    : h("p", {}, "It also signs you in at ", website, ". Keep a copy somewhere safe.");
   return [
     pageHeading(`You reweb as ${siteName(siteUrl)}`),
     h("p", { className: "lead" }, "Your feed is at ", link(feedUrl, feedUrl)),
@@ -58,14 +68,15 @@ export function connectedView({ server, key, siteUrl, feedUrl }: Account, showCo
     ),
     card(
       "Your key",
-      h("p", {}, "It also signs you in at ", link(server, siteName(server)), ". Keep a copy somewhere safe."),
+      aboutKey,
       h("details", {}, h("summary", {}, "Show the key"), copyable("key", key)),
       line,
       h(
         "div",
         {},
-        button("Sign out", () => run(() => sendCommand("setAccount", null))),
+        button("Sign out", () => run(() => sendCommand("signOut"))),
       ),
     ),
+    privacy,
   ];
 }

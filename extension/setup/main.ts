@@ -1,9 +1,10 @@
+import { sendCommand } from "../core/messages.ts";
 import { type State, watchState } from "../core/state.ts";
 import { type Child, h, setChildren } from "../ui/dom.ts";
 import { connectView } from "./connect.ts";
 import { connectedView } from "./connected.ts";
 import { proofView } from "./proof.ts";
-import { queueView } from "./queue.ts";
+import { queueMessages, queueView } from "./queue.ts";
 
 /** A part of the page that is rebuilt only when its inputs change, so other updates keep its text and focus. */
 function region(): { element: HTMLElement; show(inputs: unknown, build: () => Child[]): boolean } {
@@ -25,9 +26,10 @@ async function start(): Promise<void> {
   const step = region();
   const queueRegion = region();
 
-  function stepView({ account, joining, showCounts }: State): Child[] {
+  function stepView(state: State): Child[] {
+    const { account, joining, showCounts } = state;
     if (account && !account.revoked) return connectedView(account, showCounts);
-    return joining ? proofView(joining) : connectView(account?.server ?? preset.server ?? "", account);
+    return joining ? proofView(joining) : connectView(state, preset.server);
   }
 
   await watchState((state) => {
@@ -37,7 +39,8 @@ async function start(): Promise<void> {
     queueRegion.show([queue, canSend], () => queueView(queue, canSend));
   });
   const logo = h("img", { src: "icons/128.png", alt: "", width: 36, height: 36 });
-  document.body.append(h("header", {}, logo, "reweb"), h("main", {}, step.element, queueRegion.element));
+  document.body.append(h("header", {}, logo, "reweb"), h("main", {}, step.element, queueRegion.element, queueMessages));
+  await sendCommand("refreshAccount");
 }
 
 void start();

@@ -1,23 +1,62 @@
+import { isBlocked } from "../core/entries.ts";
 import { sendCommand } from "../core/messages.ts";
+import { joinNotes } from "../core/note-and-tags.ts";
 import type { QueuedReweb } from "../core/state.ts";
-import { button, type Child, errorLine, h, link } from "../ui/dom.ts";
+import { captionedNote } from "../ui/captioned-note.ts";
+import { button, type Child, errorLine, h, link, setText } from "../ui/dom.ts";
+import { WITHDRAWAL_WORDING } from "../ui/withdrawal.ts";
 import { card } from "./components.ts";
 
+const { line, run, action } = errorLine();
+const removal = h("p", { className: "notice", role: "status" });
+
+/** These lines stand outside the list, so that they outlast its last entry. */
+export const queueMessages = h("div", {}, line, removal);
+
+async function remove({ id, url, title }: QueuedReweb): Promise<void> {
+  const { heading, text } = WITHDRAWAL_WORDING[await sendCommand("withdraw", id)];
+  setText(removal, `${heading}: ${title ?? url}. ${text}`);
+}
+
+function noteChoice({ id, words }: QueuedReweb, rivalNote: string): Child[] {
+  const choice = (label: string, note: string) =>
+    button(label, () => run(() => sendCommand("edit", id, { ...words, note }, words)));
+  return [
+    captionedNote("The published note", rivalNote),
+    h(
+      "div",
+      { className: "row" },
+      choice("Use mine", words.note),
+      choice("Use both", joinNotes(rivalNote, words.note)),
+      choice("Keep the published one", rivalNote),
+    ),
+  ];
+}
+
+function entryItem(entry: QueuedReweb, canSend: boolean): HTMLElement {
+  const { url, title, trouble, words, rivalNote } = entry;
+  const removeButton = action("Remove", "Removing…", () => remove(entry));
+  removeButton.ariaLabel = `Remove ${title ?? url}`;
+  const details = h(
+    "div",
+    { className: "stack" },
+    link(url, title ?? url),
+    canSend && trouble && h("p", { className: "hint" }, `${trouble.refused ? "Not sent. " : ""}${trouble.detail}`),
+    words.note !== "" && captionedNote("Your note", words.note),
+    ...(rivalNote === undefined ? [] : noteChoice(entry, rivalNote)),
+  );
+  return h("li", {}, details, removeButton);
+}
+
 export function queueView(queue: QueuedReweb[], canSend: boolean): Child[] {
-  if (queue.length === 0) return [];
-  const { line, run } = errorLine();
-  const items = queue.map(({ id, url, title, trouble }) => {
-    const remove = button("Remove", () => run(() => sendCommand("withdraw", id)));
-    remove.ariaLabel = `Remove ${title ?? url}`;
-    const why = trouble && h("p", { className: "hint" }, `${trouble.refused ? "Refused. " : ""}${trouble.detail}`);
-    return h("li", {}, h("div", {}, link(url, title ?? url), canSend && why), remove);
-  });
-  const next = canSend
-    ? h(
-        "div",
-        {},
-        button("Send now", () => run(() => sendCommand("sendNow"))),
-      )
-    : h("p", {}, "These go to the site that you connect next.");
-  return [card(`${queue.length} waiting to be sent`, h("ul", { className: "queue" }, ...items), line, next)];
+  const list = (entries: QueuedReweb[]) =>
+    h("ul", { className: "queue" }, ...entries.map((entry) => entryItem(entry, canSend)));
+  const waiting = queue.filter((entry) => !isBlocked(entry));
+  const blocked = queue.filter(isBlocked);
+  const sendNow = action("Send now", "Sending…", () => sendCommand("sendNow"));
+  const next = canSend ? h("div", {}, sendNow) : h("p", {}, "These go to the site that you connect next.");
+  return [
+    waiting.length > 0 && card(`${waiting.length} waiting to be sent`, list(waiting), next),
+    blocked.length > 0 && card("Blocked, and not tried again", list(blocked)),
+  ];
 }

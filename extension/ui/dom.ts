@@ -38,25 +38,40 @@ export function field(label: string, control: HTMLInputElement | HTMLTextAreaEle
   return h("div", { className: "field" }, caption, hint && h("span", { id, className: "hint" }, hint), control);
 }
 
-/** An error line, and `run`, which runs one action at a time and shows its failure on that line. */
-export function errorLine(): { line: HTMLElement; run(action: () => Promise<unknown>): Promise<void> } {
+/** An error line, with two ways to run one action at a time and show its failure on that line. */
+export function errorLine() {
   const line = h("p", { className: "error", role: "alert" });
   let busy = false;
-  async function run(action: () => Promise<unknown>): Promise<void> {
+
+  /** Meanwhile `pressed` reads `busyLabel`. It is not disabled, since that would take the focus from it. */
+  async function run(work: () => Promise<unknown>, pressed?: HTMLElement, busyLabel?: string): Promise<void> {
     if (busy) return;
     busy = true;
+    const label = pressed?.textContent ?? "";
     setText(line, "");
     document.body.classList.add("busy");
+    pressed?.setAttribute("aria-disabled", "true");
+    if (pressed && busyLabel) setText(pressed, busyLabel);
+
     try {
-      await action();
+      await work();
     } catch (error) {
       setText(line, errorMessage(error));
     } finally {
       busy = false;
       document.body.classList.remove("busy");
+      pressed?.removeAttribute("aria-disabled");
+      if (pressed && busyLabel) setText(pressed, label);
     }
   }
-  return { line, run };
+
+  /** A button that runs `work`. */
+  function action(label: string, busyLabel: string, work: () => Promise<unknown>, className = ""): HTMLButtonElement {
+    const element = button(label, () => run(work, element, busyLabel), className);
+    return element;
+  }
+
+  return { line, run, action };
 }
 
 export function form(submit: () => unknown, ...children: Child[]): HTMLFormElement {

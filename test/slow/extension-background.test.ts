@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { pageId } from "../../shared/contracts/digest.ts";
+import { KEY_VERSION } from "../../shared/links/versions.ts";
 import { chromiumNeed } from "../support/browser.ts";
 import { withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
@@ -17,24 +18,43 @@ describeWith(chromiumNeed, "the extension's set-up, queue and badge", () => {
     const tab = await extension.visit(scene.article("/first", "My first"));
     await heading(await extension.click(tab), "Welcome to reweb");
     await extension.connect("not-a-key");
-    await setup.getByRole("alert").getByText("unknown or was revoked").waitFor();
+    await setup.getByRole("alert").getByText("does not know this key").waitFor();
+    expect(await setup.getByRole("alert").allTextContents()).not.toContainEqual(expect.stringMatching(/verify|prove/i));
     await expectAccessible(setup);
 
     scene.website.serve("/", "<!doctype html><title>Home</title>");
     await setup.getByLabel("Your website").fill(scene.website.url);
     await press(setup, "Join");
     await press(setup, "Check my site");
-    await setup.getByRole("alert").getByText(/tag/).waitFor();
+    await setup.getByRole("alert").getByText("The tag is not on your page yet").waitFor();
     await expectAccessible(setup);
     await setup.reload();
-    scene.website.serve("/", `<!doctype html><title>Home</title>${await setup.getByText("<meta").textContent()}`);
+    const tag = await setup.getByText("<meta").textContent();
+    scene.website.serve("/", `<!doctype html><title>Home</title>${tag}`);
+
+    // The same address again keeps the tag that was just published.
+    await press(setup, "Start again");
+    await press(setup, "Join");
+    expect(await setup.getByText("<meta").textContent()).toBe(tag);
+
+    // A check is pressed again, from a reloaded page, while its first answer is on the way.
+    const { line } = scene;
+    line.holding = "POST";
+    await setup.getByRole("button", { name: "Check my site" }).dblclick();
+    await setup.getByRole("button", { name: "Checking…", disabled: true }).waitFor();
+    await eventually(() => expect(line.held).toHaveLength(1));
+    line.holding = false;
+    line.seen.length = 0;
+    await setup.reload();
     await press(setup, "Check my site");
+    for (const pass of line.held) pass();
     const site = `127.0.0.1:${scene.website.port}`;
     await heading(setup, `You reweb as ${site}`);
     await expectAccessible(setup);
 
     await heading(await extension.click(tab), "Rewebbed");
     await eventually(async () => expect((await scene.reweb.get(`/feed/${site}`)).text).toContain("My first"));
+    expect(line.seen.filter(({ path }) => path === "/api/verify")).toEqual([]);
   });
 
   test("offline rewebs wait, and are made once, though the browser ends between sending and recording", async () => {
@@ -45,7 +65,7 @@ describeWith(chromiumNeed, "the extension's set-up, queue and badge", () => {
     await heading(popup, "Waiting to be sent");
     await popup.getByLabel("Note").fill("Written in a tunnel");
     await press(popup, "Save");
-    await popup.getByText("Saved", { exact: true }).waitFor();
+    await popup.getByText("Kept in this browser, not sent yet").waitFor();
     await heading(
       await extension.click(await extension.visit(scene.article("/bus", "On the bus"))),
       "Waiting to be sent",
@@ -53,7 +73,7 @@ describeWith(chromiumNeed, "the extension's set-up, queue and badge", () => {
     await eventually(async () => expect(await extension.badge()).toBe("2…"));
     expect(await extension.setup.evaluate(() => chrome.alarms.getAll())).toHaveLength(1);
 
-    await extension.restart(() => Object.assign(line, { offline: false, holding: true }));
+    await extension.restart(() => Object.assign(line, { offline: false, holding: "POST" }));
     await eventually(() => expect(line.held).not.toEqual([]), 60_000);
     const [sent] = await rewebsOf(me);
     await extension.restart(() => Object.assign(line, { holding: false }));
@@ -100,13 +120,13 @@ describeWith(chromiumNeed, "the extension's set-up, queue and badge", () => {
     await extension.visit(scene.article("/unseen", "Unseen"));
     await extension.setup.bringToFront();
     expect(await counts.isChecked()).toBe(false);
-    expect(line.seen.filter((request) => request.path !== "/api/me")).toEqual([]);
+    expect(line.seen.filter((request) => !["/api/me", "/api/instance"].includes(request.path))).toEqual([]);
 
     line.seen.length = 0;
     await counts.check();
     const tab = await extension.visit(url);
     await eventually(async () => expect(await extension.badge()).toBe("1"));
-    expect(new Set(line.seen.map((request) => request.path))).toEqual(new Set([path]));
+    expect(new Set(line.seen.map((request) => request.path))).toEqual(new Set([`${path}&key_version=${KEY_VERSION}`]));
     expect(JSON.stringify(line.seen)).not.toMatch(/counted|news\.example|"(authorization|cookie|referer)"/);
 
     line.holding = true;

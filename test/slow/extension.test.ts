@@ -1,9 +1,12 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { moveWithoutProof } from "../../services/identity/joining/move.ts";
+import { block } from "../../services/ingest/moderation/blocks.ts";
 import { chromiumNeed } from "../support/browser.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { type Extension, heading, press } from "../support/extension/chromium.ts";
-import { expectAccessible, rewebsOf, signIn, useScene } from "../support/extension/scene.ts";
+import { expectAccessible, rewebsOf, useScene } from "../support/extension/scene.ts";
+import { exportFile, importAll } from "../support/imports.ts";
 import { describeWith } from "../support/needs.ts";
 
 describeWith(chromiumNeed, "the extension's popup", () => {
@@ -12,11 +15,24 @@ describeWith(chromiumNeed, "the extension's popup", () => {
   let me: Member;
   beforeAll(async () => {
     [extension, me] = await Promise.all([scene.install(), scene.reweb.addSite()]);
-    await signIn(extension, me);
+    // A code gives a key that can only share, so these tests show that the extension needs no more.
+    await extension.connect((await me.post("/api/pairings", {})).body.code);
+    await extension.setup.getByText("This browser has a key of its own").waitFor();
   });
   afterAll(() => extension?.close());
 
   const clickOn = async (url: string) => extension.click(await extension.visit(url));
+
+  async function comeBackOnline(): Promise<void> {
+    await extension.closePopup();
+    scene.line.offline = false;
+    await extension.setup.bringToFront();
+    await press(extension.setup, "Send now");
+  }
+
+  function becomes(url: string, fields: object): Promise<void> {
+    return eventually(async () => expect(await rewebsOf(me, url)).toMatchObject([fields]));
+  }
 
   async function sharedBy(site: string, url: string, fields: object): Promise<void> {
     await (await scene.reweb.addSite(site)).reweb(url, fields);
@@ -128,5 +144,140 @@ describeWith(chromiumNeed, "the extension's popup", () => {
     const popup = await clickOn("chrome://version/");
     await heading(popup, "This page cannot be rewebbed");
     expect(await popup.getByRole("main").textContent()).toContain("belongs to your browser");
+  });
+
+  test("an old popup saves only what was changed in it, and shows both notes before it replaces one", async () => {
+    const url = scene.article("/stale", "Stale");
+    const { id } = await me.reweb(url, { title: "Stale", note: "Old" });
+    const popup = await clickOn(url);
+    await heading(popup, "Already rewebbed");
+    await me.send("PATCH", `/api/rewebs/${id}`, { note: "Newer" });
+    await popup.getByLabel("Tags").fill("sea");
+    await press(popup, "Save");
+    await popup.getByText("Saved", { exact: true }).waitFor();
+    expect(await rewebsOf(me, url)).toMatchObject([{ note: "Newer", tags: ["sea"] }]);
+    expect(await popup.getByLabel("Note").inputValue()).toBe("Newer");
+
+    await me.send("PATCH", `/api/rewebs/${id}`, { note: "From the phone" });
+    await popup.getByLabel("Note").fill("Mine");
+    await press(popup, "Save");
+    await popup.getByText("From the phone").waitFor();
+    await popup.getByText("Not saved yet").waitFor();
+    await expectAccessible(popup);
+    expect(await rewebsOf(me, url)).toMatchObject([{ note: "From the phone" }]);
+    await press(popup, "Save");
+    await becomes(url, { note: "Mine" });
+
+    await me.send("DELETE", `/api/rewebs/${id}`);
+    await popup.getByLabel("Note").fill("Too late");
+    await press(popup, "Save");
+    await popup.getByRole("alert").getByText("This reweb was deleted.").waitFor();
+  });
+
+  test("offline, a quote is added to an older reweb, and a correction replaces its note", async () => {
+    const url = scene.article("/tunnel", "Tunnel");
+    await me.reweb(url, { title: "Tunnel", note: "Teh sea" });
+    const tab = await extension.visit(url);
+    await tab.locator("p").selectText();
+    scene.line.offline = true;
+    await heading(await extension.click(tab), "Waiting to be sent");
+    await comeBackOnline();
+    await becomes(url, { note: "Teh sea\n\n> Text" });
+    await extension.setup.getByRole("button", { name: "Send now" }).waitFor({ state: "detached" });
+
+    scene.line.offline = true;
+    const popup = await clickOn(url);
+    await heading(popup, "Waiting to be sent");
+    expect(await popup.getByLabel("Note").inputValue()).toBe("Teh sea\n\n> Text");
+    await popup.getByLabel("Note").fill("The sea");
+    await popup.getByLabel("Tags").fill(Array.from({ length: 31 }, (_, n) => `t${n}`).join());
+    await press(popup, "Save");
+    await popup.getByRole("alert").getByText("Keep 30 or fewer").waitFor();
+    await popup.getByText("Not saved yet").waitFor();
+    await popup.getByLabel("Tags").fill("sea");
+    await press(popup, "Save");
+    await popup.getByText("not sent yet").waitFor();
+    await comeBackOnline();
+    await becomes(url, { note: "The sea", tags: ["sea"] });
+  });
+
+  test("a note typed offline over one that was never shown waits for a choice", async () => {
+    const url = scene.article("/unseen", "Unseen");
+    await me.reweb(url, { title: "Unseen", note: "Teh moon" });
+    scene.line.offline = true;
+    const popup = await clickOn(url);
+    await popup.getByLabel("Note").fill("The moon");
+    await press(popup, "Save");
+    await popup.getByText("not sent yet").waitFor();
+    await comeBackOnline();
+    await extension.setup.getByText("Teh moon").waitFor();
+    await expectAccessible(extension.setup);
+    expect(await rewebsOf(me, url)).toMatchObject([{ note: "Teh moon" }]);
+    await press(extension.setup, "Use mine");
+    await becomes(url, { note: "The moon" });
+  });
+
+  test("an imported page is said to be renewed", async () => {
+    const url = scene.article("/imported", "Imported");
+    await importAll(me, exportFile([{ url, title: "Imported", at: "2020-01-01T00:00:00.000Z" }]));
+    const popup = await clickOn(url);
+    await heading(popup, "Rewebbed");
+    await popup.getByText("You had imported this page").waitFor();
+    expect(await rewebsOf(me, url)).toMatchObject([{ import_id: null }]);
+  });
+
+  test("Cancel says Cancelled only if the reweb cannot have arrived", async () => {
+    const url = scene.article("/cancelled", "Cancelled");
+    const tab = await extension.visit(url);
+    scene.line.offline = true;
+    const unsent = await extension.click(tab);
+    await press(unsent, "Cancel");
+    await heading(unsent, "Cancelled");
+
+    Object.assign(scene.line, { offline: false, losing: true });
+    const unanswered = await extension.click(tab);
+    await heading(unanswered, "Waiting to be sent");
+    scene.line.offline = true;
+    await press(unanswered, "Cancel");
+    await heading(unanswered, "It may have arrived");
+    expect(await rewebsOf(me, url)).toHaveLength(1);
+  });
+
+  test("a blocked page is said to be so, and is not tried again", async () => {
+    const url = scene.article("/blocked", "Blocked");
+    await block(scene.reweb.sql, url, null);
+    await heading(await clickOn(url), "This page is blocked");
+    await eventually(async () => expect(await extension.badge()).toBe(""));
+
+    scene.line.offline = true;
+    const next = scene.article("/allowed", "Allowed");
+    await heading(await clickOn(next), "Waiting to be sent");
+    await comeBackOnline();
+    await becomes(next, { title: "Allowed" });
+    expect(scene.line.seen.filter(({ status }) => status === 403)).toHaveLength(1);
+  });
+
+  test("it follows its site to a new address", async () => {
+    await moveWithoutProof(scene.reweb.sql, { from: me.siteUrl, to: "moved.example" }, scene.reweb.url);
+    await eventually(async () => expect((await rewebsOf(me))[0]?.site_url).toBe("https://moved.example"));
+    const popup = await clickOn(scene.article("/after", "After the move"));
+    await popup.getByRole("contentinfo").getByRole("link", { name: "moved.example" }).waitFor();
+    await extension.setup.getByRole("link", { name: `${scene.reweb.url}/feed/moved.example` }).waitFor();
+  });
+
+  test("set-up names a member that differs by www. before the proof, and takes a pairing link", async () => {
+    const { setup } = extension;
+    const twin = await scene.reweb.addSite("www.twin.example");
+    await extension.closePopup();
+    await setup.bringToFront();
+    await press(setup, "Sign out");
+    await setup.getByLabel("Your website").fill("twin.example");
+    await press(setup, "Join");
+    await setup.getByText("www.twin.example is already a member").waitFor();
+
+    await press(setup, "Start again");
+    await setup.getByLabel("Server").fill("");
+    await extension.connect((await twin.post("/api/pairings", {})).body.url);
+    await heading(setup, "You reweb as www.twin.example");
   });
 });

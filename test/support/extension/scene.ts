@@ -1,7 +1,7 @@
 import { createServer, request as forward } from "node:http";
 import axe from "axe-core";
 import type { Page } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished } from "vitest";
 import { extensionZip } from "../../../extension/bundle.ts";
 import type { Reweb } from "../../../shared/contracts/records.ts";
 import { siteName } from "../../../shared/links/site.ts";
@@ -15,7 +15,10 @@ import { type Extension, heading, installExtension } from "./chromium.ts";
 async function startLine(target: string) {
   const line = {
     offline: false,
-    holding: false,
+    /** Holds back every answer, or those to one method. */
+    holding: false as boolean | "POST",
+    /** Writes arrive, and their answers are lost. */
+    losing: false,
     held: [] as (() => void)[],
     seen: [] as { method?: string; path: string; headers: object; status?: number }[],
   };
@@ -27,7 +30,8 @@ async function startLine(target: string) {
         const onward = forward(target + path, { method, headers, agent: false }, (answer) => {
           line.seen.push({ method, path, headers, status: answer.statusCode });
           const pass = () => void answer.pipe(response.writeHead(answer.statusCode ?? 502, answer.headers));
-          if (line.holding && method !== "OPTIONS") line.held.push(pass);
+          if (line.losing && method === "POST") response.destroy();
+          else if (line.holding === method || (line.holding === true && method !== "OPTIONS")) line.held.push(pass);
           else pass();
         });
         request.pipe(onward.on("error", () => response.destroy()));
@@ -36,10 +40,10 @@ async function startLine(target: string) {
   return Object.assign(line, { url: relay.url, close: relay.close });
 }
 
-async function startScene() {
+async function startScene(env: Record<string, string>) {
   const [dns, website] = await Promise.all([startDns(), startWebsite()]);
   dns.set("news.example.com", { a: ["127.0.0.1"] });
-  const reweb = await startReweb({ REWEB_DNS_SERVERS: dns.address });
+  const reweb = await startReweb({ REWEB_DNS_SERVERS: dns.address, ...env });
   const line = await startLine(reweb.url);
   const zip = await extensionZip({ browser: "chrome", server: line.url });
   return {
@@ -63,9 +67,12 @@ async function startScene() {
 type Scene = Awaited<ReturnType<typeof startScene>>;
 
 /** A reweb, a website and the line to the extension, for one suite. Its fields are there once the tests run. */
-export function useScene(): Scene {
+export function useScene(env: Record<string, string> = {}): Scene {
   const scene = {} as Scene;
-  beforeAll(async () => void Object.assign(scene, await startScene()));
+  beforeAll(async () => void Object.assign(scene, await startScene(env)));
+  beforeEach(
+    () => void Object.assign(scene.line, { offline: false, holding: false, losing: false, held: [], seen: [] }),
+  );
   afterAll(() => scene.stop?.());
   return scene;
 }
@@ -77,7 +84,6 @@ export async function signIn(extension: Extension, member: Member): Promise<void
 
 /** A browser of the current test's own, with a new member signed in. */
 export async function newcomer(scene: Scene, granted?: string[]): Promise<{ extension: Extension; me: Member }> {
-  Object.assign(scene.line, { offline: false, holding: false, held: [], seen: [] });
   const [extension, me] = await Promise.all([scene.install(granted), scene.reweb.addSite()]);
   onTestFinished(extension.close);
   await signIn(extension, me);

@@ -1,0 +1,15 @@
+import type { Withdrawal } from "../core/queue.ts";
+
+/** What the popup and the set-up page say after Undo, Cancel or Remove. */
+export const WITHDRAWAL_WORDING: Record<Withdrawal, { heading: string; text: string }> = {
+  cancelled: { heading: "Cancelled", text: "It was not sent, and will not be tried again." },
+  undone: { heading: "Undone", text: "This page is no longer in your feed." },
+  stays: {
+    heading: "Still rewebbed",
+    text: "Nothing more is sent. To delete your reweb of this page, use the website.",
+  },
+  unknown: {
+    heading: "It may have arrived",
+    text: "It will not be tried again, but an earlier try got no answer. If it shows on the website, delete it there.",
+  },
+};
