@@ -137,18 +137,20 @@ test("two quotes that waited are both added, once, though an answer is lost", as
 });
 
 test.each([
-  ["is deleted", online, undefined, "undone", 0],
-  ["is reported as in doubt", offline, undefined, "unknown", 1],
-  ["stays if it was there before", online, "Old", "stays", 1],
-])("cancelled after a lost answer, the reweb %s", async (_, line, oldNote, result, left) => {
-  const { world, keep, queue } = scene();
-  if (oldNote) keep("a", { note: oldNote });
+  ["arrived", online, "stays"],
+  ["arrived, and the server is out of reach", offline, "unknown"],
+  ["never arrived", online, "cancelled"],
+])("cancelling after a try without an answer, which %s", async (_, line, result) => {
+  const { world, queue } = scene();
   const id = await queue.add(page("a"));
   world.after = offline;
   await queue.flush();
+  if (result === "cancelled") world.rewebs.clear();
+
   Object.assign(world, { before: line, after: online });
   expect(await queue.withdraw(id)).toBe(result);
-  expect(world.rewebs.size).toBe(left);
+  expect(world.requests).toEqual(["POST"]);
+  expect(world.state.queue).toEqual([]);
 });
 
 test("offline, everything waits; a refused entry stays without holding up the rest", async () => {

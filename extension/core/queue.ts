@@ -151,18 +151,11 @@ export function createQueue(store: Store, send: Send) {
     const entry = queue.find((item) => item.id === id);
     if (!entry) return "unknown";
     if (entry.found === undefined) return "cancelled";
-    return takeBackUnanswered(account, entry).catch(() => "unknown");
-  }
 
-  /** Asks the server what became of a try whose answer never came. */
-  async function takeBackUnanswered(account: Account | null, entry: QueuedReweb): Promise<Withdrawal> {
-    const rewebs = account && (await findRewebs(send, account, entry.url));
+    // A try got no answer. A reweb that is there now may be another device's, so it is not deleted.
+    const rewebs = account && (await findRewebs(send, account, entry.url).catch(() => undefined));
     if (!rewebs) return "unknown";
-    const [reweb] = rewebs;
-    if (!reweb) return "cancelled";
-
-    const hasOurWords = [entry.words, ...entry.earlier].some((words) => sameNoteAndTags(words, noteAndTagsOf(reweb)));
-    return entry.found === "nothing" && hasOurWords ? deleteReweb(account, reweb) : "stays";
+    return rewebs.length > 0 ? "stays" : "cancelled";
   }
 
   async function deleteReweb(account: Account | null, reweb: Reweb): Promise<"undone"> {

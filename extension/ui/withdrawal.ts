@@ -6,7 +6,7 @@ export const WITHDRAWAL_WORDING: Record<Withdrawal, { heading: string; text: str
   undone: { heading: "Undone", text: "This page is no longer in your feed." },
   stays: {
     heading: "Still rewebbed",
-    text: "Nothing more is sent. To delete your reweb of this page, use the website.",
+    text: "This page is in your feed, and nothing more is sent. You can delete it on the website.",
   },
   unknown: {
     heading: "It may have arrived",
