@@ -9,7 +9,7 @@ test("a connection that is lost right after its handshake is made again", async 
   let connections = 0;
   const server = createServer((socket) => {
     const isFirst = ++connections === 1;
-    socket.on("error", () => {}).write('INFO {"max_payload":1024,"proto":1}\r\n');
+    socket.on("error", () => {}).write('INFO {"version":"2.9.10","max_payload":1024,"proto":1}\r\n');
     socket.on("data", (bytes) => {
       const isHandshake = bytes.includes("CONNECT");
       if (isFirst && !isHandshake) socket.destroy();
