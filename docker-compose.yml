@@ -3,6 +3,9 @@ name: reweb
 
 x-settings: &settings
   REWEB_PUBLIC_URL: ${REWEB_PUBLIC_URL:?run infra/make-secrets.sh compose}
+  REWEB_NAME: ${REWEB_NAME:-reweb}
+  REWEB_CONTACT: ${REWEB_CONTACT:-}
+  REWEB_JOINING: ${REWEB_JOINING:-open}
   REWEB_METRICS_PORT: 9090
   REWEB_WEBMENTIONS: ${REWEB_WEBMENTIONS:-on}
   REWEB_WEBSUB_HUB: ${REWEB_WEBSUB_HUB:-}

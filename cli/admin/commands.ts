@@ -1,7 +1,7 @@
 import { Argument, type Command } from "commander";
 import type { Settings } from "../../shared/service/settings.ts";
 import type { AdminCommand } from "./command.ts";
-import { addListingCommands, addModerationCommands } from "./community-commands.ts";
+import { addInviteCommands, addListingCommands, addModerationCommands } from "./community-commands.ts";
 
 /** To add a command, write a file that exports `run`, and declare it here. The file is loaded only when it is run. */
 export function addAdminCommands(program: Command, settings: () => Settings): void {
@@ -30,6 +30,7 @@ export function addAdminCommands(program: Command, settings: () => Settings): vo
     .argument("<new>")
     .action(action(() => import("./move.ts")));
 
+  addInviteCommands(admin, action);
   addListingCommands(admin, action);
   addModerationCommands(admin, action);
 

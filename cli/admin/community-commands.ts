@@ -12,11 +12,39 @@ function jsonOption(): Option {
 }
 
 function limitOption(usual: number): Option {
-  return new Option("--limit <number>", "how many to print").default(usual).argParser((text) => {
-    const limit = Number(text);
-    if (Number.isInteger(limit) && limit >= 1 && limit <= MOST_LISTED) return limit;
-    throw new InvalidArgumentError(`Give a whole number from 1 to ${MOST_LISTED}.`);
+  return countOption("--limit <number>", "how many to print", { usual, most: MOST_LISTED });
+}
+
+function countOption(flags: string, description: string, { usual, most }: { usual: number; most: number }): Option {
+  return new Option(flags, description).default(usual).argParser((text) => {
+    const count = Number(text);
+    if (Number.isInteger(count) && count >= 1 && count <= most) return count;
+    throw new InvalidArgumentError(`Give a whole number from 1 to ${most}.`);
   });
+}
+
+/** The commands that let people in where REWEB_JOINING is `invite`. */
+export function addInviteCommands(admin: Command, action: ToAction): void {
+  admin
+    .command("invite")
+    .description("print a link with which somebody can join")
+    .addOption(countOption("--uses <number>", "how many sites may join with it", { usual: 1, most: 10_000 }))
+    .addOption(countOption("--days <number>", "how long it lasts", { usual: 7, most: 3650 }))
+    .addOption(reasonOption())
+    .action(action(() => import("./invite.ts")));
+
+  admin
+    .command("invites")
+    .description("list the invites that can still be used")
+    .addOption(jsonOption())
+    .action(action(() => import("./invites.ts")));
+
+  admin
+    .command("uninvite")
+    .description("withdraw an invite; whoever has joined with it stays")
+    .argument("<invite>", 'its link, its code, or the number that "reweb admin invites" prints')
+    .addOption(reasonOption())
+    .action(action(() => import("./uninvite.ts")));
 }
 
 /** The commands that show what goes on. */
@@ -60,7 +88,9 @@ export function addListingCommands(admin: Command, action: ToAction): void {
 
   admin
     .command("actions")
-    .description("list the bans, blocks, hides, removals and dismissals that were made or undone, newest first")
+    .description(
+      "list the invites, bans, blocks, hides, removals and dismissals that were made or undone, newest first",
+    )
     .addOption(limitOption(100))
     .addOption(jsonOption())
     .action(action(() => import("./actions.ts")));

@@ -18,6 +18,7 @@ export function addClientCommands(program: Command): void {
     .description("show that a website is yours, and save a key for it")
     .argument("<site>", "your website's address")
     .addOption(serverOption())
+    .option("--invite <invite>", "an invite's code, or its link, which also names the server")
     .option("--move", "move your site to this address, with its keys, rewebs and readers")
     .option("--no-wait", "check once, without waiting for Enter; run it again to check again")
     .action(joinSite);

@@ -1,5 +1,6 @@
 import { createInterface } from "node:readline";
 import { z } from "zod";
+import { parseInvite } from "../../shared/links/invite.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { printable } from "../terminal.ts";
 import { ApiError, type Connection, callApi } from "./api.ts";
@@ -17,10 +18,11 @@ const Verified = z.object({
 /** Who is joining. A member who moves has a key, and the address to move from. */
 interface Applicant extends Connection {
   movingFrom?: string;
+  invite?: string;
 }
 
 /** No change to the proof helps with these. */
-const FINAL_CODES = ["banned", "claim_invalid", "key_invalid", "scope_insufficient", "site_exists"];
+const FINAL_CODES = ["banned", "claim_invalid", "joining_closed", "key_invalid", "scope_insufficient", "site_exists"];
 
 const RETRY_ADVICE = "Run the same command again when the proof is in place; the tag stays the same.";
 
@@ -44,9 +46,13 @@ function isUnexpired(pending: PendingClaim): boolean {
 }
 
 async function register(applicant: Applicant, site: string): Promise<PendingClaim> {
-  const { server } = applicant;
-  const call = { method: "POST", path: "/api/register", json: { site_url: site } } as const;
-  const pending = { ...(await callApi(applicant, call, Registration)).body, server, typed_site: site };
+  const { server, invite } = applicant;
+  const call = { method: "POST", path: "/api/register", json: { site_url: site, invite } } as const;
+  return savePending({ ...(await callApi(applicant, call, Registration)).body, server, typed_site: site });
+}
+
+async function savePending(pending: PendingClaim): Promise<PendingClaim> {
+  const { server, typed_site: site } = pending;
   await updateConfig((config) => ({
     ...config,
     pending: [pending, ...config.pending.filter((other) => isUnexpired(other) && !isClaimFor(other, server, site))],
@@ -54,8 +60,10 @@ async function register(applicant: Applicant, site: string): Promise<PendingClai
   return pending;
 }
 
-async function verify({ server, claim }: PendingClaim): Promise<void> {
-  const { body } = await callApi({ server }, { method: "POST", path: "/api/verify", json: { claim } }, Verified);
+async function verify({ invite }: Applicant, { server, claim, already_joined }: PendingClaim): Promise<void> {
+  // Keys are revoked only once the person has been told that the site is a member.
+  const json = { claim, invite, only_new: !already_joined };
+  const { body } = await callApi({ server }, { method: "POST", path: "/api/verify", json }, Verified);
   const { site_url, api_key, feed_url, revoked_keys } = body;
   say(`Joined as ${site_url}. You can remove the proof now.`, "", `  Key:  ${api_key}`, `  Feed: ${feed_url}`, "");
   if (revoked_keys > 0) say(`Revoked ${revoked_keys} earlier ${revoked_keys === 1 ? "key" : "keys"}.`);
@@ -94,7 +102,7 @@ async function proveSite(applicant: Applicant, site: string, enterPressed?: () =
   say(...proofInstructions(pending, movingFrom));
   while (!enterPressed || (await enterPressed())) {
     try {
-      return await (movingFrom ? move(applicant, pending) : verify(pending));
+      return await (movingFrom ? move(applicant, pending) : verify(applicant, pending));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       const code = error instanceof ApiError ? error.code : undefined;
@@ -104,6 +112,8 @@ async function proveSite(applicant: Applicant, site: string, enterPressed?: () =
         say(...proofInstructions(pending, movingFrom));
         continue;
       }
+      if (code === "already_joined") pending = await savePending({ ...pending, already_joined: true });
+      if (code === "invite_required") throw withInviteAdvice(error);
       const worthRetrying = error.exitCode === EXIT.unreachable || (code && !FINAL_CODES.includes(code));
       if (!worthRetrying) throw error;
       if (!enterPressed) throw new Failure(`Not verified yet: ${error.message}\n${RETRY_ADVICE}`, error.exitCode);
@@ -111,6 +121,10 @@ async function proveSite(applicant: Applicant, site: string, enterPressed?: () =
     }
   }
   throw new Failure(`Not verified yet. ${RETRY_ADVICE}`);
+}
+
+function withInviteAdvice({ message }: Failure): Failure {
+  return new Failure(`${message}\nRun the same command with --invite and the invite's link; the tag stays the same.`);
 }
 
 async function movingMember(serverOption: string | undefined): Promise<Applicant> {
@@ -123,12 +137,14 @@ interface JoinOptions {
   server?: string;
   wait: boolean;
   move?: boolean;
+  invite?: string;
 }
 
 export async function joinSite(site: string, options: JoinOptions): Promise<void> {
+  const invite = options.invite === undefined ? undefined : parseInvite(options.invite);
   const applicant: Applicant = options.move
     ? await movingMember(options.server)
-    : { server: await chooseServer(options.server) };
+    : { server: await chooseServer(options.server ?? invite?.server), invite: invite?.code };
   if (applicant.movingFrom && isSameAddress(applicant.movingFrom, site)) {
     return say(`Your site is at ${applicant.movingFrom} already.`);
   }

@@ -1,3 +1,4 @@
+import type { InstanceInfo } from "../../shared/contracts/instance.ts";
 import type { Sql } from "../../shared/database/connect.ts";
 import type { Spend } from "../../shared/database/quotas.ts";
 import type { Fetcher } from "../../shared/outbound/fetcher.ts";
@@ -9,6 +10,7 @@ export interface Identity {
   fetcher: Fetcher;
   spend: Spend;
   publicUrl: string;
+  instance: InstanceInfo;
   /** For reads that need no key and may touch many rows. */
   costlyReads: Share;
   /** Call after a commit, so that its events are published at once. */

@@ -6,6 +6,7 @@ import { apiHandler } from "../../shared/http/api.ts";
 import { createFetcher } from "../../shared/outbound/fetcher.ts";
 import { startLoop } from "../../shared/service/async/loop.ts";
 import { createShare } from "../../shared/service/async/share.ts";
+import { describeInstance } from "../../shared/service/instance.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { createService } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
@@ -40,7 +41,8 @@ export function startIdentity(options: ServiceOptions): Service {
   ]);
   const spend = quotaSpender("identity", settings);
   const costlyReads = createShare(2, "Too many searches and long lists of members are being read.");
-  const identity = { sql: database.sql, fetcher, spend, publicUrl, costlyReads, wakeRelay: source.wake };
+  const instance = describeInstance(settings);
+  const identity = { sql: database.sql, fetcher, spend, publicUrl, instance, costlyReads, wakeRelay: source.wake };
   const handle = apiHandler([
     ...joiningRoutes(identity),
     ...siteRoutes(identity),

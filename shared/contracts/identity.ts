@@ -3,6 +3,7 @@ import { operation, paging } from "./operation.ts";
 import { nextCursor, profile, time } from "./records.ts";
 
 export const siteUrl = z.string().describe("A website's address. Without a scheme, it is https.");
+const invite = z.string().nullish();
 const clearable = z.string().nullish();
 
 export const siteList = z.object({ items: z.array(profile), next_cursor: nextCursor });
@@ -44,7 +45,9 @@ export const identityApi = {
     method: "post",
     path: "/api/register",
     summary: "Begin to join, or to recover a lost key",
-    body: z.object({ site_url: siteUrl }),
+    description:
+      "Where joining is not open, an address that is no member needs an invite, or the full key of a site that is moving there.",
+    body: z.object({ site_url: siteUrl, invite: invite.describe("An invite's code or link") }),
     answers: { 201: { description: "A token to publish, and a claim that lasts 7 days", schema: registration } },
   }),
   verify: operation({
@@ -55,6 +58,17 @@ export const identityApi = {
       "Every earlier key of the site is revoked. A failed check is a 422 and can be retried. For 10 minutes after it succeeds it can be repeated, which replaces the key that it issued.",
     body: z.object({
       claim: z.string(),
+      invite: invite.describe("For a claim that was registered without an invite, or whose invite has lapsed"),
+      only_new: z
+        .boolean()
+        .optional()
+        .describe("Answers 409 already_joined, and revokes nothing, if the site has become a member"),
+      same_key: z
+        .boolean()
+        .optional()
+        .describe(
+          "A repeat gives the same answer. The key is derived from the claim, so discard the claim afterwards.",
+        ),
       move: z
         .boolean()
         .optional()

@@ -1,16 +1,30 @@
 export type ProblemStatus = 400 | 401 | 403 | 404 | 405 | 408 | 409 | 410 | 413 | 422 | 429 | 431 | 500 | 503;
 
+/** One place where a proof was looked for. `found` and `advice` are whole sentences. */
+export interface Attempt {
+  place: string;
+  found: string;
+  advice: string;
+}
+
 /** A refusal that a person can act on: `code` is stable, and the message says what was wrong and what to do. */
 export class Problem extends Error {
   readonly status: ProblemStatus;
   readonly code: string;
   readonly retryAfterSeconds: number | undefined;
+  /** For a failed check of a site: the message's facts as a list. */
+  tried: Attempt[] | undefined;
 
   constructor(status: ProblemStatus, code: string, detail: string, retryAfterSeconds?: number) {
     super(detail);
     this.status = status;
     this.code = code;
     this.retryAfterSeconds = retryAfterSeconds;
+  }
+
+  withTried(tried: Attempt[] | undefined): this {
+    this.tried = tried;
+    return this;
   }
 }
 

@@ -37,11 +37,11 @@ export function preflight(request: Request): Response {
 }
 
 export function problemMessage(problem: Problem): { headers: Record<string, string>; body: string } {
-  const { status, code, message, retryAfterSeconds } = problem;
+  const { status, code, message, retryAfterSeconds, tried } = problem;
   const headers: Record<string, string> = { ...API_HEADERS, "content-type": "application/problem+json" };
   if (retryAfterSeconds) headers["retry-after"] = String(retryAfterSeconds);
   if (status === 401) headers["www-authenticate"] = "Bearer";
-  const body = { type: "about:blank", title: STATUS_CODES[status], status, code, detail: message };
+  const body = { type: "about:blank", title: STATUS_CODES[status], status, code, detail: message, tried };
   return { headers, body: JSON.stringify(body) };
 }
 

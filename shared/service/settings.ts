@@ -1,6 +1,7 @@
 import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
+import { JOINING_MODES } from "../contracts/instance.ts";
 import { parseSharedHost } from "../links/shared-hosts.ts";
 import { parseFetchAllow } from "../outbound/guard.ts";
 
@@ -50,6 +51,17 @@ function hubAddress(text: string): string | undefined {
   return text === url.origin ? text : url.href;
 }
 
+function displayName(text: string): string | undefined {
+  return text.length <= 80 && !/\p{Cc}/u.test(text) ? text : undefined;
+}
+
+/** Pages link to it, so it is an email address or a link of a harmless kind. */
+function contactAddress(text: string): string | undefined {
+  if (text.length > 300 || /[\s\p{Cc}<>"]/u.test(text)) return undefined;
+  const isEmail = /^(mailto:)?[^@:/]+@[^@:/]+$/.test(text);
+  return isEmail || (/^https?:\/\//.test(text) && URL.canParse(text)) ? text : undefined;
+}
+
 function dnsServer(text: string): string | undefined {
   const [, bracketed, plain, port] = /^(?:\[(.+)\]|([\d.]+))(?::(\d+))?$/.exec(text) ?? [];
   return isIP(bracketed ?? plain ?? text) && Number(port ?? 53) > 0 && Number(port ?? 53) < 65536 ? text : undefined;
@@ -81,6 +93,9 @@ const schema = z.object({
     isIP(text) || /^[\w.-]+$/.test(text) ? text : undefined,
   ).default("127.0.0.1"),
   REWEB_PUBLIC_URL: setting("an address like https://reweb.example", webAddress).optional(),
+  REWEB_NAME: setting("one line of at most 80 characters", displayName).default("reweb"),
+  REWEB_CONTACT: setting("an email address, or a link that starts with https://", contactAddress).optional(),
+  REWEB_JOINING: oneOf(...JOINING_MODES).default("open"),
   DATABASE_URL: setting("an address like postgres://user:password@host/database", (text) =>
     /^postgres(ql)?:\/\/\S*$/.test(text) ? text : undefined,
   ).optional(),

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { Agent, getGlobalDispatcher, setGlobalDispatcher } from "undici";
 import { expect, it, onTestFinished } from "vitest";
 import { run } from "../../cli/embedded/programs.ts";
-import { SETTING_NAMES } from "../../shared/service/settings.ts";
 import { installOneServer, type OneServer, SERVER_FILES } from "../deployment/one-server.ts";
 import { ROOT } from "../deployment/tools.ts";
 import { clientOf } from "../support/client.ts";
@@ -24,12 +23,14 @@ function trustUntilTestEnds(certificateFile: string): void {
 }
 
 async function invitedFriendsKey(server: OneServer): Promise<string> {
-  const printed = SETTING_NAMES.includes("REWEB_JOINING") ? await server.shell("reweb admin invite") : "";
+  const printed = await server.shell("reweb admin invite");
   const invite = /\/join\?invite=(\S+)/.exec(printed)?.[1];
   const website = await startWebsite();
   onTestFinished(website.close);
 
   const api = clientOf(server.url);
+  expect(printed).toContain(`${server.url}/join?invite=`);
+  expect((await api.post("/api/register", { site_url: website.url })).body.code).toBe("invite_required");
   const registered = await api.post("/api/register", { site_url: website.url, invite });
   expect(registered.status, registered.text).toBe(201);
   website.serve("/", `<!doctype html><title>Home</title>${registered.body.tag}`);

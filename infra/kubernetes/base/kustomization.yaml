@@ -19,6 +19,9 @@ configMapGenerator:
   # An overlay adds REWEB_PUBLIC_URL, POSTGRES_ADDRESS and NATS_ADDRESS.
   - name: reweb
     literals:
+      - REWEB_NAME=reweb
+      - REWEB_CONTACT=
+      - REWEB_JOINING=open
       - REWEB_METRICS_PORT=9090
       - REWEB_WEBMENTIONS=on
       # A hub at a private address also needs REWEB_FETCH_ALLOW, and a network policy that lets ingest reach it.

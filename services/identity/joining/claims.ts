@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import { createHmac, randomBytes } from "node:crypto";
 import { sha256 } from "../../../shared/contracts/digest.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { onlyRow, type Queryable, type Transaction } from "../../../shared/database/connect.ts";
@@ -11,17 +11,29 @@ export interface Claim {
   expires_at: Date;
   /** The key that this claim issued, once it has succeeded. */
   key_id: string | null;
+  /** How many earlier keys its first success revoked. */
+  revoked_keys: number | null;
+  invite_digest: string | null;
 }
 
-export async function createClaim(sql: Queryable, siteUrl: string): Promise<Claim & { secret: string }> {
+export async function createClaim(
+  sql: Queryable,
+  siteUrl: string,
+  inviteDigest: string | null,
+): Promise<Claim & { secret: string }> {
   const secret = `claim_${randomBytes(24).toString("hex")}`;
   const claim = onlyRow(
     await sql<Claim[]>`
-      insert into identity.claims (digest, token, site_url, expires_at)
-      values (${sha256(secret)}, ${randomBytes(16).toString("hex")}, ${siteUrl}, now() + interval '7 days')
+      insert into identity.claims (digest, token, site_url, expires_at, invite_digest)
+      values (${sha256(secret)}, ${randomBytes(16).toString("hex")}, ${siteUrl}, now() + interval '7 days', ${inviteDigest})
       returning *`,
   );
   return { ...claim, secret };
+}
+
+/** The key that a claim gives every time that it is verified with `same_key`. The stored digest does not reveal it. */
+export function keyOfClaim(secret: string): string {
+  return `reweb_${createHmac("sha256", secret).update("api key").digest("hex").slice(0, 48)}`;
 }
 
 export async function findClaim(sql: Queryable, digest: string): Promise<Claim | undefined> {
@@ -48,10 +60,11 @@ export function claimInvalid(): Problem {
  */
 export async function recordSuccess(tx: Transaction, claim: Claim, siteUrl: string, keyId: string): Promise<void> {
   await tx`
-    insert into identity.claims (digest, token, site_url, expires_at, key_id)
-    values (${claim.digest}, ${claim.token}, ${siteUrl}, ${claim.expires_at}, ${keyId})
+    insert into identity.claims (digest, token, site_url, expires_at, key_id, revoked_keys)
+    values (${claim.digest}, ${claim.token}, ${siteUrl}, ${claim.expires_at}, ${keyId}, ${claim.revoked_keys})
     on conflict (digest) do update
-    set expires_at = now() + interval '10 minutes', site_url = excluded.site_url, key_id = excluded.key_id`;
+    set expires_at = now() + interval '10 minutes', site_url = excluded.site_url, key_id = excluded.key_id,
+      revoked_keys = excluded.revoked_keys`;
 }
 
 /**

@@ -1,12 +1,12 @@
 import type { z } from "zod";
 import { sha256 } from "../../../shared/contracts/digest.ts";
-import type { registration, verification } from "../../../shared/contracts/identity.ts";
+import type { identityApi, registration, verification } from "../../../shared/contracts/identity.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
 import { feedUrl, otherWwwSpelling, parseSiteUrl } from "../../../shared/links/site.ts";
 import { lockBansShared, refuseIfBanned } from "../bans/bans.ts";
 import type { Identity } from "../context.ts";
-import { emitKeysChanged, issueKey, revokeKeys } from "../keys/store.ts";
+import { emitKeysChanged, hasKey, issueKey, revokeKeys } from "../keys/store.ts";
 import {
   emitProfile,
   findMovedSite,
@@ -17,23 +17,36 @@ import {
   updateSite,
 } from "../sites/store.ts";
 import { acceptsDescription, checkProof, isHttps, refuseWeakProof } from "./checks.ts";
-import { createClaim, recordSuccess, requireClaim } from "./claims.ts";
+import { createClaim, keyOfClaim, recordSuccess, requireClaim } from "./claims.ts";
+import { admitNewSite, isFromMember, refuseUninvited } from "./door.ts";
+import { inviteDigest } from "./invites.ts";
 import { releaseFormerName } from "./name-release.ts";
 import { countNewSite } from "./new-sites.ts";
 import { verificationTag } from "./proofs/finding.ts";
 import type { Proven } from "./proofs/prove.ts";
 
 type Verification = z.output<typeof verification>;
+type RegisterBody = z.output<typeof identityApi.register.body>;
+type VerifyBody = z.output<typeof identityApi.verify.body>;
 
-export async function register({ sql, fetcher }: Identity, typedUrl: string): Promise<z.output<typeof registration>> {
-  const site_url = parseSiteUrl(typedUrl);
+export async function register(
+  identity: Identity,
+  request: Request,
+  body: RegisterBody,
+): Promise<z.output<typeof registration>> {
+  const { sql, fetcher } = identity;
+  const site_url = parseSiteUrl(body.site_url);
   if (!fetcher.allowsSite(site_url)) {
-    const detail = `This reweb does not take ${site_url} as a site, since its host is an IP address. Register a domain name.`;
+    const detail = `This reweb does not take ${site_url} as a site, since its host is an IP address. Use a domain name.`;
     throw new Problem(422, "address_refused", detail);
   }
   await refuseIfBanned(sql, site_url);
+
+  const invite = inviteDigest(body.invite);
+  if (!(await isFromMember(identity, request))) await refuseUninvited(identity, site_url, [invite]);
+
   const [{ token, secret, expires_at }, site, similar, mover] = await Promise.all([
-    createClaim(sql, site_url),
+    createClaim(sql, site_url, invite),
     findSite(sql, site_url),
     findSite(sql, otherWwwSpelling(site_url)),
     findMovedSite(sql, site_url),
@@ -58,12 +71,16 @@ function addressIfShown(site: Site | undefined): string | null {
 
 /**
  * Checks a claim's proof, issues a key and revokes the site's earlier keys. A claim with a `key_id` has succeeded
- * already: repeating it needs no proof, and replaces only that key.
+ * already: repeating it needs no proof, and replaces only that key, or with `same_key` changes nothing.
  */
-export async function verify(identity: Identity, secret: string): Promise<Verification> {
-  const { sql, spend, publicUrl } = identity;
-  const submitted = await requireClaim(sql, sha256(secret.trim()));
+export async function verify(identity: Identity, body: VerifyBody): Promise<Verification> {
+  const { sql, spend, publicUrl, instance } = identity;
+  const secret = body.claim.trim();
+  const submitted = await requireClaim(sql, sha256(secret));
   await refuseIfBanned(sql, submitted.site_url);
+  const invites = [submitted.invite_digest, inviteDigest(body.invite)];
+  await refuseUninvited(identity, submitted.site_url, invites);
+
   const proof = submitted.key_id
     ? { siteUrl: submitted.site_url, byDescription: false }
     : await checkProof(identity, submitted);
@@ -73,7 +90,18 @@ export async function verify(identity: Identity, secret: string): Promise<Verifi
     const { site, created } = await lockSiteForJoining(tx, siteUrl);
     // Read the claim again under the site's lock, since a concurrent verification may have used or revoked it.
     const claim = await requireClaim(tx, submitted.digest);
-    if (created) await countNewSite(tx, spend, site);
+    if (created) {
+      await admitNewSite(tx, instance, invites);
+      await countNewSite(tx, spend, site);
+    } else if (body.only_new && !claim.key_id) {
+      throw joinedMeanwhile(site);
+    }
+
+    const fixedKey = body.same_key ? keyOfClaim(secret) : undefined;
+    if (fixedKey && (await hasKey(tx, site.site_id, fixedKey))) {
+      return toVerification(site, fixedKey, claim.revoked_keys ?? 0, publicUrl);
+    }
+
     if (!claim.key_id && isHttps(site) && !siteUrl.startsWith("https:")) {
       const detail = `This site was verified over https, and is not verified again over http. Register ${site.site_url}.`;
       throw new Problem(422, "address_refused", detail);
@@ -81,11 +109,16 @@ export async function verify(identity: Identity, secret: string): Promise<Verifi
     if (!claim.key_id) await refuseWeakProof(tx, proof, created ? undefined : site);
     const proven = claim.key_id ? site : await markVerified(tx, site, proof, publicUrl);
     const revoked = await revokeKeys(tx, site.site_id, claim.key_id ?? undefined);
-    const key = await issueKey(tx, site.site_id, "Issued on verifying");
-    await recordSuccess(tx, claim, proven.site_url, key.id);
+    const key = await issueKey(tx, site.site_id, "Issued on verifying", "full", fixedKey);
+    await recordSuccess(tx, { ...claim, revoked_keys: claim.revoked_keys ?? revoked }, proven.site_url, key.id);
     await emitKeysChanged(tx, site.site_id);
     return toVerification(proven, key.api_key, revoked, publicUrl);
   });
+}
+
+function joinedMeanwhile({ name }: Site): Problem {
+  const detail = `${name} has become a member since you began. Nothing has changed yet: checking again gives you a new key, and revokes every earlier one.`;
+  return new Problem(409, "already_joined", detail);
 }
 
 /** Issues a key for a site that the operator trusts, and creates the site if it is new. */

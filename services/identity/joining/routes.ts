@@ -1,4 +1,5 @@
 import { identityApi as api } from "../../../shared/contracts/identity.ts";
+import { instanceApi } from "../../../shared/contracts/instance.ts";
 import { type Route, route } from "../../../shared/http/api.ts";
 import { clientNetwork } from "../../../shared/http/client-address.ts";
 import { json } from "../../../shared/http/responses.ts";
@@ -19,12 +20,16 @@ export function joiningRoutes(identity: Identity): Route[] {
   }
 
   return [
-    route(api.register, async (call) => json(await register(identity, (await call.body()).site_url), 201)),
+    route(instanceApi.getInstance, async () => json(identity.instance)),
+
+    route(api.register, async (call) => json(await register(identity, call.request, await call.body()), 201)),
 
     route(api.verify, async (call) => {
-      const { claim, move } = await call.body();
+      const body = await call.body();
       const done = beginVerifying(clientNetwork(call.meta.client));
-      const verification = await (move ? moveSite(call.request, claim) : verify(identity, claim)).finally(done);
+      const verification = await (body.move ? moveSite(call.request, body.claim) : verify(identity, body)).finally(
+        done,
+      );
       identity.wakeRelay();
       return json(verification);
     }),

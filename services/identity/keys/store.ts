@@ -32,6 +32,10 @@ export async function hasFullKey(tx: Transaction, siteId: string): Promise<boole
   return (await digestsOf(tx, siteId)).some((digest) => scopeOf(digest) === "full");
 }
 
+export async function hasKey(tx: Transaction, siteId: string, apiKey: string): Promise<boolean> {
+  return (await digestsOf(tx, siteId)).includes(sha256(apiKey));
+}
+
 export async function refuseTooManyKeys(tx: Transaction, siteId: string): Promise<void> {
   if ((await digestsOf(tx, siteId)).length < MAX_KEYS) return;
   throw new Problem(409, "too_many_keys", `A site may have ${MAX_KEYS} keys. Revoke one that you no longer use.`);
@@ -42,9 +46,9 @@ export async function issueKey(
   siteId: string,
   name: string | null,
   scope: Scope = "full",
+  api_key = `reweb_${randomBytes(24).toString("hex")}`,
 ): Promise<Key & { api_key: string }> {
   await refuseTooManyKeys(tx, siteId);
-  const api_key = `reweb_${randomBytes(24).toString("hex")}`;
   const digest = storedDigest(sha256(api_key), scope);
   const key = onlyRow(
     await tx<Key[]>`

@@ -1,6 +1,7 @@
 import type { Queryable } from "../../../shared/database/connect.ts";
 
-export type Action = "ban" | "unban" | "hide" | "unhide" | "block" | "unblock" | "remove" | "dismiss";
+export type Action =
+  "ban" | "unban" | "hide" | "unhide" | "block" | "unblock" | "remove" | "dismiss" | "invite" | "uninvite";
 
 interface RecordedAction {
   at: Date;

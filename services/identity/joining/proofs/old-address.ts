@@ -28,7 +28,8 @@ export async function proveOldAddress(fetcher: Fetcher, move: Move, rules: Proof
       // Advice about a redirect would tell the member to register the other address, which is no help here.
       error.code === "redirected_elsewhere" ? `${from} now redirects to another address.` : error.message,
     ];
-    throw new Problem(422, "old_address_unproven", sentences.join(" "));
+    const tried = error.tried?.map((attempt) => ({ ...attempt, advice: "" }));
+    throw new Problem(422, "old_address_unproven", sentences.join(" ")).withTried(tried);
   }
 }
 

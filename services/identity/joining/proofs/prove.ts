@@ -1,7 +1,7 @@
-import { Problem } from "../../../../shared/contracts/problem.ts";
+import { type Attempt, Problem } from "../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import type { Fetcher } from "../../../../shared/outbound/fetcher.ts";
-import type { Finding, Proof } from "./finding.ts";
+import type { Failure, Finding, Proof } from "./finding.ts";
 import { checkTag } from "./tag.ts";
 import { checkTxt, txtName, txtRecord } from "./txt-record.ts";
 import { checkFile, WELL_KNOWN_PATH } from "./well-known.ts";
@@ -30,7 +30,7 @@ export async function proveOwnership(
   const { hostname, pathname } = new URL(siteUrl);
   if (!fetcher.allowsSite(siteUrl)) {
     const detail = `${hostname} is an IP address that this server does not take as a site, so nothing was fetched.`;
-    throw new Problem(422, "address_refused", `${detail} Register the site by its domain name.`);
+    throw new Problem(422, "address_refused", `${detail} Use the site's domain name.`);
   }
   const httpsUrl = `https://${siteName(siteUrl)}`;
   const provenUrl = (proof: Proof) => (proof.overHttps ? httpsUrl : siteUrl);
@@ -66,7 +66,20 @@ export async function proveOwnership(
     acceptsDescription && "On a hosted blog, put the token in the blog's tagline or description.",
     ...others.map((other) => other.found),
   ];
-  throw new Problem(422, page?.code ?? "tag_missing", sentences.filter(Boolean).join(" "));
+  const tried = toAttempts(failures, httpsOnly && siteUrl !== httpsUrl ? useHttps : "");
+  throw new Problem(422, page?.code ?? "tag_missing", sentences.filter(Boolean).join(" ")).withTried(tried);
+}
+
+/** In the order in which they are checked. */
+const PLACES = ["The home page", "The text file", "The DNS record"];
+
+/** Only the page's failure comes with advice, since most people never meant to use the other two. */
+function toAttempts(failures: Failure[], furtherAdvice: string): Attempt[] {
+  return failures.map(({ found, advice }, index) => ({
+    place: PLACES[index] ?? "",
+    found,
+    advice: index === 0 ? `${advice} ${furtherAdvice}`.trim() : "",
+  }));
 }
 
 /** The first accepted proof, or undefined once every check has ended without one. */
