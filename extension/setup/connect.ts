@@ -1,5 +1,6 @@
+import type { InstanceInfo } from "../../shared/contracts/instance.ts";
 import { hasCode, send } from "../core/api.ts";
-import { fetchInstance, type Instance } from "../core/instance.ts";
+import { fetchInstance } from "../core/instance.ts";
 import { sendCommand } from "../core/messages.ts";
 import { type PastedCode, parseInvite, parsePairing } from "../core/pasted.ts";
 import { parseServer } from "../core/server-address.ts";
@@ -96,7 +97,7 @@ function stepForm(label: string, busyLabel: string, action: () => Promise<void>,
   return form(() => run(action, submit, busyLabel), ...fields, line, h("div", {}, submit));
 }
 
-function joiningRule({ name, contact, joining }: Instance): string {
+function joiningRule({ name, contact, joining }: InstanceInfo): string {
   if (joining === "open") return "";
   const rule = joining === "invite" ? `Joining ${name} takes an invite.` : `${name} is not taking new members.`;
   const ask = contact ? ` To ask its operator: ${contact}` : "";

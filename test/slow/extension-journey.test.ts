@@ -40,6 +40,8 @@ describeWith(chromiumNeed, "a newcomer's journey", () => {
 
     await eventually(async () => expect(await (await fetch(feedUrl)).text()).toContain(`<link>${url}</link>`));
     await eventually(async () => expect((await reweb.get("/")).text).toContain("How tides work"), 120_000);
+    // A member's front page is their home feed, so look as a visitor.
+    await site.context().clearCookies();
     await site.goto(reweb.url);
     expect(await site.getByRole("link", { name: "How tides work", exact: true }).getAttribute("href")).toBe(url);
   });

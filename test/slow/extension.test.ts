@@ -1,6 +1,8 @@
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { createInvite } from "../../services/identity/joining/invites.ts";
 import { moveWithoutProof } from "../../services/identity/joining/move.ts";
 import { block } from "../../services/ingest/moderation/blocks.ts";
+import { inviteLink } from "../../shared/links/invite.ts";
 import { chromiumNeed } from "../support/browser.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
@@ -8,9 +10,10 @@ import { type Extension, heading, press } from "../support/extension/chromium.ts
 import { expectAccessible, rewebsOf, useScene } from "../support/extension/scene.ts";
 import { exportFile, importAll } from "../support/imports.ts";
 import { describeWith } from "../support/needs.ts";
+import { startReweb } from "../support/reweb.ts";
 
 describeWith(chromiumNeed, "the extension's popup", () => {
-  const scene = useScene();
+  const scene = useScene({ REWEB_JOINING: "invite", REWEB_NAME: "Kite club" });
   let extension: Extension;
   let me: Member;
   beforeAll(async () => {
@@ -265,19 +268,51 @@ describeWith(chromiumNeed, "the extension's popup", () => {
     await extension.setup.getByRole("link", { name: `${scene.reweb.url}/feed/moved.example` }).waitFor();
   });
 
-  test("set-up names a member that differs by www. before the proof, and takes a pairing link", async () => {
+  test("set-up takes an invite, names a member that differs by www. before the proof, and takes a pairing link", async () => {
     const { setup } = extension;
     const twin = await scene.reweb.addSite("www.twin.example");
     await extension.closePopup();
     await setup.bringToFront();
     await press(setup, "Sign out");
     await setup.getByLabel("Your website").fill("twin.example");
+    await setup.getByRole("status").getByText("Joining Kite club takes an invite.").waitFor();
+    expect(await setup.getByRole("link", { name: "Privacy" }).getAttribute("href")).toBe(`${scene.line.url}/about`);
+    await press(setup, "Join");
+    await setup.getByRole("alert").getByText("takes an invite").waitFor();
+    await expectAccessible(setup);
+    const { code } = await createInvite(scene.reweb.sql, { uses: 1, days: 1 });
+    await setup.getByLabel("Invite").fill(inviteLink(scene.line.url, code));
     await press(setup, "Join");
     await setup.getByText("www.twin.example is already a member").waitFor();
 
     await press(setup, "Start again");
+    await setup.getByLabel("Your website").fill(scene.website.url);
+    await setup.getByLabel("Invite").fill(code);
+    await press(setup, "Join");
+    scene.website.serve("/", `<!doctype html><title>Home</title>${await setup.getByText("<meta").textContent()}`);
+    await press(setup, "Check my site");
+    await heading(setup, `You reweb as 127.0.0.1:${scene.website.port}`);
+
+    await press(setup, "Sign out");
     await setup.getByLabel("Server").fill("");
     await extension.connect((await twin.post("/api/pairings", {})).body.url);
     await heading(setup, "You reweb as www.twin.example");
+  });
+
+  test("set-up says that a reweb is closed, and lets its members prove their site again", async () => {
+    const { setup } = extension;
+    const closed = await startReweb({ REWEB_JOINING: "closed" });
+    onTestFinished(closed.stop);
+    await closed.addSite("member.example");
+    await press(setup, "Sign out");
+    await setup.getByLabel("Server").fill(closed.url);
+    await setup.getByLabel("Your website").fill("stranger.example");
+    await setup.getByRole("status").getByText("is not taking new members").waitFor();
+    await press(setup, "Join");
+    await setup.getByRole("alert").getByText("no new members").waitFor();
+
+    await setup.getByLabel("Your website").fill("member.example");
+    await press(setup, "Join");
+    await heading(setup, "Prove that member.example is yours");
   });
 });
