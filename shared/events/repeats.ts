@@ -21,11 +21,18 @@ export async function beginCountingRepeats(tx: Transaction): Promise<void> {
   await tx`select set_config('reweb.counts_repeats', 'on', true)`.execute();
 }
 
+/** A condition on two rows: same page, same site. The second test is written so that only the hash's index can serve. */
+function isSameShare(sql: Queryable, service: Counter, first: string, second: string): Fragment {
+  const share = (row: string) => sql`(${sql(row)}.page_id, ${sql(row)}.site_url)`;
+  return sql`${sql(service)}.share_hash${share(first)} = ${sql(service)}.share_hash${share(second)}
+    and ${share(first)} is not distinct from ${share(second)}`;
+}
+
 /** A condition on the row called `items`: its site has no later reweb of the page. */
 export function isSitesLatest(sql: Queryable, service: Counter): Fragment {
   return sql`not exists (
     select from ${sql(service)}.items later
-    where later.page_id = items.page_id and later.site_url = items.site_url and (later.at, later.id) > (items.at, items.id)
+    where ${isSameShare(sql, service, "later", "items")} and (later.at, later.id) > (items.at, items.id)
     offset 0
   )`;
 }
@@ -50,8 +57,8 @@ export async function adjustRepeats(
         group by page, site_url
       ) share, lateral (
         select count(*) as now_has from (
-          select from ${tx(service)}.items where page_id = share.page_id and site_url = share.site_url
-          order by page_id, site_url, at, id limit greatest(gained, 0) + 1
+          select from ${tx(service)}.items where ${isSameShare(tx, service, "items", "share")}
+          limit greatest(gained, 0) + 1
         ) enough
       ) site
       where gained <> 0 group by page_id

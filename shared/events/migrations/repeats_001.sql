@@ -3,7 +3,11 @@
 -- pages.count is the number of rewebs, as release 0.1.0 keeps it. repeats is how many of them are not their site's only
 -- or latest one of the page. Null is 0.
 alter table pages add column repeats int;
-create index on items (page_id, site_url, at, id);
+
+-- Finds a site's rewebs of a page. An index of the two columns themselves takes 100 bytes more for each reweb.
+create function share_hash(page_id bytea, site_url text) returns bigint language sql immutable
+return hashtextextended((encode(page_id, 'hex') || site_url) collate "C", 0);
+create index on items (share_hash(page_id, site_url), at, id);
 
 create function site_count(count int, repeats int) returns int language sql immutable
 return greatest(1, count - coalesce(repeats, 0));
