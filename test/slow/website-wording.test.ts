@@ -119,4 +119,20 @@ describeWith(chromiumNeed, "what the website says", () => {
       expect(await page.getByLabel(label).inputValue()).toBe("not an address");
     }
   });
+
+  test("a tag's new name outlives a revoked key", async () => {
+    const { site, page } = await newMember();
+    await site.reweb(LINK, { tags: ["sea"] });
+    await page.goto("/settings/tags?from=sea");
+    await page.getByLabel("New name").fill("coast");
+
+    const { id } = (await site.get("/api/keys")).body.items[0];
+    const { api_key } = (await site.post("/api/keys", {})).body;
+    await site.send("DELETE", `/api/keys/${id}`);
+    await eventually(async () => expect((await site.get("/api/tags")).status).toBe(401));
+    await press(page, "Rename or merge");
+    await page.getByLabel("Your key").fill(api_key);
+    await press(page, "Sign in and send it");
+    expect(await page.locator("a.tag").allInnerTexts()).toEqual(["coast 1"]);
+  });
 });
