@@ -111,7 +111,10 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     await press(page, "Publish the ticked links");
     expect(await titles()).toEqual(["Rye"]);
     await page.goto("/settings/imports");
-    const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Markdown").click()]);
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      page.getByText("Markdown", { exact: true }).click(),
+    ]);
     expect((await (await download.createReadStream()).toArray()).join("")).toContain("https://example.com/rye");
     await page.getByText("Undo", { exact: true }).click();
     await press(page, "Undo this import");

@@ -9,7 +9,14 @@ const API_WORDING =
 
 /** Refusals that only the command line, another protocol or a malformed request can meet. */
 const NEVER_ON_A_PAGE = /\/protocols\/|http\/unreadable|http\/server|stats\/hiding/;
-const CODES_NEVER_ON_A_PAGE = ["json_invalid", "route_unknown", "ban_unknown", "block_unknown", "report_unknown"];
+const CODES_NEVER_ON_A_PAGE = [
+  "json_invalid",
+  "route_unknown",
+  "ban_unknown",
+  "block_unknown",
+  "invite_unknown",
+  "report_unknown",
+];
 
 const TEXT = /"(?:[^"\\\n]|\\.)*"|`[^`]*`|'[^'\n]*'/.source;
 const REFUSAL = new RegExp(
