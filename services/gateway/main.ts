@@ -1,5 +1,6 @@
 import { type Handler, pathOf } from "../../shared/http/handler.ts";
 import { observed } from "../../shared/http/observe.ts";
+import { describeInstance } from "../../shared/service/instance.ts";
 import type { DataService } from "../../shared/service/names.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
@@ -17,7 +18,7 @@ export function startGateway(
 ): Service {
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
   const api = apiRouter({ services, publicUrl, rateLimits: settings.REWEB_RATE_LIMITS === "on" });
-  const pages = website(api.handle, publicUrl, log);
+  const pages = website(api.handle, publicUrl, log, describeInstance(settings));
   const embeds = embedRoutes(api.handle, publicUrl);
   const handle: Handler = (request, meta) => {
     if (api.serves(request)) return api.handle(request, meta);

@@ -141,7 +141,7 @@ test.each([
   home.serve("/", textsOf(proof, ".copyable")[0] ?? "");
   const welcome = await visitor.press(leaves ? await visitor.open("/join") : proof, "Check my site");
   expect(valuesIn(welcome.document)).toMatchObject(typed);
-  expect([...visitor.jar.keys()]).toEqual(["reweb_key"]);
+  expect([...visitor.jar.keys()].sort()).toEqual(["reweb_key", ...(leaves ? ["reweb_next"] : []), "reweb_welcome"]);
   expect(textOf(await visitor.press(welcome, "Reweb"), ".note")).toBe(note);
 });
 

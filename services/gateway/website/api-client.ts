@@ -22,10 +22,10 @@ export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api
     if (response.ok) return response;
     const movedFeed = response.status === 301 && /\/feed\/.*/.exec(response.headers.get("location") ?? "")?.[0];
     if (movedFeed && mayFollow) return call(movedFeed, init, false);
-    const { status, code, detail } = await response.json().catch(() => ({}));
+    const { status, code, detail, tried } = await response.json().catch(() => ({}));
     if (typeof detail !== "string" || status === 500) throw serviceUnavailable();
     const message = refusalForVisitors(code, detail);
-    throw new Problem(status, code, message, Number(response.headers.get("retry-after")) || undefined);
+    throw new Problem(status, code, message, Number(response.headers.get("retry-after")) || undefined).withTried(tried);
   }
 
   async function read<T>(pending: Promise<Response>): Promise<T> {

@@ -1,4 +1,5 @@
 import type { Child } from "hastscript";
+import type { InstanceInfo } from "../../../shared/contracts/instance.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { cut, oneLine, storable } from "../../../shared/contracts/text.ts";
 import { readBytes } from "../../../shared/http/input.ts";
@@ -11,12 +12,13 @@ export interface Context {
   request: Request;
   url: URL;
   publicUrl: string;
+  instance: InstanceInfo;
   cookies: CookieJar;
   /** What a POST sent. For an upload, whose body is left to its handler, this is the query. */
   form: URLSearchParams;
   /** Sends the visitor's key, if they are signed in. */
   readonly api: Api;
-  apiWith(key: string): Api;
+  apiWith(key?: string): Api;
 }
 
 export interface Page {

@@ -34,6 +34,25 @@ const COOKIES = {
   claim: { days: 7, schema: pendingClaim },
   /** The claim for the address that the member is moving to. It is kept apart, so that it cannot make a second site. */
   move: { days: 7, schema: pendingClaim },
+  /** Claims for other addresses, newest first. Their tags may be published, or their pages open in other tabs. */
+  shelved: { days: 7, schema: z.array(pendingClaim) },
+  invite: { days: 7, schema: z.string() },
+  /** Why the latest check failed. The check redirects, so that going back to its answer sends no form again. */
+  failed: {
+    days: 10 * MINUTE_IN_DAYS,
+    schema: z.object({
+      claim: z.string(),
+      status: z.literal([403, 409, 422]),
+      code: z.string(),
+      message: z.string(),
+      tried: z.array(z.object({ place: z.string(), found: z.string(), advice: z.string() })).optional(),
+    }),
+  },
+  /** What the latest check gave, so that the welcome page can be reloaded. */
+  welcome: {
+    days: 30 * MINUTE_IN_DAYS,
+    schema: z.object({ site_url: siteUrl, api_key: z.string(), feed_url: z.string(), revoked_keys: z.int() }),
+  },
   /** A new key or code, kept for a while so that reloading its page shows it again and makes no other. */
   made: {
     days: 10 * MINUTE_IN_DAYS,
@@ -92,6 +111,7 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
       write(name, "");
       // Signing out leaves no other key behind.
       if (name === "key" && values[fullName("made")]) write("made", "");
+      if (name === "key" && values[fullName("welcome")]) write("welcome", "");
     },
     changes: () => [...changes.values()],
   };

@@ -68,9 +68,10 @@ function visitorsLinks({ holdsDraft }: Page) {
   return { signIn: "/sign-in", join: { href: "/join" } };
 }
 
-function siteHeader({ cookies, url }: Context, page: Page) {
+function siteHeader({ cookies, url, instance }: Context, page: Page) {
   const session = cookies.get("key");
   const { signIn, join } = visitorsLinks(page);
+  const joinLink = instance.joining === "closed" ? undefined : h("a.main-action", join, "Join");
   const personal: [string, string][] = session
     ? [
         [sitePath(session.site_url), "Your page"],
@@ -81,7 +82,7 @@ function siteHeader({ cookies, url }: Context, page: Page) {
   return h("header.site-header", [
     h("a.wordmark", { href: "/" }, h("img", { src: "/icon.svg", alt: "", width: 28, height: 28 }), "reweb"),
     navigation("Main", current, [["/search", "Search"], ["/members", "Members"], ...personal]),
-    session ? h("a.main-action", { href: "/share" }, "Share") : h("a.main-action", join, "Join"),
+    session ? h("a.main-action", { href: "/share" }, "Share") : joinLink,
   ]);
 }
 

@@ -1,3 +1,4 @@
+import type { InstanceInfo } from "../../../shared/contracts/instance.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { otherMethod } from "../../../shared/http/api.ts";
 import type { Handler } from "../../../shared/http/handler.ts";
@@ -29,7 +30,7 @@ const SECURITY_HEADERS = {
 };
 
 /** The website: a client of `api` like any other, with no data of its own. */
-export function website(api: Handler, publicUrl: string, log: Log): Handler {
+export function website(api: Handler, publicUrl: string, log: Log, instance: InstanceInfo): Handler {
   const tables: Routes[] = [...Object.values(pages), extensionRoutes(publicUrl, log), staticFileRoutes(publicUrl)];
   const routes: Routes = Object.assign({}, ...tables);
   const wildcards = Object.keys(routes).filter((path) => path.endsWith("}"));
@@ -49,6 +50,7 @@ export function website(api: Handler, publicUrl: string, log: Log): Handler {
       request,
       url,
       publicUrl,
+      instance,
       cookies,
       form: new URLSearchParams(),
       apiWith,

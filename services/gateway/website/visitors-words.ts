@@ -21,6 +21,9 @@ const MESSAGES = new Map([
 /** Phrases that are replaced in any message, so that its details are kept. */
 const PHRASES: [RegExp, string][] = [
   [/ Stop following this feed\./, ""],
+  [/(?<=[,:] |or )register (?=http)/g, "use "],
+  [/\bRegister (?=http|a site)/g, "Use "],
+  [/Each registration has its own token/, "That one is from another attempt to join"],
   [/^via must be /, "Via must be "],
   [/^post_url must be /, "Your post must be "],
   [/^The body (?=broke|is larger|did not|arrived)/, "What you sent "],

@@ -1,4 +1,5 @@
 import { h } from "hastscript";
+import type { Joining } from "../../../../shared/contracts/instance.ts";
 import { heroPicture } from "../components/hero-picture.ts";
 import type { Context, Page } from "../context.ts";
 import { trendingSection } from "./trending.ts";
@@ -11,34 +12,45 @@ const STEPS = [
   ["Follow people", "Read what they share and say, here or in any feed reader, as it comes or once a day."],
 ];
 
+const MAIN_ACTIONS: Record<Joining, { href: string; text: string }> = {
+  open: { href: "/join", text: "Join with your website" },
+  invite: { href: "/join", text: "Join with an invite" },
+  closed: { href: "/sign-in", text: "Sign in" },
+};
+
 /** The front page for somebody who is not signed in. */
 export async function introductionPage(context: Context): Promise<Page> {
   const { feed, content } = await trendingSection(context, "/", PAGES_SHOWN);
-  return { title: "The retweet for the web", feed, main: [hero(), h("section", content), howToJoin()] };
+  const { joining } = context.instance;
+  return {
+    title: "The retweet for the web",
+    feed,
+    main: [hero(joining), h("section", content), joining === "closed" ? undefined : howToJoin(joining)],
+  };
 }
 
-function hero() {
+function hero(joining: Joining) {
+  const { href, text } = MAIN_ACTIONS[joining];
   return h("div.hero", [
     h("div", [
       h("h1", "Good links, passed on by ", h("em", "people with websites")),
       h("p.lead", "reweb is the retweet for the web: share pages under your own site's name, and see who else did."),
-      h(
-        "p.buttons",
-        h("a.button", { href: "/join" }, "Join with your website"),
-        h("a.button.quiet", { href: "/members" }, "Find people to follow"),
-      ),
+      h("p.buttons", h("a.button", { href }, text), h("a.button.quiet", { href: "/members" }, "Find people to follow")),
     ]),
     heroPicture(),
   ]);
 }
 
-function howToJoin() {
+function howToJoin(joining: Joining) {
   return h("section", [
     h("h2", "How it works"),
     h(
       "ol.how",
       STEPS.map(([heading, text]) => h("li", h("h3", heading), h("p", text))),
     ),
-    h("p.buttons", h("a.button", { href: "/join" }, "Start with your address")),
+    h(
+      "p.buttons",
+      h("a.button", { href: "/join" }, joining === "invite" ? "Start with your invite" : "Start with your address"),
+    ),
   ]);
 }

@@ -1,124 +1,126 @@
-import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
+import type { Profile } from "../../../../shared/contracts/records.ts";
 import { parseSiteUrl, siteName } from "../../../../shared/links/site.ts";
-import { catchProblem } from "../api-client.ts";
-import { addressWarning } from "../components/address-warning.ts";
-import { button, errorNotice, field, postForm, URL_INPUT } from "../components/forms.ts";
-import { joinSteps } from "../components/navigation.ts";
-import { waysToProve } from "../components/proof-help.ts";
-import { date } from "../components/text.ts";
+import { briefly, catchProblem } from "../api-client.ts";
 import { type Context, type Page, type PageResult, type Routes, readForm, readQuery } from "../context.ts";
-import type { Cookie } from "../cookies.ts";
-import { localPath } from "../paths.ts";
+import { MAX_REDIRECT_LENGTH } from "../forms/stamp.ts";
+import { type Claim, claimOf, forgetClaim, shelveClaim, takeUpClaim } from "../joining/claims.ts";
+import { latestFailure, rememberFailure } from "../joining/failed-check.ts";
+import { addressPage, proofPage, provenPage } from "../joining/views.ts";
+import { localPath, withQuery } from "../paths.ts";
 import { sharePath, valuesFromForm } from "../share-values.ts";
-import { MOVE_PATH } from "./settings/move.ts";
-import { signInForm } from "./sign-in.ts";
-import { type Verification, welcomePage } from "./welcome.ts";
+import { latestWelcome, showWelcome, type Verification, welcomePage, welcomePath } from "./welcome.ts";
 
-type Claim = Cookie<"claim">;
-
-function addressPage(next: string, typed = "", problem?: Problem): Page {
-  const hint = "Any site or hosted blog of yours, such as alice.example or tilde.example/~bob.";
-  return {
-    title: "Join",
-    problem,
-    main: [
-      joinSteps(0),
-      h("h1", "Join with your website"),
-      h("p.lead", "Here your website is your name. Show that it is yours, and you get a key and a feed."),
-      errorNotice(problem),
-      postForm(
-        "/join",
-        { next },
-        field("Your website's address", "site_url", { ...URL_INPUT, value: typed, required: true, hint }),
-        h("p.buttons", button("Continue")),
-      ),
-      h("section", h("h2", "Already a member?"), signInForm(next)),
-      h("section", [
-        h("h2", "Has your website moved?"),
-        h("p", "Do not join again. ", h("a", { href: MOVE_PATH }, "Move your site"), ", and your readers come along."),
-      ]),
-      h("section", [
-        h("h2", "Lost your key?"),
-        h("p", "Give your address above and prove your site again. Your rewebs stay, and every earlier key stops."),
-      ]),
-    ],
-  };
+/** Each address has its own proof page, so that two tabs do not mix. */
+function proofPath({ site_url }: Claim): string {
+  return withQuery("/join", { site: site_url });
 }
 
-function proofPage(claim: Claim, next: string, problem?: Problem): Page {
-  const name = siteName(claim.site_url);
-  const recovery = `${name} is already a member. Passing the check gives you a new key and revokes every earlier one.`;
-  return {
-    title: "Prove your site",
-    problem,
-    main: [
-      joinSteps(1),
-      h("h1", "Show that ", h("em", name), " is yours"),
-      errorNotice(problem, "Not proven yet."),
-      claim.already_joined ? h("p.notice", recovery) : undefined,
-      addressWarning(claim, next),
-      waysToProve(claim),
-      postForm("/join/check", { next }, h("p.buttons", button(problem ? "Check again" : "Check my site"))),
-      h("p.hint", "No hurry: this browser keeps your place until ", date(claim.expires_at), "."),
-      postForm("/join/cancel", { next }, button("Use another address", { className: "plain" })),
-      h("section", h("h2", "Have a key already?"), signInForm(next)),
-    ],
-  };
+/** The site may have become a member since the claim was made, and then a check would revoke its keys. */
+async function proofStep({ api }: Context, claim: Claim, next: string, problem?: Problem): Promise<Page> {
+  const site = await briefly(api.get<Profile>(withQuery("/api/site", { site_url: claim.site_url })));
+  const isMember = site !== undefined && siteName(site.site_url) === siteName(claim.site_url);
+  const already_joined = claim.already_joined || isMember || problem?.code === "already_joined";
+  return proofPage({ ...claim, already_joined }, next, problem);
 }
 
-function currentStep({ cookies }: Context, given: string): Page {
-  const claim = cookies.get("claim");
-  return claim ? proofPage(claim, given || localPath(cookies.get("next") ?? "")) : addressPage(given);
+function currentStep(context: Context, given: string): Page | Promise<Page> {
+  const { cookies } = context;
+  const query = readQuery(context);
+  const site = query("site");
+  const claim = site ? claimOf(cookies, site) : cookies.get("claim");
+  const next = given || (claim || site ? localPath(cookies.get("next") ?? "") : "");
+
+  if (query("invite")) {
+    cookies.set("invite", query("invite"));
+    return addressPage(context, next, claim?.site_url);
+  }
+  if (claim) return proofStep(context, claim, next, site ? latestFailure(cookies, claim) : undefined);
+  if (site && latestWelcome(context, site)) return provenPage(site, welcomePath(site));
+  return addressPage(context, next, site);
 }
 
-/** Reuses the pending claim for the same address, since its tag may be on the site already. */
-async function claimFor({ api, cookies }: Context, typed: string): Promise<Claim> {
-  const pending = cookies.get("claim");
-  if (pending?.site_url === parseSiteUrl(typed) && Date.parse(pending.expires_at) > Date.now()) return pending;
-  return api.send("POST", "/api/register", { site_url: typed });
+/** Keeps the token of an earlier claim for the same address, since its tag may be on the site already. */
+async function claimFor({ apiWith, cookies }: Context, typed: string): Promise<Claim> {
+  const earlier = claimOf(cookies, parseSiteUrl(typed));
+  // A member's key would get past the need for an invite here, only to be refused at the check.
+  const registering = apiWith().send<Claim>("POST", "/api/register", {
+    site_url: typed,
+    invite: cookies.get("invite"),
+  });
+  if (!earlier) return registering;
+
+  // Registering again still tells whether the invite is good, and whether the site is a member.
+  const { token, tag, claim, expires_at } = earlier;
+  return { ...(await registering), token, tag, claim, expires_at };
 }
 
 async function register(context: Context): Promise<PageResult> {
-  const form = await readForm(context);
+  const { cookies } = context;
+  const form = readForm(context);
   const next = localPath(form("next"));
+  if (form("invite")) cookies.set("invite", form("invite"));
+
   const claim = await catchProblem(claimFor(context, form("site_url")));
-  if (claim instanceof Problem) return addressPage(next, form("site_url"), claim);
-  context.cookies.set("claim", claim);
+  if (claim instanceof Problem) return addressPage(context, next, form("site_url"), claim);
+  takeUpClaim(cookies, "claim", claim);
+  cookies.clear("failed");
   // If `next` is too long for a cookie, show the proof page now and carry it in hidden fields.
-  return context.cookies.set("next", next) ? { redirect: "/join" } : proofPage(claim, next);
+  return cookies.set("next", next) ? { redirect: proofPath(claim) } : proofPage(claim, next);
 }
 
 async function check(context: Context): Promise<PageResult> {
   const { api, cookies } = context;
-  const next = localPath((await readForm(context))("next"));
-  const claim = cookies.get("claim");
-  if (!claim) return cookies.get("key") ? { redirect: "/settings/keys" } : addressPage(next, "", noClaim());
-  const result = await catchProblem(api.send<Verification>("POST", "/api/verify", { claim: claim.claim }));
-  if (result instanceof Problem && result.code !== "claim_invalid") return proofPage(claim, next, result);
-  forgetClaim(context);
-  if (result instanceof Problem) return addressPage(next, claim.site_url, result);
+  const form = readForm(context);
+  const next = localPath(form("next"));
+  // The previous release's form names no site.
+  const site = form("site") || (cookies.get("claim")?.site_url ?? "");
+  const claim = claimOf(cookies, site);
+  if (!claim) {
+    const welcome = latestWelcome(context, site);
+    return welcome ? toWelcome(context, welcome, next) : addressPage(context, next, site, noClaim());
+  }
+
+  const body = { claim: claim.claim, invite: cookies.get("invite"), only_new: !form("warned"), same_key: true };
+  const result = await catchProblem(api.send<Verification>("POST", "/api/verify", body));
+  if (result instanceof Problem) return refuseCheck(context, claim, next, result);
+
+  forgetClaim(cookies, site);
+  cookies.clear("failed");
+  cookies.clear("invite");
   cookies.set("key", { api_key: result.api_key, site_url: result.site_url });
-  return welcomePage(result, next);
+  cookies.set("welcome", result);
+  return toWelcome(context, result, next);
+}
+
+function toWelcome({ cookies }: Context, welcome: Verification, next: string): PageResult {
+  return cookies.set("next", next) ? { redirect: welcomePath(welcome.site_url) } : welcomePage(welcome, next);
+}
+
+function refuseCheck(context: Context, claim: Claim, next: string, problem: Problem): PageResult | Promise<Page> {
+  const { cookies } = context;
+  if (problem.code === "claim_invalid") forgetClaim(cookies, claim.site_url);
+  if (["claim_invalid", "invite_required"].includes(problem.code)) {
+    return addressPage(context, next, claim.site_url, problem);
+  }
+  const canRedirect = cookies.set("next", next) && rememberFailure(cookies, claim, problem);
+  return canRedirect ? { redirect: proofPath(claim) } : proofStep(context, claim, next, problem);
 }
 
 function noClaim(): Problem {
-  const detail = "This browser has no registration under way. Allow cookies here, and give your address again.";
+  const detail = "This browser has no check of that site under way. Allow cookies here, and give your address again.";
   return new Problem(422, "claim_invalid", detail);
 }
 
-function forgetClaim({ cookies }: Context): void {
-  cookies.clear("claim");
-  cookies.clear("next");
+function cancel(context: Context): PageResult {
+  const next = localPath(readForm(context)("next"));
+  shelveClaim(context.cookies, "claim");
+  const redirect = withQuery("/join", { next });
+  return redirect.length > MAX_REDIRECT_LENGTH ? addressPage(context, next) : { redirect };
 }
 
-async function cancel(context: Context): Promise<PageResult> {
-  forgetClaim(context);
-  return addressPage(localPath((await readForm(context))("next")));
-}
-
-async function joinFromShareForm(context: Context): Promise<PageResult> {
-  const next = sharePath(valuesFromForm(await readForm(context)));
+function joinFromShareForm(context: Context): Page | Promise<Page> {
+  const next = sharePath(valuesFromForm(readForm(context)));
   if (context.cookies.get("claim")) context.cookies.set("next", next);
   return currentStep(context, next);
 }
@@ -128,4 +130,5 @@ export const joinRoutes: Routes = {
   "/join/check": { POST: check },
   "/join/cancel": { POST: cancel },
   "/join/draft": { POST: joinFromShareForm },
+  "/welcome": { GET: showWelcome },
 };

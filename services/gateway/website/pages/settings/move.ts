@@ -6,14 +6,13 @@ import { button, field, postForm, URL_INPUT } from "../../components/forms.ts";
 import { waysToProve } from "../../components/proof-help.ts";
 import { date } from "../../components/text.ts";
 import { type Context, type PageResult, type Routes, readForm, readQuery, requireSession } from "../../context.ts";
-import type { Cookie } from "../../cookies.ts";
+import { type Claim, claimOf, forgetClaim, shelveClaim, takeUpClaim } from "../../joining/claims.ts";
+import { triedList } from "../../joining/failed-check.ts";
 import { shownName } from "../../readable-host.ts";
 import type { Verification } from "../welcome.ts";
 import { type SectionView, sectionView } from "./section.ts";
 
 export const MOVE_PATH = "/settings/account/move";
-
-type Claim = Cookie<"move">;
 
 function addressView(context: Context, typed: string, problem?: Problem): SectionView {
   const name = shownName(requireSession(context).site_url);
@@ -33,8 +32,12 @@ function addressView(context: Context, typed: string, problem?: Problem): Sectio
 
 function proofView(context: Context, claim: Claim, problem?: Problem): SectionView {
   const [from, to] = [shownName(requireSession(context).site_url), shownName(claim.site_url)];
+  const unproven =
+    problem?.code === "old_address_unproven" ? `${from} must agree to the move` : `${to} is not proven yet`;
+  const sentence = `Nothing has moved, because ${unproven}. Here is what was tried.`;
   return sectionView(
-    problem,
+    problem?.tried ? new Problem(problem.status, problem.code, sentence) : problem,
+    problem?.tried && triedList(problem.tried),
     h("h2", `Move from ${from} to ${to}`),
     h("h3", `1. Show that ${to} is yours`),
     waysToProve(claim),
@@ -57,9 +60,8 @@ function currentStep(context: Context): SectionView {
 /** Reuses a pending claim for the same address, from here or from the join page, since its tag may be up already. */
 async function claimFor({ api, cookies }: Context, typed: string): Promise<Claim> {
   const siteUrl = parseSiteUrl(typed);
-  const pending = [cookies.get("move"), cookies.get("claim")].find(
-    (claim) => claim?.site_url === siteUrl && !claim.already_joined && Date.parse(claim.expires_at) > Date.now(),
-  );
+  const earlier = claimOf(cookies, siteUrl);
+  const pending = earlier?.already_joined ? undefined : earlier;
   const claim = pending ?? (await api.send<Claim>("POST", "/api/register", { site_url: typed }));
   if (!claim.already_joined) return claim;
   const detail = `${shownName(siteUrl)} is a member already. Give an address that has not joined.`;
@@ -71,7 +73,7 @@ async function begin(context: Context): Promise<PageResult<SectionView>> {
   const typed = readForm(context)("site_url");
   const claim = await catchProblem(claimFor(context, typed));
   if (claim instanceof Problem) return addressView(context, typed, claim);
-  context.cookies.set("move", claim);
+  takeUpClaim(context.cookies, "move", claim);
   return { redirect: MOVE_PATH };
 }
 
@@ -80,16 +82,16 @@ async function check(context: Context): Promise<PageResult<SectionView>> {
   const session = requireSession(context);
   const to = readForm(context)("to");
   const claim = cookies.get("move");
-  if (siteName(session.site_url) === siteName(to)) return finish(context);
+  if (siteName(session.site_url) === siteName(to)) return finish(context, to);
   if (claim?.site_url !== to) return addressView(context, to, notUnderWay());
 
   const moved = await catchProblem(api.send<Verification>("POST", "/api/verify", { claim: claim.claim, move: true }));
   if (!(moved instanceof Problem)) {
     cookies.set("key", { ...session, site_url: moved.site_url });
-    return finish(context);
+    return finish(context, to);
   }
   if (moved.code !== "claim_invalid") return proofView(context, claim, moved);
-  forgetClaim(context);
+  forgetClaim(cookies, to);
   return addressView(context, to, notUnderWay());
 }
 
@@ -101,19 +103,14 @@ function notUnderWay(): Problem {
   );
 }
 
-function forgetClaim({ cookies }: Context): void {
-  if (cookies.get("claim")?.claim === cookies.get("move")?.claim) cookies.clear("claim");
-  cookies.clear("move");
-}
-
-function finish(context: Context): PageResult<SectionView> {
-  forgetClaim(context);
+function finish({ cookies }: Context, to: string): PageResult<SectionView> {
+  forgetClaim(cookies, to);
   return { redirect: "/settings/account?done=moved" };
 }
 
 /** A stale page must not cancel a move to another address, whose tag may be up already. */
 function cancel(context: Context): PageResult<SectionView> {
-  if (context.cookies.get("move")?.site_url === readForm(context)("to")) forgetClaim(context);
+  if (context.cookies.get("move")?.site_url === readForm(context)("to")) shelveClaim(context.cookies, "move");
   return { redirect: MOVE_PATH };
 }
 
