@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import { type Dispatcher, request } from "undici";
 import type { z } from "zod";
+import { withAboutAddress } from "../../shared/contracts/contact.ts";
 import { EXIT, Failure } from "../failure.ts";
 import { printable } from "../terminal.ts";
 
@@ -60,7 +61,11 @@ async function failureFrom(server: string, response: Dispatcher.ResponseData): P
   const { code, detail }: { code?: unknown; detail?: unknown } = Object(await readJson(server, response));
   if (typeof code === "string" && typeof detail === "string") {
     const wait = status === 429 && Number(headers["retry-after"]);
-    return new ApiError(status, code, printable(`${detail} (${code}${wait ? `; try again in ${wait} s` : ""})`));
+    return new ApiError(
+      status,
+      code,
+      printable(`${withAboutAddress(detail, server)} (${code}${wait ? `; try again in ${wait} s` : ""})`),
+    );
   }
   if (status >= 502 && status <= 504) return unreachable(server, `HTTP ${status}`);
   const what = headers.location ? `redirects to ${headers.location}` : `answered with HTTP ${status}`;

@@ -1,3 +1,4 @@
+import { withAboutAddress } from "../../shared/contracts/contact.ts";
 import { Problem, type ProblemStatus } from "../../shared/contracts/problem.ts";
 import { visitorWording } from "./wording.ts";
 
@@ -30,7 +31,8 @@ export const send: Send = async ({ server, key }, method, path, body) => {
   const answer = await response?.json().catch(() => undefined);
   if (response?.ok && typeof answer === "object" && answer !== null) return { status: response.status, body: answer };
   if (response && typeof answer?.code === "string" && typeof answer.detail === "string") {
-    throw new Problem(response.status as ProblemStatus, answer.code, visitorWording(answer.code, answer.detail));
+    const message = withAboutAddress(visitorWording(answer.code, answer.detail), server);
+    throw new Problem(response.status as ProblemStatus, answer.code, message);
   }
   throw unreachable(server);
 };

@@ -18,7 +18,7 @@ import { permalinkRoute } from "./permalinks.ts";
 import { feedFollows } from "./projections/follows.ts";
 import { feedFromIngest } from "./projections/items.ts";
 import { startIndexing } from "./projections/latest.ts";
-import { startRerendering } from "./projections/rerender.ts";
+import { rendererName, startRerendering } from "./projections/rerender.ts";
 import { followRetractions } from "./projections/retractions.ts";
 import { startFeedRecount } from "./projections/sharers.ts";
 import { feedFromIdentity } from "./projections/sites.ts";
@@ -30,6 +30,7 @@ export function startFeed(options: ServiceOptions): Service {
   const { settings, bus, log } = options;
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
   const hubUrl = settings.REWEB_WEBSUB_HUB;
+  const instanceName = settings.REWEB_NAME;
   const database = openDatabase(feedSchema, settings, { pipelining: true });
   const voting = votingRules(settings.REWEB_SHARED_HOSTS);
   const events = { sql: database.background, bus, log };
@@ -53,7 +54,7 @@ export function startFeed(options: ServiceOptions): Service {
     startIndexing(database.background, log),
     followRetractions(database.background, bus, log),
     startFeedRecount(database.background, log),
-    startRerendering(database.background, publicUrl, log, hubUrl),
+    startRerendering(database.background, rendererName({ publicUrl, hubUrl, instanceName }), log),
   ]);
 
   const watcher = watchChanges(database.url, log);
@@ -77,6 +78,7 @@ export function startFeed(options: ServiceOptions): Service {
     publicUrl,
     cacheControl,
     hubUrl,
+    instanceName,
     voting,
     catchUpWithIdentity: identity.catchUp,
   };

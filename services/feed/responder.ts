@@ -8,6 +8,7 @@ import { acceptsGzip, type FeedResponse, isNotModified, notModified, prepareResp
 import type { Watcher } from "./cache/watcher.ts";
 import { canonicalAddress, type FeedOptions, type FeedRequest, type ReadContext } from "./feeds/feed.ts";
 import { redirectToNewName, SiteMoved } from "./feeds/moved.ts";
+import { isAdopted, rendererName } from "./projections/rerender.ts";
 import { renderDocument } from "./render/document.ts";
 import { RENDERER_VERSION } from "./render/rss.ts";
 
@@ -31,7 +32,8 @@ export interface Responder {
 const LARGE_FEED_BYTES = 2 ** 20;
 
 export function createResponder(context: ResponderContext, cache: FeedCache, watcher: Watcher): Responder {
-  const { publicUrl, cacheControl, costlyShare } = context;
+  const { publicUrl, instanceName, cacheControl, costlyShare } = context;
+  const ownRenderer = rendererName(context);
   const largeFeeds = new LRUCache<string, true>({ max: 1000, ttl: 60_000 });
 
   /** Sets Last-Modified only if that second was settled before the read. If it has settled since, reads once more. */
@@ -47,11 +49,13 @@ export function createResponder(context: ResponderContext, cache: FeedCache, wat
     const urlOf = (options?: Partial<FeedOptions>) => publicUrl + canonicalAddress(feed, options);
     const hubUrl = feed.isHubTopic ? context.hubUrl : undefined;
     const addresses = { publicUrl, id: urlOf(), selfUrl: urlOf(feed.options), hubUrl };
-    const bytes = await renderDocument(format, { ...channel, ...addresses, items }, (count) =>
+    const bytes = await renderDocument(format, { ...channel, ...addresses, instanceName, items }, (count) =>
       hasMore || count < items.length ? urlOf({ format, limit, cursor: cursorAfter(count) }) : undefined,
     );
     if (bytes.length > LARGE_FEED_BYTES) largeFeeds.set(canonicalAddress(feed), true);
-    const lastModified = changedAt < settled ? changedAt : undefined;
+    // While replicas differ in REWEB_NAME, one date must not stand for two titles of a network feed.
+    const mayDate = changedAt < settled && (channel.author !== undefined || (await isAdopted(using.sql, ownRenderer)));
+    const lastModified = mayDate ? changedAt : undefined;
     const link = hubUrl && `<${hubUrl}>; rel="hub", <${addresses.selfUrl}>; rel="self"`;
     return { response: await prepareResponse(bytes, { format, gzip, cacheControl, lastModified, link }), topics };
   }

@@ -1,3 +1,4 @@
+import { HOW_TO_ASK } from "../contracts/contact.ts";
 import { sha256 } from "../contracts/digest.ts";
 import type { Scope } from "../contracts/operation.ts";
 import { Problem } from "../contracts/problem.ts";
@@ -45,5 +46,9 @@ export function keyInvalid(): Problem {
 }
 
 export function banned(): Problem {
-  return new Problem(403, "banned", "This site is banned from this reweb. Ask its operator to lift the ban.");
+  return new Problem(
+    403,
+    "banned",
+    `This site is banned from this reweb. Ask its operator to lift the ban. ${HOW_TO_ASK}`,
+  );
 }

@@ -1,4 +1,5 @@
 import { STATUS_CODES } from "node:http";
+import { HOW_TO_ASK } from "../contracts/contact.ts";
 import { Problem, unavailable } from "../contracts/problem.ts";
 import { isTransientError } from "../database/connect.ts";
 import type { Log } from "../service/log.ts";
@@ -58,5 +59,9 @@ export function toProblem(err: unknown, log: Log, { requestId }: RequestMeta): P
     return unavailable("The database is busy or out of reach.");
   }
   log.error({ request_id: requestId, err }, "request failed");
-  return new Problem(500, "internal_error", `reweb itself failed. Tell its operator about request ${requestId}.`);
+  return new Problem(
+    500,
+    "internal_error",
+    `reweb itself failed. Tell its operator about request ${requestId}. ${HOW_TO_ASK}`,
+  );
 }

@@ -14,6 +14,7 @@ import type { FeedRequest, ReadContext } from "./feed.ts";
 import { readFollowed } from "./followed.ts";
 import { cursorInvalid } from "./problems.ts";
 import { describePage } from "./shared-page.ts";
+import { titleOn } from "./titles.ts";
 
 /** A digest has up to 100 notes, so a note whose HTML is longer than this shows as the start of its text. */
 const LONGEST_NOTE_HTML = 1500;
@@ -60,7 +61,7 @@ export function digestFeed(url: string): FeedRequest {
       });
       const hasMore = items.length > 0 && (result.cut || remaining.length > shown.length);
       const cursorAfter = (count: number) => dateOf((items[count - 1]?.at ?? 0) - PERIOD_MS[period]);
-      return { ...result, channel: channelOf(publicUrl, period, home), items, hasMore, cursorAfter };
+      return { ...result, channel: channelOf(context, period, home), items, hasMore, cursorAfter };
     },
   };
 }
@@ -116,8 +117,9 @@ function headingOf(publicUrl: string, period: DigestPeriod, start: number, home:
   return { title: `${home ? "Your follows' top pages" : "Top pages"} for ${when}`, url };
 }
 
-function channelOf(publicUrl: string, period: DigestPeriod, home: string | undefined) {
-  const title = `${period === "day" ? "Daily" : "Weekly"} digest ${home ? `for ${siteName(home)}` : "of reweb"}`;
+function channelOf({ publicUrl, instanceName }: ReadContext, period: DigestPeriod, home: string | undefined) {
+  const kind = period === "day" ? "Daily digest" : "Weekly digest";
+  const title = home ? titleOn(instanceName, `${kind} for ${siteName(home)}`) : `${kind} of ${instanceName}`;
   const among = home ? `the sites that ${siteName(home)} follows` : "all sites";
   return { title, link: publicUrl, description: `Each ${period}'s most shared pages, among ${among}` };
 }

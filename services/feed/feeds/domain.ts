@@ -4,6 +4,7 @@ import { parseHost } from "../../../shared/links/domain.ts";
 import { hostTopic } from "../cache/topics.ts";
 import { inGoodStanding, readItems } from "../queries.ts";
 import { type FeedRequest, newestFirst, toFeedPage } from "./feed.ts";
+import { titleOn } from "./titles.ts";
 
 export function domainFeed(url: string): FeedRequest {
   const { host: given, ...options } = readQuery(url, feedApi.getDomainFeed.query);
@@ -12,11 +13,12 @@ export function domainFeed(url: string): FeedRequest {
     path: "/feed/domain",
     parameters: [["host", host]],
     options,
-    async read({ sql, renderer, publicUrl }) {
+    async read({ sql, renderer, publicUrl, instanceName }) {
       const items = sql`
         select * from feed.items
         where host = ${host} and not imported and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}`;
-      const channel = { title: `Rewebs of ${host}`, link: publicUrl, description: `Who shared the pages of ${host}` };
+      const title = titleOn(instanceName, `Rewebs of ${host}`);
+      const channel = { title, link: publicUrl, description: `Who shared the pages of ${host}` };
       return toFeedPage(channel, await readItems(sql, { items, topics: [hostTopic(host)], renderer }), options);
     },
   };

@@ -16,6 +16,8 @@ export interface ReadContext {
   sql: Sql;
   pipeline: Pipeline;
   publicUrl: string;
+  /** REWEB_NAME */
+  instanceName: string;
   voting: VotingRules;
   /** The renderer version whose stored fragments can be used. Undefined for Atom and JSON. */
   renderer?: number;

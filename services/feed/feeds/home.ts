@@ -6,6 +6,7 @@ import { DAY_MS, periodStart } from "../digests/periods.ts";
 import { type FeedRequest, toFeedPage } from "./feed.ts";
 import { readFollowed } from "./followed.ts";
 import { mergeRewebs } from "./merging.ts";
+import { titleOn } from "./titles.ts";
 
 const DAYS_SHOWN = 30;
 
@@ -27,7 +28,8 @@ export function homeFeed(url: string, pathAfterHome: string): FeedRequest {
       const since = new Date(periodStart("day", now) - DAYS_SHOWN * DAY_MS);
       const pages = await mergeRewebs(context, { sites, topics: [TODAY, ...topics], min, since }, options);
       const description = `Pages rewebbed by the sites that ${name} follows`;
-      return toFeedPage({ title: `Home of ${name}`, link: context.publicUrl, description }, pages, options);
+      const title = titleOn(context.instanceName, `Home of ${name}`);
+      return toFeedPage({ title, link: context.publicUrl, description }, pages, options);
     },
   };
 }

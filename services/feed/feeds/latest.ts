@@ -9,6 +9,7 @@ import { queryTerms, tagTerm } from "../latest/terms.ts";
 import { inGoodStanding, readItems } from "../queries.ts";
 import type { Channel } from "../render/model.ts";
 import { type FeedOptions, type FeedPage, type FeedRequest, type ReadContext, toFeedPage } from "./feed.ts";
+import { titleOn } from "./titles.ts";
 
 export function latestFeed(url: string): FeedRequest {
   const { tag: givenTag, q: givenQuery, ...options } = readQuery(url, feedApi.getLatestFeed.query);
@@ -25,7 +26,7 @@ export function latestFeed(url: string): FeedRequest {
     costly: q !== "",
     read(context) {
       const topic = tag ? tagTopic(tagKey(tag)) : LATEST;
-      const channel = channelOf(context.publicUrl, tag, q);
+      const channel = channelOf(context, tag, q);
       return readLatest(context, { terms: canMatch ? terms : null, topic, channel }, options);
     },
   };
@@ -51,7 +52,8 @@ export async function readLatest(context: ReadContext, selection: Selection, opt
   return { ...page, hasMore: true, cursorAfter };
 }
 
-function channelOf(publicUrl: string, tag: string, q: string): Channel {
+function channelOf({ publicUrl, instanceName }: ReadContext, tag: string, q: string): Channel {
   const filter = `${tag && ` tagged ${tag}`}${q && ` matching “${q}”`}`;
-  return { title: `Latest rewebs${filter}`, link: publicUrl, description: `Everyone’s rewebs${filter}, newest first` };
+  const title = titleOn(instanceName, `Latest rewebs${filter}`);
+  return { title, link: publicUrl, description: `Everyone’s rewebs${filter}, newest first` };
 }

@@ -7,6 +7,7 @@ import { nameDigestOf, siteTopic } from "../cache/topics.ts";
 import { findMembers } from "../site-names.ts";
 import { type FeedRequest, toFeedPage } from "./feed.ts";
 import { mergeRewebs } from "./merging.ts";
+import { titleOn } from "./titles.ts";
 
 export function mergedFeed(url: string): FeedRequest {
   const { site: given, min, ...options } = readQuery(url, feedApi.getMergedFeed.query);
@@ -33,7 +34,8 @@ export function mergedFeed(url: string): FeedRequest {
       );
       const pages = await mergeRewebs(context, { sites, topics, min }, options);
       const description = `Pages rewebbed by ${names.join(", ")}`;
-      return toFeedPage({ title: titleOf(names), link: context.publicUrl, description }, pages, options);
+      const title = titleOn(context.instanceName, titleOf(names));
+      return toFeedPage({ title, link: context.publicUrl, description }, pages, options);
     },
   };
 }

@@ -7,6 +7,7 @@ import { pageTopic } from "../cache/topics.ts";
 import { inGoodStanding, readItems } from "../queries.ts";
 import { linkQuery, pageAddresses } from "../render/addresses.ts";
 import { type FeedRequest, newestFirst, toFeedPage } from "./feed.ts";
+import { titleOn } from "./titles.ts";
 
 export function pageFeed(url: string): FeedRequest {
   const { url: given, ...options } = readQuery(url, feedApi.getPageFeed.query);
@@ -15,7 +16,7 @@ export function pageFeed(url: string): FeedRequest {
     path: "/feed/url",
     parameters: [["url", link]],
     options,
-    async read({ sql, renderer, publicUrl }) {
+    async read({ sql, renderer, publicUrl, instanceName }) {
       const pages = await pageIdsInUse(
         link,
         (page) => linksOfPage(sql, page),
@@ -27,7 +28,7 @@ export function pageFeed(url: string): FeedRequest {
           where page_id = decode(page, 'hex') and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}
         ) found where ${newestFirst(sql, options)}`;
       const channel = {
-        title: `Rewebs of ${link}`,
+        title: titleOn(instanceName, `Rewebs of ${link}`),
         link: pageAddresses(publicUrl, linkQuery(link)).page,
         description: "Everyone who rewebbed this page, and what they said",
       };

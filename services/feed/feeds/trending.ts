@@ -24,7 +24,7 @@ export function trendingFeed(url: string): FeedRequest {
     path: "/feed/trending",
     parameters,
     options,
-    async read({ sql, publicUrl }) {
+    async read({ sql, publicUrl, instanceName }) {
       const list = (await trendingList(sql, period)).filter(({ score }) => score >= min);
       const pages = list.slice(start, end);
       const ids = pages.map(({ page_id }) => page_id);
@@ -49,7 +49,7 @@ export function trendingFeed(url: string): FeedRequest {
         const content = () => pageContent(publicUrl, group.rewebs, at, { url, title });
         return [{ at, count, sharers: latestSharers, content }];
       });
-      const title = `Trending on reweb ${PERIOD_NAMES[period]}`;
+      const title = `Trending on ${instanceName} ${PERIOD_NAMES[period]}`;
       const description = "The pages that the most websites are sharing";
       const channel = { title, link: `${publicUrl}/?period=${period}`, description };
       const places = ids.flatMap((id, index) => (byPage.has(id) ? [start + index + 1] : []));

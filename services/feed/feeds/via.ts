@@ -6,6 +6,7 @@ import { viaTerm } from "../latest/terms.ts";
 import type { FeedRequest } from "./feed.ts";
 import { readLatest } from "./latest.ts";
 import { followMove } from "./moved.ts";
+import { titleOn } from "./titles.ts";
 
 /** The rewebs that credit a site, which need not be a member. */
 export function viaFeed(url: string): FeedRequest {
@@ -21,7 +22,8 @@ export function viaFeed(url: string): FeedRequest {
     async read(context) {
       await followMove(context, siteUrl);
       const description = `Who passed on what they found through ${name}`;
-      const channel = { title: `Rewebs via ${name}`, link: context.publicUrl, description };
+      const title = titleOn(context.instanceName, `Rewebs via ${name}`);
+      const channel = { title, link: context.publicUrl, description };
       const page = await readLatest(context, { terms: [viaTerm(siteUrl)], topic: LATEST, channel }, options);
       return { ...page, topics: [...page.topics, siteTopic(nameDigestOf(siteUrl))] };
     },

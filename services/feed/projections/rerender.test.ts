@@ -5,7 +5,7 @@ import { eventually } from "../../../test/support/eventually.ts";
 import { project, sampleReweb, useIdleDatabase } from "../../../test/support/sample-rewebs.ts";
 import { RENDERER_VERSION } from "../render/rss.ts";
 import { feedFromIngest } from "./items.ts";
-import { startRerendering } from "./rerender.ts";
+import { rendererName, startRerendering } from "./rerender.ts";
 
 const database = useIdleDatabase();
 
@@ -18,7 +18,9 @@ it("keeps an edit that a leader with another renderer commits between its read a
 
   await transaction(sql, async (tx) => {
     await tx`update feed.items set content = replace(content, 'Before', 'Edited')`;
-    onTestFinished(startRerendering(sql, "https://reweb.example", pino({ enabled: false })).stop);
+    onTestFinished(
+      startRerendering(sql, rendererName({ publicUrl: "https://reweb.example" }), pino({ enabled: false })).stop,
+    );
     const blocked = () => tx`select from pg_locks where not granted and pg_backend_pid() = any (pg_blocking_pids(pid))`;
     await eventually(async () => expect(await blocked()).toHaveLength(1));
   });

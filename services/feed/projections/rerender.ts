@@ -8,12 +8,27 @@ import { renderColumns } from "./items.ts";
 
 const LOWEST_ID = "00000000-0000-0000-0000-000000000000";
 
+interface RenderSettings {
+  publicUrl: string;
+  hubUrl?: string;
+  instanceName?: string;
+}
+
+/** Names the renderer together with the settings that show in feeds. */
+export function rendererName({ publicUrl, hubUrl, instanceName }: RenderSettings): string {
+  return [RENDERER_VERSION, publicUrl, hubUrl, instanceName].filter(Boolean).join(" ");
+}
+
+/** Whether the leader has advanced every Last-Modified for this renderer, and for no other since. */
+export async function isAdopted(sql: Sql, name: string): Promise<boolean> {
+  return (await sql`select from feed.renderer where name = ${name}`).length > 0;
+}
+
 /**
- * After a change of renderer, REWEB_PUBLIC_URL or hub, advances every Last-Modified and renders outdated items again.
+ * After a change of `rendererName`, advances every Last-Modified and renders outdated items again.
  * Until an item's turn comes, replicas render it on each read.
  */
-export function startRerendering(sql: Sql, publicUrl: string, log: Log, hubUrl?: string): Loop {
-  const name = [RENDERER_VERSION, publicUrl, hubUrl].filter(Boolean).join(" ");
+export function startRerendering(sql: Sql, name: string, log: Log): Loop {
   let after: string | undefined;
   let finished = false;
 

@@ -26,7 +26,7 @@ export function renderAtom(feed: Feed, entries = feed.items.map(atomEntry(feed.p
     feed.hubUrl ? x("link", { rel: "hub", href: toIri(feed.hubUrl) }) : undefined,
     nextUrl ? x("link", { rel: "next", type: FEED_TYPES.atom, href: toIri(nextUrl) }) : undefined,
     x("updated", new Date(items.length > 0 ? Math.max(...items.map(({ at }) => at)) : 0).toISOString()),
-    author ? person(siteName(author), author) : person("reweb", publicUrl),
+    author ? person(siteName(author), author) : person(feed.instanceName, publicUrl),
     x("generator", { uri: publicUrl }, "reweb"),
     optional("rights", feed.copyright),
     optional("icon", image),

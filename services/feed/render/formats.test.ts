@@ -17,7 +17,8 @@ function feedOf(text: string, rewebs: Omit<ItemContent, "note_html">[]): Feed {
     content: () => ({ ...reweb, note_html: reweb.note && noteHtml(reweb.note) }),
   }));
   const channel = { title: text, link: text, description: text, language: text, copyright: text, image_url: text };
-  return { ...channel, publicUrl: "https://reweb.example", id: text, selfUrl: text, nextUrl: text, items };
+  const instance = { publicUrl: "https://reweb.example", instanceName: text };
+  return { ...channel, ...instance, id: text, selfUrl: text, nextUrl: text, items };
 }
 
 it("carries accepted text unchanged in every format", () => {

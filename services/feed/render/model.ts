@@ -71,6 +71,8 @@ export interface Channel {
 
 export interface Feed extends Channel {
   publicUrl: string;
+  /** The author of a feed that is not one site's. */
+  instanceName: string;
   /** The same for every format and page of the feed. */
   id: string;
   selfUrl: string;

@@ -1,4 +1,5 @@
 // What joining, recovering and moving ask of a claim's proof.
+import { HOW_TO_ASK } from "../../../shared/contracts/contact.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Queryable } from "../../../shared/database/connect.ts";
 import { fetches } from "../../../shared/service/metrics.ts";
@@ -25,7 +26,8 @@ export async function acceptsDescription(sql: Queryable, siteUrl: string, site: 
 /** Call it under the site's lock, since the site may have had a stronger proof while this one was being read. */
 export async function refuseWeakProof(sql: Queryable, proven: Proven, site: Site | undefined): Promise<void> {
   if (!proven.byDescription || (await acceptsDescription(sql, proven.siteUrl, site))) return;
-  throw new Problem(422, "tag_missing", `${DESCRIPTION_NOT_ENOUGH} Use the tag, or ask the operator to vouch for you.`);
+  const advice = `Use the tag, or ask the operator to vouch for you. ${HOW_TO_ASK}`;
+  throw new Problem(422, "tag_missing", `${DESCRIPTION_NOT_ENOUGH} ${advice}`);
 }
 
 export async function checkProof({ sql, fetcher }: Identity, { site_url, token }: Claim): Promise<Proven> {

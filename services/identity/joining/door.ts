@@ -1,4 +1,5 @@
 // Who may make a new site. Recovering or moving a site makes none, so members can do both whatever the setting.
+import { HOW_TO_ASK } from "../../../shared/contracts/contact.ts";
 import type { InstanceInfo } from "../../../shared/contracts/instance.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import type { Transaction } from "../../../shared/database/connect.ts";
@@ -47,12 +48,17 @@ async function letsIn(
 
 function refusal({ name, contact, joining }: InstanceInfo, invites: Invites): Problem {
   const operator = contact ? `its operator (${contact})` : "its operator";
+  const howToAsk = contact ? "" : ` ${HOW_TO_ASK}`;
   const ifMember = "If you are a member already, give the address that you joined with.";
   if (joining === "closed") {
-    return new Problem(403, "joining_closed", `${name} takes no new members. You can ask ${operator}. ${ifMember}`);
+    return new Problem(
+      403,
+      "joining_closed",
+      `${name} takes no new members. You can ask ${operator}.${howToAsk} ${ifMember}`,
+    );
   }
   const detail = invites.some((digest) => digest !== null)
-    ? `That invite to ${name} is mistyped, used up, expired or withdrawn. Ask ${operator} for a new one.`
-    : `Joining ${name} takes an invite. Ask ${operator} for one. ${ifMember}`;
+    ? `That invite to ${name} is mistyped, used up, expired or withdrawn. Ask ${operator} for a new one.${howToAsk}`
+    : `Joining ${name} takes an invite. Ask ${operator} for one.${howToAsk} ${ifMember}`;
   return new Problem(403, "invite_required", detail);
 }

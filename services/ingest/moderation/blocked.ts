@@ -1,4 +1,5 @@
 import type { Fragment } from "postgres";
+import { HOW_TO_ASK } from "../../../shared/contracts/contact.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { onlyRow, type Queryable } from "../../../shared/database/connect.ts";
 
@@ -15,8 +16,7 @@ export function isBlockedLink(sql: Queryable, row: string): Fragment {
 export async function refuseIfBlocked(sql: Queryable, { url, page_id }: Link): Promise<void> {
   const { blocked } = onlyRow(await sql`select ingest.is_blocked_link(${url}, decode(${page_id}, 'hex')) as blocked`);
   if (!blocked) return;
-  const detail =
-    "The operator has blocked this page, so it cannot be rewebbed here. The About page says how to ask them.";
+  const detail = `The operator has blocked this page, so it cannot be rewebbed here. ${HOW_TO_ASK}`;
   throw new Problem(403, "blocked", detail);
 }
 

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { HOW_TO_ASK } from "../../../shared/contracts/contact.ts";
 import { pageId } from "../../../shared/contracts/digest.ts";
 import { within } from "../../../shared/contracts/fields.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
@@ -66,8 +67,7 @@ export function fileReport(sql: Sql, { reweb_id, page_id, url, reason }: NewRepo
     );
     if (open.repeated || open.of_target >= REPORT_LIMITS.openPerTarget) return undefined;
     if (open.total >= REPORT_LIMITS.open) {
-      const detail =
-        "Too many reports are waiting for the operator. Try again later, or see how to reach them at /about.";
+      const detail = `Too many reports are waiting for the operator. Try again later, or tell them another way. ${HOW_TO_ASK}`;
       throw new Problem(429, "reports_full", detail, FULL_RETRY_SECONDS);
     }
 

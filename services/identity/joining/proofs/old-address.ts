@@ -1,3 +1,4 @@
+import { HOW_TO_ASK } from "../../../../shared/contracts/contact.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import { FetchError, type Fetcher } from "../../../../shared/outbound/fetcher.ts";
@@ -24,7 +25,7 @@ export async function proveOldAddress(fetcher: Fetcher, move: Move, rules: Proof
     const sentences = [
       `${to} is proven, but ${from} must agree to the move.`,
       `Put the same token at ${from} too, or make it redirect to ${move.to}.`,
-      "If you no longer have it, ask the operator to move your site.",
+      `If you no longer have it, ask the operator to move your site. ${HOW_TO_ASK}`,
       // Advice about a redirect would tell the member to register the other address, which is no help here.
       error.code === "redirected_elsewhere" ? `${from} now redirects to another address.` : error.message,
     ];

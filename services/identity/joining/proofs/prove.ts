@@ -1,3 +1,4 @@
+import { HOW_TO_ASK } from "../../../../shared/contracts/contact.ts";
 import { type Attempt, Problem } from "../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import type { Fetcher } from "../../../../shared/outbound/fetcher.ts";
@@ -52,7 +53,7 @@ export async function proveOwnership(
   const described = findings.filter((finding) => finding.proved).find(isAccepted);
   if (described) return { siteUrl: provenUrl(described), byDescription: true };
 
-  const useHttps = `This site was verified over https before, so plain http does not count: register ${httpsUrl}, or ask the operator to vouch for it.`;
+  const useHttps = `This site was verified over https before, so plain http does not count: register ${httpsUrl}, or ask the operator to vouch for it. ${HOW_TO_ASK}`;
   const overHttp = findings.find((finding) => finding.proved);
   if (overHttp) throw new Problem(422, "address_refused", `The token was found in ${overHttp.source}. ${useHttps}`);
 

@@ -1,3 +1,4 @@
+import { HOW_TO_ASK } from "../../../../shared/contracts/contact.ts";
 import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { FetchError, type Fetched, type Fetcher } from "../../../../shared/outbound/fetcher.ts";
 import { excerpt, type Failure, type Finding, failure, type Proof } from "./finding.ts";
@@ -52,7 +53,11 @@ function mediaType(contentType = ""): string {
 function unreachable(url: string, { reason, message }: FetchError): Failure {
   const found = `Fetching ${url} failed: ${message}.`;
   if (reason === "refused") {
-    return failure("address_refused", found, "Register a site that this server may reach, or ask its operator.");
+    return failure(
+      "address_refused",
+      found,
+      `Register a site that this server may reach, or ask its operator. ${HOW_TO_ASK}`,
+    );
   }
   const plainHttp = url.startsWith("https:")
     ? ` If the site has no https, register ${url.replace("https", "http")}.`
