@@ -47,6 +47,8 @@ services:
       REWEB_STATS_URL: http://stats:8080
       # A proxy on this machine arrives from one of Docker's own ranges.
       REWEB_TRUSTED_PROXIES: ${REWEB_TRUSTED_PROXIES:-172.16.0.0/12,192.168.0.0/16}
+      REWEB_ABOUT_FILE: ${REWEB_ABOUT_FILE:-}
+    volumes: ["${ABOUT_FILE_ON_HOST:-./infra/server/about.md}:/etc/reweb/about.md:ro"]
     ports: ["${GATEWAY_ADDRESS:-127.0.0.1:8080}:8080"]
     networks: [private, edge]
     depends_on:

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { readAboutFile } from "../../services/gateway/about-file.ts";
 import { serveMetrics } from "../../shared/http/metrics-server.ts";
 import { listen } from "../../shared/http/server.ts";
 import { createLog } from "../../shared/service/log.ts";
@@ -35,6 +36,8 @@ async function run(
   const log = createLog(given.LOG_LEVEL);
   warnOfUnknownSettings(log);
   keepHeapSmall();
+  // The gateway reads it again. A bad file is refused here, before any server is started.
+  readAboutFile(given.REWEB_ABOUT_FILE);
   if (given.NATS_URL) await requireNatsRights(given.NATS_URL, given.REWEB_STREAM_REPLICAS);
   const wantsPrivateNats = !given.NATS_URL && findNatsServer() !== undefined;
   if (given.REWEB_NATS_PORT && !wantsPrivateNats) {

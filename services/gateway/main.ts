@@ -4,6 +4,7 @@ import { describeInstance } from "../../shared/service/instance.ts";
 import type { DataService } from "../../shared/service/names.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
 import { required } from "../../shared/service/settings.ts";
+import { readAboutFile } from "./about-file.ts";
 import { embedRoutes } from "./embeds/routes.ts";
 import { apiRouter } from "./routes.ts";
 import { website } from "./website/main.ts";
@@ -18,7 +19,8 @@ export function startGateway(
 ): Service {
   const publicUrl = required(settings, "REWEB_PUBLIC_URL");
   const api = apiRouter({ services, publicUrl, rateLimits: settings.REWEB_RATE_LIMITS === "on" });
-  const pages = website(api.handle, publicUrl, log, describeInstance(settings));
+  const aboutText = readAboutFile(settings.REWEB_ABOUT_FILE);
+  const pages = website(api.handle, { publicUrl, instance: describeInstance(settings), aboutText }, log);
   const embeds = embedRoutes(api.handle, publicUrl);
   const handle: Handler = (request, meta) => {
     if (api.serves(request)) return api.handle(request, meta);

@@ -102,6 +102,7 @@ const schema = z.object({
   NATS_URL: listOf("addresses like nats://user:password@host:4222", natsServer).optional(),
   REWEB_NATS_PORT: whole(1, 65535).optional(),
   REWEB_DATA_DIR: z.string().optional(),
+  REWEB_ABOUT_FILE: z.string().optional(),
   REWEB_IDENTITY_URL: upstreams,
   REWEB_INGEST_URL: upstreams,
   REWEB_FEED_URL: upstreams,

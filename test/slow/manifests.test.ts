@@ -75,7 +75,9 @@ describeWith(toolsNeed("kubectl"), "the manifests", () => {
     it.each(SERVICES)("give %s a disruption budget, a place to write and only its own passwords", (name) => {
       const { metadata, spec } = named(manifests, "Deployment", name).spec.template;
       expect(selects(named(manifests, "PodDisruptionBudget", name).spec.selector, metadata.labels)).toBe(true);
-      expect(spec.containers).toMatchObject([{ args: ["serve", name], volumeMounts: [{ mountPath: "/tmp" }] }]);
+      const aboutFile = name === "gateway" ? [{ mountPath: "/etc/reweb", readOnly: true }] : [];
+      const volumeMounts = [{ mountPath: "/tmp" }, ...aboutFile];
+      expect(spec.containers).toMatchObject([{ args: ["serve", name], volumeMounts }]);
       const secrets = spec.containers[0]?.env?.flatMap(({ valueFrom }) => valueFrom?.secretKeyRef ?? []);
       const own = [
         { name: `postgres-${name}`, key: "password" },

@@ -22,6 +22,11 @@ spec:
           resources:
             requests: { cpu: 250m, memory: 192Mi }
             limits: { cpu: "2", memory: 512Mi }
+          volumeMounts:
+            - { name: about, mountPath: /etc/reweb, readOnly: true }
+      volumes:
+        # For REWEB_ABOUT_FILE=/etc/reweb/about.md
+        - { name: about, configMap: { name: reweb-about, optional: true } }
 ---
 apiVersion: v1
 kind: Service

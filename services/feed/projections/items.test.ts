@@ -75,7 +75,7 @@ it("gives the same RSS from stored fragments as from the content, whatever the t
     expect(items.filter(({ fragments }) => fragments)).toHaveLength(renderer ? rewebs.length : 0);
     const channel = { title: "Café ’ 日本 🌊", link: "https://a.example", description: "" };
     const addresses = { publicUrl: "https://reweb.example", id: "", selfUrl: "", nextUrl: undefined };
-    return String(renderRss({ ...channel, ...addresses, items }));
+    return String(renderRss({ ...channel, ...addresses, instanceName: "reweb", items }));
   }
   const rss = await rssWith(RENDERER_VERSION);
   expect(rss).toBe(await rssWith(undefined));

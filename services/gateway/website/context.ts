@@ -31,7 +31,7 @@ export interface Page {
   /** A feed's address, for autodiscovery. */
   feed?: string;
   /** Open Graph properties, from which other sites make a preview of a link to this page. */
-  preview?: Record<"type" | "site_name" | "title" | "description" | "url" | "image", string>;
+  preview?: Record<"type" | "title" | "description" | "url", string>;
 }
 
 export type PageResult<View = Page> = View | { redirect: string } | Response;

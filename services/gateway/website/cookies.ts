@@ -69,14 +69,21 @@ const COOKIES = {
   next: { days: 7, schema: z.string() },
 };
 
-type Name = keyof typeof COOKIES;
-export type Cookie<Of extends Name> = z.output<(typeof COOKIES)[Of]["schema"]>;
+export type CookieName = keyof typeof COOKIES;
+export type Cookie<Of extends CookieName> = z.output<(typeof COOKIES)[Of]["schema"]>;
+
+/** How long a browser keeps a cookie, in words. */
+export function cookieLifetime(name: CookieName): string {
+  const { days } = COOKIES[name];
+  if (days < 1) return `${Math.round(days / MINUTE_IN_DAYS)} minutes`;
+  return days === 1 ? "a day" : `${days} days`;
+}
 
 export interface CookieJar {
-  get<Of extends Name>(name: Of): Cookie<Of> | undefined;
+  get<Of extends CookieName>(name: Of): Cookie<Of> | undefined;
   /** Returns whether the value was small enough to keep. */
-  set<Of extends Name>(name: Of, value: Cookie<Of>): boolean;
-  clear(name: Name): void;
+  set<Of extends CookieName>(name: Of, value: Cookie<Of>): boolean;
+  clear(name: CookieName): void;
   /** The Set-Cookie headers for the answer. */
   changes(): string[];
 }
@@ -86,18 +93,18 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
   const path = basePath(publicUrl) || "/";
   // Browsers take a __Host- cookie only for the whole host.
   const prefix = path === "/" ? "__Host-" : "__Secure-";
-  const fullName = (name: Name) => `${secure ? prefix : ""}reweb_${name}`;
+  const fullName = (name: CookieName) => `${secure ? prefix : ""}reweb_${name}`;
   const values = parse(request.headers.get("cookie") ?? "");
-  const changes = new Map<Name, string>();
+  const changes = new Map<CookieName, string>();
 
-  function write(name: Name, value: string): void {
+  function write(name: CookieName, value: string): void {
     const maxAge = value ? Math.round(COOKIES[name].days * DAY_SECONDS) : 0;
     values[fullName(name)] = value;
     changes.set(name, serialize(fullName(name), value, { httpOnly: true, sameSite: "Lax", path, secure, maxAge }));
   }
 
   return {
-    get<Of extends Name>(name: Of) {
+    get<Of extends CookieName>(name: Of) {
       const value = values[fullName(name)];
       return value ? (COOKIES[name].schema.safeParse(unpack(value)).data as Cookie<Of> | undefined) : undefined;
     },

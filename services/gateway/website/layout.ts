@@ -14,14 +14,15 @@ const DESCRIPTION = "Share pages from your own website's feed, and see who else 
 export function renderDocument(context: Context, page: Page, confirmation = ""): string {
   const done = CONFIRMATIONS.get(confirmation);
   const html = h("html", { lang: "en" }, [
-    head(page),
+    head(context, page),
     h("body", [
       h("a.skip", { href: "#main" }, "Skip to the content"),
       siteHeader(context, page),
       h("main#main", done && h("p.notice", { role: "status" }, done), page.main),
       h("footer.site-footer", [
         h("p", "Your links, under your own name, in a feed that any reader can follow."),
-        navigation("About reweb", context.url.pathname, [
+        navigation("About this website", context.url.pathname, [
+          ["/about", "About and privacy"],
           ["/extension", "Extension"],
           ["/url", "Look up a page"],
           ["/reference", "API"],
@@ -39,7 +40,12 @@ export function renderDocument(context: Context, page: Page, confirmation = ""):
   );
 }
 
-function head({ title, feed, problem, preview }: Page) {
+function head({ instance, publicUrl }: Context, { title, feed, problem, preview }: Page) {
+  const openGraph = {
+    ...(preview ?? { type: "website", title, description: DESCRIPTION }),
+    site_name: instance.name,
+    image: `${publicUrl}/assets/icon-512.png`,
+  };
   const alternate = ([format, type]: [string, string], address: string) => {
     const href = format === "rss" ? address : `${address}${address.includes("?") ? "&" : "?"}format=${format}`;
     return h("link", { rel: "alternate", type, title, href });
@@ -48,10 +54,10 @@ function head({ title, feed, problem, preview }: Page) {
     h("meta", { charset: "utf-8" }),
     h("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }),
     h("meta", { name: "color-scheme", content: "light dark" }),
-    h("meta", { name: "description", content: preview?.description ?? DESCRIPTION }),
-    ...Object.entries(preview ?? {}).map(([name, content]) => h("meta", { property: `og:${name}`, content })),
+    h("meta", { name: "description", content: openGraph.description }),
+    ...Object.entries(openGraph).map(([name, content]) => h("meta", { property: `og:${name}`, content })),
     problem && h("meta", { name: "robots", content: "noindex" }),
-    h("title", `${title} · reweb`),
+    h("title", `${title} · ${instance.name}`),
     h("link", { rel: "stylesheet", href: `/assets/style.css?v=${VERSION}` }),
     h("link", { rel: "icon", type: "image/svg+xml", href: "/icon.svg" }),
     h("link", { rel: "apple-touch-icon", href: "/assets/icon-192.png" }),
@@ -80,7 +86,7 @@ function siteHeader({ cookies, url, instance }: Context, page: Page) {
     : [[signIn, "Sign in"]];
   const current = url.pathname.startsWith("/settings/") ? "/settings" : url.pathname;
   return h("header.site-header", [
-    h("a.wordmark", { href: "/" }, h("img", { src: "/icon.svg", alt: "", width: 28, height: 28 }), "reweb"),
+    h("a.wordmark", { href: "/" }, h("img", { src: "/icon.svg", alt: "", width: 28, height: 28 }), instance.name),
     navigation("Main", current, [["/search", "Search"], ["/members", "Members"], ...personal]),
     session ? h("a.main-action", { href: "/share" }, "Share") : joinLink,
   ]);

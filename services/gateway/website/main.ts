@@ -1,3 +1,4 @@
+import type { Root } from "hast";
 import type { InstanceInfo } from "../../../shared/contracts/instance.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { otherMethod } from "../../../shared/http/api.ts";
@@ -12,6 +13,7 @@ import { canHoldForm, checkSender, heldFormPage } from "./forms/held-form.ts";
 import { createSendOnce } from "./forms/send-once.ts";
 import { withLanguages } from "./languages.ts";
 import { renderDocument } from "./layout.ts";
+import { aboutRoutes } from "./pages/about.ts";
 import { errorPage } from "./pages/error.ts";
 import { extensionRoutes } from "./pages/extension.ts";
 import * as pages from "./pages/index.ts";
@@ -29,9 +31,21 @@ const SECURITY_HEADERS = {
   "x-content-type-options": "nosniff",
 };
 
+interface WebsiteSettings {
+  publicUrl: string;
+  instance: InstanceInfo;
+  /** The operator's own text for /about. */
+  aboutText: Root | undefined;
+}
+
 /** The website: a client of `api` like any other, with no data of its own. */
-export function website(api: Handler, publicUrl: string, log: Log, instance: InstanceInfo): Handler {
-  const tables: Routes[] = [...Object.values(pages), extensionRoutes(publicUrl, log), staticFileRoutes(publicUrl)];
+export function website(api: Handler, { publicUrl, instance, aboutText }: WebsiteSettings, log: Log): Handler {
+  const tables: Routes[] = [
+    ...Object.values(pages),
+    aboutRoutes(aboutText),
+    extensionRoutes(publicUrl, log),
+    staticFileRoutes(publicUrl, instance.name),
+  ];
   const routes: Routes = Object.assign({}, ...tables);
   const wildcards = Object.keys(routes).filter((path) => path.endsWith("}"));
   const pagePaths = new Set(Object.values(pages).flatMap((table) => Object.keys(table)));

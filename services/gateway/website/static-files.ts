@@ -2,9 +2,18 @@ import { readFile } from "node:fs/promises";
 import type { Routes } from "./context.ts";
 import { basePath } from "./paths.ts";
 
-const SHEETS = ["base", "layout", "forms", "rewebs", "members", "timelines", "lists", "keys", "introduction"].map(
-  (name) => `assets/${name}.css`,
-);
+const SHEETS = [
+  "base",
+  "layout",
+  "forms",
+  "rewebs",
+  "members",
+  "timelines",
+  "lists",
+  "keys",
+  "introduction",
+  "about",
+].map((name) => `assets/${name}.css`);
 
 /** The style sheets are served as one file, to save requests. */
 const FILES: [address: string, files: string | string[], type: string][] = [
@@ -23,8 +32,8 @@ function cacheable(body: BodyInit, type: string): Response {
   return new Response(body, { headers: { "content-type": type, "cache-control": "public, max-age=3600" } });
 }
 
-export function staticFileRoutes(publicUrl: string): Routes {
-  const manifest = JSON.stringify(webAppManifest(basePath(publicUrl)));
+export function staticFileRoutes(publicUrl: string, name: string): Routes {
+  const manifest = JSON.stringify(webAppManifest(basePath(publicUrl), name));
   const routes: Routes = { "/manifest.webmanifest": { GET: () => cacheable(manifest, "application/manifest+json") } };
   for (const [address, files, type] of FILES) {
     let bytes: Uint8Array<ArrayBuffer> | undefined;
@@ -40,10 +49,10 @@ export function staticFileRoutes(publicUrl: string): Routes {
   return routes;
 }
 
-function webAppManifest(base: string) {
+function webAppManifest(base: string, name: string) {
   return {
-    name: "reweb",
-    short_name: "reweb",
+    name,
+    short_name: name,
     description: "Share pages from your own website's feed, and see who else did.",
     start_url: `${base}/`,
     scope: `${base}/`,

@@ -35,7 +35,7 @@ const PHRASES: [RegExp, string][] = [
   [/REWEB_FETCH_ALLOW allows only loopback/g, "this website may fetch only from its own computer"],
   [/REWEB_FETCH_ALLOW does not allow/g, "this website may not fetch from"],
   [/ about request /, " about the fault "],
-  [/ at \/about\./, " on the About page."],
+  [/ at \/about\./g, " on the About page."],
   [/\bThe operator\b/g, "The person who runs this website"],
   [/\b(its|the) operator\b/g, "the person who runs this website"],
 ];

@@ -1,5 +1,6 @@
 import { type Child, h, type Properties } from "hastscript";
 import type { Problem } from "../../../../shared/contracts/problem.ts";
+import { withContactLinks } from "./contact.ts";
 
 /** Attributes for a URL input. `type=url` would reject an address typed without its scheme. */
 export const URL_INPUT = { inputMode: "url", autoCapitalize: "none", spellCheck: "false" };
@@ -37,7 +38,10 @@ export function button(text: string, properties: Properties = {}) {
 }
 
 export function errorNotice(problem: Problem | undefined, heading?: string) {
-  return problem && h("p.notice.error", { role: "alert" }, heading && h("strong", `${heading} `), problem.message);
+  return (
+    problem &&
+    h("p.notice.error", { role: "alert" }, heading && h("strong", `${heading} `), withContactLinks(problem.message))
+  );
 }
 
 /** A button that asks before it does something that cannot be taken back. */

@@ -1,5 +1,6 @@
 import { h } from "hastscript";
 import { type Attempt, Problem } from "../../../../shared/contracts/problem.ts";
+import { withContactLinks } from "../components/contact.ts";
 import { errorNotice } from "../components/forms.ts";
 import type { CookieJar } from "../cookies.ts";
 import { inVisitorsWords } from "../visitors-words.ts";
@@ -26,7 +27,12 @@ export function failedCheck(problem: Problem | undefined, sentence: string) {
 
 export function triedList(tried: Attempt[]) {
   const places = tried.map(({ place, found, advice }) =>
-    h("li", h("strong", `${place}. `), inVisitorsWords(found), advice && h("p", inVisitorsWords(advice))),
+    h(
+      "li",
+      h("strong", `${place}. `),
+      inVisitorsWords(found),
+      advice && h("p", withContactLinks(inVisitorsWords(advice))),
+    ),
   );
   return h("ul.tried", places);
 }

@@ -49,6 +49,12 @@ export function addressPage({ instance, cookies }: Context, next: string, typed 
         instance.joining === "invite" ? invite : undefined,
         h("p.buttons", button("Continue")),
       ),
+      h(
+        "p.hint",
+        "What you share is public. ",
+        h("a", { href: "/about" }, "See the rules, the contact and what is stored"),
+        ".",
+      ),
       h("section", h("h2", "Already a member?"), signInForm(next)),
       h("section", [
         h("h2", "Has your website moved?"),

@@ -1,5 +1,6 @@
 import { h } from "hastscript";
 import type { Problem } from "../../../../shared/contracts/problem.ts";
+import { withContactLinks } from "../components/contact.ts";
 import type { Page } from "../context.ts";
 import { inVisitorsWords } from "../visitors-words.ts";
 
@@ -18,6 +19,6 @@ export function errorPage(problem: Problem): Page {
   return {
     title,
     problem,
-    main: [h("h1", title), h("p.lead", inVisitorsWords(problem.message)), h("p.buttons", home)],
+    main: [h("h1", title), h("p.lead", withContactLinks(inVisitorsWords(problem.message))), h("p.buttons", home)],
   };
 }

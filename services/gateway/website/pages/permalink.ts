@@ -82,11 +82,9 @@ async function permalinkPage(context: Context): Promise<Page> {
     feed: feedUrl(context.publicUrl, siteUrl),
     preview: {
       type: "article",
-      site_name: "reweb",
       title,
       description: shortened === description ? description : `${shortened}…`,
       url: reweb.permalink,
-      image: `${context.publicUrl}/assets/icon-512.png`,
     },
     main: h("article.h-entry.single", [
       h(

@@ -2,6 +2,7 @@ import { h } from "hastscript";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { parseSiteUrl, siteName } from "../../../../../shared/links/site.ts";
 import { catchProblem } from "../../api-client.ts";
+import { contactPageLink } from "../../components/contact.ts";
 import { button, field, postForm, URL_INPUT } from "../../components/forms.ts";
 import { waysToProve } from "../../components/proof-help.ts";
 import { date } from "../../components/text.ts";
@@ -44,7 +45,12 @@ function proofView(context: Context, claim: Claim, problem?: Problem): SectionVi
     h("h3", `2. Show that ${from} agrees`),
     h("p", `Put the same tag on ${from} too, or make it redirect to ${to}. A stolen key alone cannot move your site.`),
     h("p.hint", `If you joined by a code in your blog's tagline, put this one there: `, h("code", claim.token)),
-    h("p.hint", `If ${from} is no longer yours, ask the person who runs this website to move your site.`),
+    h(
+      "p.hint",
+      `If ${from} is no longer yours, `,
+      contactPageLink("ask the person who runs this website"),
+      " to move your site.",
+    ),
     postForm(`${MOVE_PATH}/check`, { to: claim.site_url }, h("p.buttons", button("Check and move"))),
     h("p.hint", "No hurry: this browser keeps your place until ", date(claim.expires_at), "."),
     postForm(`${MOVE_PATH}/cancel`, { to: claim.site_url }, button("Use another address", { className: "plain" })),

@@ -32,7 +32,7 @@ function tools(context: Context): SectionView {
     ]),
     h("h2", "Your phone"),
     h("p", "Sign it in by ", toKeys("scanning a QR code"), "."),
-    h("p", "In Chrome on Android, choose Add to Home screen. reweb then appears whenever you share a link."),
+    h("p", "In Chrome on Android, choose Add to Home screen. This website then appears whenever you share a link."),
     h("h2", "Your feed reader"),
     h("p", "In FreshRSS or Miniflux, set up sharing to linkding with this address."),
     copyable("the address", publicUrl),
