@@ -2,24 +2,26 @@ import { configDefaults, defineConfig } from "vitest/config";
 
 const SLOW = "test/slow/**/*.test.ts";
 
+/** Quick tests that mock a module or count metrics, and so need modules of their own. */
+const ISOLATED = ["cli/client/commands.test.ts", "shared/http/observe.test.ts", "test/system/metrics.test.ts"];
+
 const shared = {
-  globalSetup: ["test/support/global-setup.ts"],
   env: { REWEB_FETCH_ALLOW: "loopback" },
   hookTimeout: 120_000,
+  testTimeout: 60_000,
+  restoreMocks: true,
+  unstubEnvs: true,
 };
+
+const quick = { ...shared, maxWorkers: 3 };
 
 export default defineConfig({
   test: {
+    globalSetup: ["test/support/global-setup.ts"],
     projects: [
-      {
-        test: {
-          ...shared,
-          name: "quick",
-          exclude: [...configDefaults.exclude, SLOW],
-          testTimeout: 60_000,
-          maxWorkers: 2,
-        },
-      },
+      // Loading the services again for each file would take a third of the run.
+      { test: { ...quick, name: "quick", exclude: [...configDefaults.exclude, SLOW, ...ISOLATED], isolate: false } },
+      { test: { ...quick, name: "quick, isolated", include: ISOLATED } },
       // These start many processes or a browser each, so they take turns.
       {
         test: {
