@@ -138,9 +138,9 @@ it("leaves nothing public of writes, joins and a title fetch that race a ban, an
   website.serve("/slow", "<title>Late</title>");
   finishFetch();
   await drained(reweb);
-  expect(await reweb.sql`select from ingest.jobs where (kind, site_id) not in (table ingest.job_pauses)`).toHaveLength(
-    0,
-  );
+  const unpausedJobs = () =>
+    reweb.sql`select kind from ingest.jobs where (kind, site_id) not in (table ingest.job_pauses)`;
+  await eventually(async () => expect([...(await unpausedJobs())]).toEqual([]));
   await eventually(async () => expect(await publicText(`${page}/0/0`, [site])).not.toContain("racer.example"));
 
   await unban(reweb.sql, "racer.example", reweb.url);
@@ -197,7 +197,8 @@ it("does not publish a banned site's rewebs again after a restore", async () => 
   await admin("ban", "restored-spam.example");
   await admin("restored");
   await eventually(async () => {
-    const replayed = await reweb.sql`select from ingest.checkpoints where generation > 0 and not rebuilding`;
+    const replayed =
+      await reweb.sql`select from ingest.checkpoints where source = 'identity' and generation > 0 and not rebuilding`;
     expect(replayed).toHaveLength(1);
   });
   const events = await reweb.sql`

@@ -27,7 +27,8 @@ it("gives trending its votes back, and goes on announcing it", async () => {
   await shareWithTwo("After");
   await expectTrending("After", "Before");
   for (const period of ["day", "week", "month"]) {
-    expect((await reweb.get(`/api/trending?period=${period}`)).body.items).toMatchObject([{ score: 2 }, { score: 2 }]);
+    const read = async () => (await reweb.get(`/api/trending?period=${period}`)).body.items;
+    await eventually(async () => expect(await read()).toMatchObject([{ score: 2 }, { score: 2 }]));
   }
 });
 

@@ -19,7 +19,7 @@ test("an ordinary reweb is announced, unless the operator says otherwise", () =>
 
 test.each([
   [{ is_import: true, sends_mentions: false }, /imported/],
-  [{ sends_mentions: false }, /made before/],
+  [{ sends_mentions: false }, /shared before/],
   [{ has_post: true }, /own post/],
   [{ is_blocked: true }, /blocked/],
   [{ banned: true }, /banned/],
