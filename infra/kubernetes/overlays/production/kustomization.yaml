@@ -6,7 +6,7 @@ resources:
   - ../../base
   - network-policies.yaml
 images:
-  - { name: reweb, newName: registry.example/reweb, newTag: 0.1.0 }
+  - { name: reweb, newName: registry.example/reweb, newTag: 0.2.0 }
 patches:
   - target: { kind: Ingress }
     patch: |

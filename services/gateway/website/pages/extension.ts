@@ -30,12 +30,12 @@ function extensionPage({ publicUrl }: Context): Page {
         ["Download the zip, and unpack it into a folder that you will keep."],
         ["Open ", h("code", "chrome://extensions"), " and turn on ", h("strong", "Developer mode"), "."],
         ["Choose ", h("strong", "Load unpacked"), ", and pick that folder."],
-        ["Pin reweb to the toolbar, and give it your key."],
+        ["Pin reweb to the toolbar, and give it a code or your key."],
       ]),
       instructions("firefox", "Firefox", [
         ["Download the zip."],
         ["Open ", h("code", "about:debugging#/runtime/this-firefox"), "."],
-        ["Choose ", h("strong", "Load Temporary Add-on"), ", pick the zip, and give it your key."],
+        ["Choose ", h("strong", "Load Temporary Add-on"), ", pick the zip, and give it a code or your key."],
         ["Firefox removes a temporary add-on when it quits, so load it again after a restart."],
       ]),
       h("section", [
