@@ -8,6 +8,8 @@ export interface Position {
 
 const TOP: Position = { at: "infinity", id: "ffffffff-ffff-ffff-ffff-ffffffffffff" };
 
+export const LOWEST_ID = "00000000-0000-0000-0000-000000000000";
+
 export const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
 export function cursorAt(at: string | number | Date, id: string): string {

@@ -27,7 +27,8 @@ parser.inline.skipToken = (state) => {
   else skipToken(state);
 };
 
-const SAFE_LINK = /^(https?:\/\/|mailto:)/i;
+/** The addresses that a note may link to. */
+export const SAFE_LINK = /^(https?:\/\/|mailto:)/i;
 
 const text = (value: string): ElementContent => ({ type: "text", value });
 

@@ -26,7 +26,7 @@ export type Outcome<Data = unknown> =
 /** A job may run twice, after a crash or a lapsed lease, so a handler must be safe to repeat. */
 export type JobHandler<Data = unknown> = (job: Job<Data>, stopping: AbortSignal) => Promise<Outcome<Data>>;
 
-const LONGEST_RETRY_AFTER_SECONDS = 24 * 60 * 60;
+export const LONGEST_RETRY_AFTER_SECONDS = 24 * 60 * 60;
 const RENEW_EVERY_MS = (LEASE_SECONDS * 1000) / 3;
 
 /** Runs the jobs of one kind. Start it in the leader only, so that the kind's limits hold for the whole service. */

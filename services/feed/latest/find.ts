@@ -1,5 +1,5 @@
 import type { Sql } from "../../../shared/database/connect.ts";
-import type { Position } from "../../../shared/database/paging.ts";
+import { LOWEST_ID, type Position } from "../../../shared/database/paging.ts";
 import { inGoodStanding } from "../queries.ts";
 import { periodTerms } from "./terms.ts";
 
@@ -25,8 +25,6 @@ const MAX_CANDIDATES = 2000;
 
 /** A search goes on to the end if no more rows than this are left, so on a small network it never stops early. */
 const FEW_ROWS = 10_000;
-
-const LOWEST_ID = "00000000-0000-0000-0000-000000000000";
 
 /**
  * The newest items before `position` that have all the terms. The index of terms gives every match, in no order, so it

@@ -1,12 +1,11 @@
 import { asJson, planByIndex, type Sql, transaction } from "../../../shared/database/connect.ts";
+import { LOWEST_ID } from "../../../shared/database/paging.ts";
 import { type Loop, startLoop } from "../../../shared/service/async/loop.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import { RENDERER_VERSION } from "../render/rss.ts";
 import { changeEverything } from "./changes.ts";
 import { renderColumns } from "./items.ts";
-
-const LOWEST_ID = "00000000-0000-0000-0000-000000000000";
 
 interface RenderSettings {
   publicUrl: string;

@@ -1,7 +1,7 @@
 import MarkdownIt, { type Env } from "markdown-it";
+import { SAFE_LINK } from "../../../shared/html/markdown.ts";
 
 const CODE_OR_TAG = /^(```|~~~)[\s\S]*?^\1|`[^`]*`|\\.|<(?!https?:|mailto:)(?=[a-z/!?])/gim;
-const SAFE_LINK = /^(https?:\/\/|mailto:)/i;
 
 const parser = new MarkdownIt("commonmark", { html: true, maxNesting: 20 });
 parser.validateLink = () => true;

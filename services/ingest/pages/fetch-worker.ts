@@ -1,6 +1,6 @@
 import { type Sql, transaction } from "../../../shared/database/connect.ts";
 import type { Job } from "../../../shared/jobs/leases.ts";
-import type { JobHandler } from "../../../shared/jobs/worker.ts";
+import { type JobHandler, LONGEST_RETRY_AFTER_SECONDS } from "../../../shared/jobs/worker.ts";
 import { storedPageId } from "../../../shared/links/page-ids.ts";
 import { fetches } from "../../../shared/service/metrics.ts";
 import { PAGE_FETCH } from "./fetch-queue.ts";
@@ -13,7 +13,6 @@ import { type VisitContext, visit } from "./visit.ts";
 const EMPTY_PAGE_SECONDS = 3600;
 /** The longest that a new sharer of a failing page waits for the next try, unless its host asks for more. */
 const LONGEST_BACKOFF_SECONDS = 300;
-const LONGEST_RETRY_AFTER_SECONDS = 24 * 3600;
 
 /** Fills in a queued reweb from its page, which it first fetches unless another reweb's job has. */
 export function pageFetchHandler(sql: Sql, context: VisitContext, onCommit: () => void): JobHandler {

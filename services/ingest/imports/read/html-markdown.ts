@@ -2,6 +2,7 @@ import { decodeHTML, decodeHTMLAttribute } from "entities";
 import type { Nodes, Parents, Root, RootContent } from "mdast";
 import { toMarkdown } from "mdast-util-to-markdown";
 import { LIMITS } from "../../../../shared/contracts/limits.ts";
+import { SAFE_LINK } from "../../../../shared/html/markdown.ts";
 import { MAX_TEXT_LENGTH } from "./entry.ts";
 import { isHtmlElement } from "./html-text.ts";
 import { markdownTree } from "./markdown-tree.ts";
@@ -97,7 +98,7 @@ function parse(html: string, base: string | undefined): Root {
 export function webAddress(href: string | undefined, base: string | undefined): string | undefined {
   const address = decodeHTMLAttribute(href ?? "").trim();
   if (address === "" || address.startsWith("#") || address.length > LIMITS.linkBytes) return undefined;
-  if (/^(https?:\/\/|mailto:)/i.test(address)) return address;
+  if (SAFE_LINK.test(address)) return address;
   const resolved = URL.canParse(address, base) ? new URL(address, base).href : "";
   return /^https?:/.test(resolved) ? resolved : undefined;
 }
