@@ -11,7 +11,7 @@ interface Match<Route> {
   params: Record<string, string>;
 }
 
-export type Router<Route> = (request: Request) => Match<Route> | undefined;
+type Router<Route> = (request: Request) => Match<Route> | undefined;
 
 /**
  * Finds a request's route by its operation's path and method, for the gateway and the services alike.

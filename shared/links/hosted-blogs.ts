@@ -1,5 +1,5 @@
 /** A host on which people cannot add a tag to their page, and the setting that it puts in the page's description. */
-export interface HostedBlog {
+interface HostedBlog {
   name: string;
   domain: string;
   setting: string;

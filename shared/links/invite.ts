@@ -1,4 +1,4 @@
-export interface InviteText {
+interface InviteText {
   code: string;
   /** The reweb that a link leads to. A bare code names none. */
   server?: string;

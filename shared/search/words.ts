@@ -1,4 +1,4 @@
-export const MAX_QUERY_WORDS = 12;
+const MAX_QUERY_WORDS = 12;
 
 /** Text that needs only lower case. The grave accent is left out, because people type it as an apostrophe. */
 const PLAIN_ASCII = /^[\n -_a-~]*$/;

@@ -15,7 +15,7 @@ export interface Share {
   link_query: string;
 }
 
-export interface RankedPage {
+interface RankedPage {
   page_id: string;
   /** The host by which the operator hides the page. */
   host: string;

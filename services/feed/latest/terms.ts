@@ -25,8 +25,7 @@ const PLAIN_WORD = /^[a-z\d]+$/;
 const LONGEST_PERIOD_MS = 2 ** 35;
 const PERIODS_MS = [2 ** 20, 2 ** 23, 2 ** 26, 2 ** 29, 2 ** 32, LONGEST_PERIOD_MS];
 
-export type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at"> &
-  Partial<Pick<Reweb, "via" | "page_url">>;
+type Searchable = Pick<Reweb, "url" | "title" | "note" | "tags" | "at"> & Partial<Pick<Reweb, "via" | "page_url">>;
 
 export function itemTerms({ url, page_url, title, note, tags, via, at }: Searchable): string[] {
   const hosts = (page_url ? [url, page_url] : [url]).flatMap(hostSpellings);

@@ -10,9 +10,9 @@ export interface Follow {
   followed_id: string;
 }
 
-export type StoredFollow = Follow & { counted: boolean };
+type StoredFollow = Follow & { counted: boolean };
 
-export type FollowedSite = Site & { followed_at: Date };
+type FollowedSite = Site & { followed_at: Date };
 
 /** Returns whether the follow is new. The follower's site must be locked, so that the limit holds. */
 export async function addFollow(tx: Transaction, follow: Follow): Promise<boolean> {

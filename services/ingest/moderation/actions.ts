@@ -1,7 +1,6 @@
 import type { Queryable } from "../../../shared/database/connect.ts";
 
-export type Action =
-  "ban" | "unban" | "hide" | "unhide" | "block" | "unblock" | "remove" | "dismiss" | "invite" | "uninvite";
+type Action = "ban" | "unban" | "hide" | "unhide" | "block" | "unblock" | "remove" | "dismiss" | "invite" | "uninvite";
 
 interface RecordedAction {
   at: Date;

@@ -3,7 +3,7 @@ import { onlyRow, type Queryable } from "../../../shared/database/connect.ts";
 import type { Circumstances } from "./exclusions.ts";
 import { isEndpointStale, WEBMENTION } from "./mention-queue.ts";
 
-export type MentionOutcome = "sent" | "failed" | "no_endpoint" | "skipped";
+type MentionOutcome = "sent" | "failed" | "no_endpoint" | "skipped";
 
 /** A reweb, what is known of its page's endpoint, and how far its Webmention has got. */
 export interface Mention extends Circumstances {

@@ -15,7 +15,7 @@ import { type MentionContext, mentionHandler } from "./mention-worker.ts";
 import { mentionRoute } from "./routes.ts";
 
 /** Tells others of changes: a page's author by Webmention, and feed readers through a WebSub hub. */
-export interface Notifying {
+interface Notifying {
   route(auth: Auth): Route;
   /** Starts the background work. Only the leader calls it. */
   lead(): Stoppable;

@@ -18,7 +18,7 @@ export interface Found extends Pick<PageDetails, "title" | "summary" | "enclosur
 }
 
 /** What came of fetching a link. Each `outcome` is also a label of the fetch metric. */
-export type Visit =
+type Visit =
   | { outcome: "ok"; found: Found }
   | { outcome: "gate" | "client_error" | "refused" }
   | { outcome: "server_error" | Exclude<FetchError["reason"], "refused">; mayPass: true; retryAfterSeconds?: number };

@@ -43,7 +43,7 @@ export function seenAtFirst(entries: SourceEntry[]): Seen {
   return pack([...digestsIn(entries).values()].flat());
 }
 
-export interface News {
+interface News {
   /** The entries to publish, oldest first. */
   fresh: SourceEntry[];
   /** What to remember afterwards. The entries in `postponed` will still be fresh next time. */

@@ -25,7 +25,7 @@ export interface SourceRow extends SourcePreview, Validators {
   just_held_back: boolean;
 }
 
-export function sourceUnknown(): Problem {
+function sourceUnknown(): Problem {
   return new Problem(404, "source_unknown", "You have no such source. It may have been disconnected.");
 }
 

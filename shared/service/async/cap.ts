@@ -1,7 +1,7 @@
 import { busy } from "../../contracts/problem.ts";
 
 /** Takes one of a party's places, or throws a 503. The result gives the place back, and is safe to call again. */
-export type Cap = (party: string) => () => void;
+type Cap = (party: string) => () => void;
 
 /** Limits how many long-lasting requests are open at once. Unlike a share, it lets nobody wait. */
 export function createCap({ total, perParty }: { total: number; perParty: number }, refusal: string): Cap {

@@ -20,7 +20,7 @@ const ONE_PARAGRAPH = /^\s*<p>([^<]*)<\/p>\s*$/;
 const PLAIN_WORDS = /^\p{L}[\p{L}\p{N} ,.;:?!'"’“”()%/–—-]*$/u;
 
 /** Text may mention a tag, as in "use a <table>". HTML also closes one, or has one that needs no closing. */
-export function isHtml(text: string): boolean {
+function isHtml(text: string): boolean {
   if (/^\s*<blockquote[\s>]|<(br|p|hr|li)\s*\/?>|<(img\s[^<>]*src|a\s[^<>]*href)=/i.test(text)) return true;
   return [...text.matchAll(/<\/(?:\w+:)?(\w+)>/g)].some(([, name = ""]) => isHtmlElement(name.toLowerCase()));
 }

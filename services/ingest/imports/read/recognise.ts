@@ -7,7 +7,7 @@ import { fileEmpty, formatUnknown, headerMissing, historyRefused, passwordsRefus
 import { textChunks } from "./text-chunks.ts";
 import type { UnpackedFile } from "./unpack.ts";
 
-export type RecognisedFile = UnpackedFile & { encoding: string; format: ImportFormat };
+type RecognisedFile = UnpackedFile & { encoding: string; format: ImportFormat };
 
 type Options = { encoding: string | undefined; warn(sentence: string): void; pause(): Promise<void> };
 
