@@ -8,7 +8,7 @@ const SITES_REMEMBERED = 10_000;
  * was longest ago goes first. Half of the slots are kept for sites with nothing running, so that a few sites with slow
  * jobs never fill them all.
  */
-export function createTurns({ total, perSite, perHost }: JobKind["concurrency"]) {
+export function createPicker({ total, perSite, perHost }: JobKind["concurrency"]) {
   const lastTurns = new Map<string, number>();
   let turn = 0;
 

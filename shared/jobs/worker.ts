@@ -14,7 +14,7 @@ import {
   renewLeases,
 } from "./leases.ts";
 import type { JobKind } from "./queue.ts";
-import { createTurns } from "./turns.ts";
+import { createPicker } from "./turns.ts";
 
 export type Outcome<Data = unknown> =
   | { status: "done" }
@@ -33,7 +33,7 @@ const RENEW_EVERY_MS = (LEASE_SECONDS * 1000) / 3;
 export function startWorker<Data>(sql: Sql, log: Log, kind: JobKind, handle: JobHandler<Data>): Loop {
   const running = new Map<Job<Data>, Promise<void>>();
   const stopping = new AbortController();
-  const pick = createTurns(kind.concurrency);
+  const pick = createPicker(kind.concurrency);
   let afterSite: string | undefined;
   let renewedAt = performance.now();
 

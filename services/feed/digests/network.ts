@@ -10,7 +10,7 @@ import { DIGESTS_SHOWN, PERIOD_MS, periodStart } from "./periods.ts";
 import { type Ranking, type Share, shareColumns, topPages } from "./ranking.ts";
 
 /** Fewer than in a home digest: a reader knows few of these sites, and a top page always has many. */
-const NAMED_SHARERS = 3;
+const NETWORK_NAMED_SHARERS = 3;
 
 interface State {
   now: Date;
@@ -101,7 +101,7 @@ async function rankLatest(
     const start = periodStart(period, latest.at.getTime());
     const pages =
       reusable.find((ranking) => ranking.start === start)?.pages ??
-      topPages(await readShares(tx, start, start + PERIOD_MS[period]), hidden, NAMED_SHARERS, rules);
+      topPages(await readShares(tx, start, start + PERIOD_MS[period]), hidden, NETWORK_NAMED_SHARERS, rules);
     rankings.push({ start, pages });
     if (pages.length > 0) shown++;
     end = start;

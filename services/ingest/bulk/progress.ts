@@ -5,10 +5,11 @@ import type { Progress } from "../../../shared/events/progress.ts";
 const SILENT_SECONDS = 5;
 
 /** The sequence of ingest's newest event, counting those in the outbox. */
-const logEnd = (sql: Sql) => sql`(select base + numbered + (select count(*) from ingest.outbox) from ingest.log)`;
+const newestSequence = (sql: Sql) =>
+  sql`(select base + numbered + (select count(*) from ingest.outbox) from ingest.log)`;
 
 export async function lastSequence(sql: Sql): Promise<number> {
-  return Number(onlyRow(await sql`select ${logEnd(sql)} as sequence`).sequence);
+  return Number(onlyRow(await sql`select ${newestSequence(sql)} as sequence`).sequence);
 }
 
 export async function recordProgress(sql: Sql, { service, sequence, rebuilding }: Progress): Promise<void> {
@@ -35,7 +36,7 @@ export async function projectorsReached(sql: Sql, sequence: number): Promise<boo
 export async function markDrainedImports(sql: Sql): Promise<boolean> {
   const imports = await sql`
     update ingest.imports
-    set last_sequence = coalesce(last_sequence, ${logEnd(sql)}),
+    set last_sequence = coalesce(last_sequence, ${newestSequence(sql)}),
         draining = last_sequence is null
                    or exists (select from ingest.projector_progress where rebuilding or sequence < last_sequence)
     where id = any (array(

@@ -20,7 +20,7 @@ const ONE_PARAGRAPH = /^\s*<p>([^<]*)<\/p>\s*$/;
 const PLAIN_WORDS = /^\p{L}[\p{L}\p{N} ,.;:?!'"’“”()%/–—-]*$/u;
 
 /** Text may mention a tag, as in "use a <table>". HTML also closes one, or has one that needs no closing. */
-function isHtml(text: string): boolean {
+function looksLikeHtml(text: string): boolean {
   if (/^\s*<blockquote[\s>]|<(br|p|hr|li)\s*\/?>|<(img\s[^<>]*src|a\s[^<>]*href)=/i.test(text)) return true;
   return [...text.matchAll(/<\/(?:\w+:)?(\w+)>/g)].some(([, name = ""]) => isHtmlElement(name.toLowerCase()));
 }
@@ -37,7 +37,7 @@ export function textOrHtmlNote(text: string | undefined): string | undefined {
 /** Keeps links, quotations, emphasis, lists and code. Text without elements may be Markdown already, and is kept. */
 export function htmlToMarkdown(markup: string, base?: string): string {
   const html = markup.slice(0, MAX_TEXT_LENGTH);
-  if (!html.includes("<") || !isHtml(html)) return decodeHTML(html).trim();
+  if (!html.includes("<") || !looksLikeHtml(html)) return decodeHTML(html).trim();
   const [, onlyParagraph = ""] = html.match(ONE_PARAGRAPH) ?? [];
   if (PLAIN_WORDS.test(onlyParagraph)) return onlyParagraph.replace(/ {2,}/g, " ").trim();
   if (ONLY_LINE_BREAKS.test(html)) return decodeHTML(html.replace(/<br\s*\/?>\n?/gi, "\n")).trim();
