@@ -1,4 +1,4 @@
-import { COSTLY_CONNECTIONS, type Database, openDatabase } from "../../shared/database/database.ts";
+import { COSTLY_CONNECTIONS, openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
 import { createProjector } from "../../shared/events/projector.ts";
 import { apiHandler } from "../../shared/http/api.ts";
@@ -23,6 +23,7 @@ import { followRetractions } from "./projections/retractions.ts";
 import { startFeedRecount } from "./projections/sharers.ts";
 import { feedFromIdentity } from "./projections/sites.ts";
 import { feedFromStats } from "./projections/trending.ts";
+import { staysReady } from "./readiness.ts";
 import { createResponder } from "./responder.ts";
 import { feedHandler } from "./routes.ts";
 
@@ -88,14 +89,4 @@ export function startFeed(options: ServiceOptions): Service {
   ]);
   const handler = feedHandler(createResponder(context, cache, watcher), api);
   return createService(options, staysReady(database), handler, [leader, watcher, ...metrics]);
-}
-
-/** Feed serves its cached copies while Postgres is down, so it must not be taken out of service then. */
-function staysReady(database: Database): Database {
-  let sawSchema = false;
-  async function ready(): Promise<boolean> {
-    if (!sawSchema && (await database.ready())) sawSchema = true;
-    return sawSchema;
-  }
-  return { ...database, ready };
 }

@@ -4,9 +4,9 @@ import { Problem } from "../../../shared/contracts/problem.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { parseSiteUrl, siteName } from "../../../shared/links/site.ts";
 import { nameDigestOf, siteTopic } from "../cache/topics.ts";
-import { findMembers } from "../site-names.ts";
 import { type FeedRequest, toFeedPage } from "./feed.ts";
 import { mergeRewebs } from "./merging.ts";
+import { findMembers } from "./site-names.ts";
 import { titleOn } from "./titles.ts";
 
 export function mergedFeed(url: string): FeedRequest {

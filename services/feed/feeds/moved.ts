@@ -4,9 +4,9 @@ import { siteName } from "../../../shared/links/site.ts";
 import { nameDigestOf } from "../cache/topics.ts";
 import type { SiteRow } from "../projections/sites.ts";
 import { rebuildingProblem } from "../queries.ts";
-import { findMembers, siteNamed } from "../site-names.ts";
 import type { NamePlace, ReadContext } from "./feed.ts";
 import { siteGone, siteUnknown } from "./problems.ts";
+import { findMembers, siteNamed } from "./site-names.ts";
 
 /** Ends the read of a feed whose site has moved. It is a Problem so that the cache drops its copy, as for a 410. */
 export class SiteMoved extends Problem {

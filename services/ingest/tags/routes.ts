@@ -8,7 +8,7 @@ import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json } from "../../../shared/http/responses.ts";
 import type { Auth } from "../auth.ts";
 import type { Bulk } from "../bulk/bulk.ts";
-import type { CostlyRead } from "../costly-reads.ts";
+import type { CostlyRead } from "../rewebs/costly-reads.ts";
 import { countTags, renameTag } from "./store.ts";
 
 export function tagRoutes(auth: Auth, costlyRead: CostlyRead, bulk: Bulk): Route[] {

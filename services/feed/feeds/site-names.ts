@@ -1,5 +1,5 @@
 import type { Fragment } from "postgres";
-import type { Sql } from "../../shared/database/connect.ts";
+import type { Sql } from "../../../shared/database/connect.ts";
 
 /**
  * SQL for the row of feed.sites that a name's digest leads to: the site that has the name, or else the one that moved
