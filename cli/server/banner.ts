@@ -1,9 +1,11 @@
+import type { Joining } from "../../shared/contracts/instance.ts";
 import type { Sample } from "./demo.ts";
 import { isUnderNpmStart } from "./lifetime.ts";
 
 interface Running {
   publicUrl: string;
   listenUrl: string;
+  joining: Joining;
   folder: string | undefined;
   postgresDescription: string;
   natsDescription: string;
@@ -13,6 +15,7 @@ interface Running {
 export function banner({
   publicUrl,
   listenUrl,
+  joining,
   folder,
   postgresDescription,
   natsDescription,
@@ -20,6 +23,15 @@ export function banner({
 }: Running): string {
   const underNpm = isUnderNpmStart();
   const reweb = underNpm ? "npx reweb" : "reweb";
+  const addSite = `${reweb} admin add-site me.example`;
+  const waysIn: Record<Joining, string[]> = {
+    open: [
+      `  join with your website   ${publicUrl}/join, or: ${reweb} join example.com --server ${listenUrl}`,
+      `  or try it without one    ${addSite}`,
+    ],
+    invite: [`  invite somebody          ${reweb} admin invite`, `  or add a site yourself   ${addSite}`],
+    closed: [`  add a site yourself      ${addSite} (joining is closed)`],
+  };
   const next = sample
     ? [
         `Sample sites and rewebs were added. The key of ${sample.site_url} is`,
@@ -32,8 +44,7 @@ export function banner({
       ]
     : [
         "Next:",
-        `  join with your website   ${publicUrl}/join, or: ${reweb} join example.com --server ${listenUrl}`,
-        `  or try it without one    ${reweb} admin add-site me.example`,
+        ...waysIn[joining],
         `  or see it with samples   stop, then: ${underNpm ? "npm start -- --demo" : "reweb start --demo"}`,
       ];
   return [

@@ -84,7 +84,15 @@ async function run(
     nats?.description ?? (natsUrl ? "the NATS at NATS_URL" : "an in-process bus (no nats-server is installed)");
   // The banner goes to standard error, so that piped standard output holds only JSON lines.
   console.error(
-    banner({ publicUrl, listenUrl: listener.url, folder: folder?.path, postgresDescription, natsDescription, sample }),
+    banner({
+      publicUrl,
+      listenUrl: listener.url,
+      joining: given.REWEB_JOINING,
+      folder: folder?.path,
+      postgresDescription,
+      natsDescription,
+      sample,
+    }),
   );
   if (!process.stdout.isTTY)
     log.info(

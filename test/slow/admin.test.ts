@@ -83,3 +83,17 @@ it.each([
 ])("refuses %j, and says what to do", async (args, code, advice) => {
   expect(await runAdmin(...args)).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(advice) });
 });
+
+it("lists invites without their codes, and withdraws one by its link or number", async () => {
+  const link = (await admin("invite")).trim();
+  await admin("invite", "--uses", "3");
+  const listed = await admin("invites");
+  expect(listed).toMatch(/^2\t3 of 3 left\t.*\n1\t1 of 1 left\t/);
+  expect(listed).not.toContain("invite_");
+
+  expect(await admin("uninvite", link)).toContain("Withdrew invite 1");
+  expect(await admin("uninvite", "2")).toContain("Withdrew invite 2");
+  const [left, again] = await Promise.all([admin("invites", "--json"), runAdmin("uninvite", link)]);
+  expect(JSON.parse(left)).toEqual([]);
+  expect(again).toMatchObject({ code: 1, stderr: expect.stringContaining("no such invite") });
+});

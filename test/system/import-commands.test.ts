@@ -55,6 +55,14 @@ test("import publishes only when told to, export writes it out, and --undo takes
   expect(await rewebsOf(member)).toEqual([]);
 }, 120_000);
 
+test("export --notes markdown keeps a note's formatting", async () => {
+  const member = await reweb.addSite();
+  await member.reweb("https://pages.example/", { title: "Page", note: "*Mine*, with `code`" });
+  const { run } = await terminal(reweb.url, member.key);
+  const { stdout } = await run("export", "--format", "markdown", "--notes", "markdown");
+  expect(stdout).toContain("> *Mine*, with `code`");
+});
+
 test("an export that breaks off fails, and leaves the earlier file", async () => {
   const server = await startWebsite();
   onTestFinished(server.close);

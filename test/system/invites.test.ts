@@ -1,9 +1,11 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { banner } from "../../cli/server/banner.ts";
 import { createInvite, listInvites, withdrawInvite } from "../../services/identity/joining/invites.ts";
 import { inviteLink } from "../../shared/links/invite.ts";
 import { VERSION } from "../../shared/service/version.ts";
 import { type Answer, type Client, clientOf } from "../support/client.ts";
 import { startReweb, type TestReweb, useReweb } from "../support/reweb.ts";
+import { textOf, textsOf, visitorOf } from "../support/visitor.ts";
 import { startWebsite } from "../support/website.ts";
 
 const CONTACT = "operator@club.example";
@@ -93,6 +95,17 @@ test("a claim for a recovery makes no site once the member has left", async () =
   expect(outcome(await verify())).toBe("invite_required");
 });
 
+test.each([
+  ["open", "/join", "admin invite"],
+  ["invite", "admin invite", "/join"],
+  ["closed", "joining is closed", "/join"],
+] as const)("with joining %s, the start banner has %s and not %s", (joining, offered, absent) => {
+  const places = { publicUrl: reweb.url, listenUrl: reweb.url, folder: undefined };
+  const text = banner({ ...places, joining, postgresDescription: "", natsDescription: "", sample: undefined });
+  expect(text).toContain(offered);
+  expect(text).not.toContain(absent);
+});
+
 describe("once joining is closed", () => {
   let closed: TestReweb;
   beforeAll(async () => {
@@ -105,6 +118,18 @@ describe("once joining is closed", () => {
     const { website, verify } = await begin(reweb, code);
     expect(outcome(await verify({}, closed))).toBe("joining_closed");
     expect(outcome(await closed.post("/api/register", { site_url: website.url, invite: code }))).toBe("joining_closed");
+  });
+
+  test("no page offers joining, and a member who lost their key is still shown the way", async () => {
+    const visitor = visitorOf(closed.url);
+    for (const path of ["/", "/share", "/sign-in", "/settings", "/members", "/about", "/follow?site=a.example"]) {
+      const offers = textsOf(await visitor.open(path), "a, button").filter((text) => /\bjoin\b/i.test(text));
+      expect(offers, path).toEqual([]);
+    }
+
+    const recovery = await visitor.press(await visitor.open("/share"), "I lost my key");
+    expect(textOf(recovery, "h1")).toBe("Joining is closed");
+    expect((await visitor.press(recovery, "Continue", { site_url: "stranger.example" })).status).toBe(403);
   });
 
   test("a member recovers and moves, but cannot make a second site", async () => {

@@ -249,3 +249,45 @@ test("a list that gets a 503 says so, and the rest of its page still shows", asy
   expect(textOf(search, "main")).toMatch(/busy-friend.example.*Unfollow.*This list is busy/s);
   expect(search.document.querySelector(".empty a")?.getAttribute("href")).toBe("/search?q=busy-friend");
 });
+
+test("a key that is replaced leaves no copy, and signing out forgets a move", async () => {
+  const [first, second] = [await reweb.addSite(), await reweb.addSite()];
+  const visitor = await signedIn(reweb.url, first.key);
+  await visitor.post("/settings/keys", { name: "App" });
+  expect([...visitor.jar.keys()]).toContain("reweb_made");
+  await visitor.post("/sign-in", { key: second.key, next: "/ns" });
+  expect([...visitor.jar.keys()]).toEqual(["reweb_key"]);
+
+  for (const site_url of ["one.example", "two.example"]) await visitor.post("/settings/account/move", { site_url });
+  expect([...visitor.jar.keys()].sort()).toEqual(["reweb_key", "reweb_move", "reweb_shelved"]);
+  await visitor.post("/sign-out", {});
+  expect([...visitor.jar.keys()]).toEqual([]);
+});
+
+test("a mistyped key in an old tab does not sign the browser out", async () => {
+  const visitor = await signedIn(reweb.url, (await reweb.addSite()).key);
+  for (const path of ["/share", "/follow"]) {
+    const { status } = await visitor.post(path, { key: "wrong", url: "https://example.com/", site: "a.example" });
+    expect([status, visitor.jar.has("reweb_key")], path).toEqual([401, true]);
+  }
+});
+
+test("cookies stay within what a proxy accepts, and a draft that finds no room travels in the form", async () => {
+  const visitor = visitorOf(reweb.url);
+  const noise = (bytes: number) => randomBytes(bytes).toString("hex");
+  await visitor.open(`/join?invite=${noise(2400)}`);
+  expect(visitor.jar.get("reweb_invite")?.length).toBeLessThan(200);
+
+  visitor.jar.set("reweb_shelved", noise(1500));
+  const next = `/share?note=${noise(2400)}`;
+  const proof = await visitor.post("/join", { site_url: "roomy.example", next });
+  expect([...visitor.jar.values()].join("").length).toBeLessThan(6000);
+  expect(valuesIn(proof.document).next).toBe(next);
+});
+
+test("a form can make neither a huge redirect nor a page of countless fields", async () => {
+  const visitor = visitorOf(reweb.url);
+  expect((await visitor.post("/follow", { next: `/ns?${"a".repeat(100_000)}` })).path).toBe("/?done=unchanged");
+  const page = await visitor.post("/settings", new URLSearchParams("a=1&".repeat(20_000)));
+  expect([page.status, textOf(page, "h1")]).toEqual([401, "Sign in"]);
+});

@@ -8,6 +8,8 @@ const DAY_SECONDS = 86_400;
 const MINUTE_IN_DAYS = 60 / DAY_SECONDS;
 /** Browsers drop a cookie of more than 4,096 bytes. */
 const MAX_VALUE_BYTES = 3900;
+/** Many proxies refuse a Cookie header of 8 kB. The cookies that pages can do without leave room for the others. */
+const DISPENSABLE = { names: ["next", "failed"], totalBytes: 5500 };
 
 export const KEY_PATTERN = /^[!-~]{1,200}$/;
 const siteUrl = z.string().regex(/^https?:\/\/[!-~]+$/);
@@ -103,22 +105,36 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
     changes.set(name, serialize(fullName(name), value, { httpOnly: true, sameSite: "Lax", path, secure, maxAge }));
   }
 
+  function get<Of extends CookieName>(name: Of): Cookie<Of> | undefined {
+    const value = values[fullName(name)];
+    return value ? (COOKIES[name].schema.safeParse(unpack(value)).data as Cookie<Of> | undefined) : undefined;
+  }
+
+  function roomFor(name: CookieName): number {
+    if (!DISPENSABLE.names.includes(name)) return MAX_VALUE_BYTES;
+    const others = (Object.keys(COOKIES) as CookieName[]).filter((other) => other !== name);
+    const used = others.reduce((bytes, other) => bytes + (values[fullName(other)]?.length ?? 0), 0);
+    return Math.min(MAX_VALUE_BYTES, DISPENSABLE.totalBytes - used);
+  }
+
+  /** These two hold the key that the browser is signed in with, so they must not outlast it. */
+  function forgetCopiesOfKey(): void {
+    for (const name of ["made", "welcome"] as const) if (values[fullName(name)]) write(name, "");
+  }
+
   return {
-    get<Of extends CookieName>(name: Of) {
-      const value = values[fullName(name)];
-      return value ? (COOKIES[name].schema.safeParse(unpack(value)).data as Cookie<Of> | undefined) : undefined;
-    },
+    get,
     set(name, value) {
+      const earlierKey = name === "key" ? get("key")?.api_key : undefined;
       const packed = deflateRawSync(JSON.stringify(value)).toString("base64url");
-      const fits = packed.length <= MAX_VALUE_BYTES;
+      const fits = !value || packed.length <= roomFor(name);
       write(name, fits && value ? packed : "");
+      if (name === "key" && get("key")?.api_key !== earlierKey) forgetCopiesOfKey();
       return fits;
     },
     clear(name) {
       write(name, "");
-      // Signing out leaves no other key behind.
-      if (name === "key" && values[fullName("made")]) write("made", "");
-      if (name === "key" && values[fullName("welcome")]) write("welcome", "");
+      if (name === "key") forgetCopiesOfKey();
     },
     changes: () => [...changes.values()],
   };

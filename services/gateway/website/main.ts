@@ -9,6 +9,7 @@ import { apiClient } from "./api-client.ts";
 import { type Context, type PageResult, type Route, type Routes, receiveForm } from "./context.ts";
 import { createCookieJar } from "./cookies.ts";
 import { refuseCrossSite } from "./csrf.ts";
+import { CONFIRMATIONS } from "./forms/confirmations.ts";
 import { canHoldForm, checkSender, heldFormPage } from "./forms/held-form.ts";
 import { createSendOnce } from "./forms/send-once.ts";
 import { withLanguages } from "./languages.ts";
@@ -18,7 +19,7 @@ import { errorPage } from "./pages/error.ts";
 import { extensionRoutes } from "./pages/extension.ts";
 import * as pages from "./pages/index.ts";
 import { signInPage } from "./pages/sign-in.ts";
-import { basePath } from "./paths.ts";
+import { basePath, withQuery } from "./paths.ts";
 import { followOwnMove } from "./session.ts";
 import { staticFileRoutes } from "./static-files.ts";
 
@@ -30,6 +31,9 @@ const SECURITY_HEADERS = {
   "referrer-policy": "same-origin",
   "x-content-type-options": "nosniff",
 };
+
+/** A form names the page to return to. Proxies refuse a very long address, and `sendOnce` keeps each in memory. */
+const MAX_LOCATION_LENGTH = 3000;
 
 interface WebsiteSettings {
   publicUrl: string;
@@ -112,7 +116,7 @@ function errorResult(context: Context, problem: Problem): PageResult {
   if (canHoldForm(context, problem)) return heldFormPage(context, problem);
   if (problem.status !== 401) return errorPage(problem);
   const next = request.method === "POST" ? parentPath(url) : url.pathname + url.search;
-  return { ...signInPage(next, wasSignedIn ? problem : undefined), problem };
+  return { ...signInPage(context, next, wasSignedIn ? problem : undefined), problem };
 }
 
 /**
@@ -122,13 +126,19 @@ function errorResult(context: Context, problem: Problem): PageResult {
 function passConfirmation({ cookies, url }: Context, result: PageResult): string | undefined {
   if ("redirect" in result) {
     const done = new URL(result.redirect, url).searchParams.get("done");
-    if (done) cookies.set("done", done);
+    if (done && CONFIRMATIONS.has(done)) cookies.set("done", done);
     return undefined;
   }
   const done = url.searchParams.get("done");
   if (!done || done !== cookies.get("done")) return undefined;
   cookies.clear("done");
   return done;
+}
+
+function withinLimit(redirect: string, base: URL): string {
+  if (redirect.length <= MAX_LOCATION_LENGTH) return redirect;
+  const done = new URL(redirect, base).searchParams.get("done") ?? "";
+  return withQuery("/", { done: CONFIRMATIONS.has(done) ? done : undefined });
 }
 
 function toResponse(context: Context, result: PageResult): Response {
@@ -140,7 +150,7 @@ function toResponse(context: Context, result: PageResult): Response {
     return new Response(result.body, { status: result.status, headers });
   }
   if ("redirect" in result) {
-    headers.set("location", basePath(context.publicUrl) + result.redirect);
+    headers.set("location", basePath(context.publicUrl) + withinLimit(result.redirect, context.url));
     return new Response(null, { status: 303, headers });
   }
   const { status = 200, retryAfterSeconds } = result.problem ?? {};

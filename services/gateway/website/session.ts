@@ -11,6 +11,12 @@ export async function followOwnMove({ api, cookies }: Context): Promise<void> {
   if (me && me.site_url !== session.site_url) cookies.set("key", { ...session, site_url: me.site_url });
 }
 
+/** Also forgets a draft, and the claims of a move or an earlier join, with which the next person could prove a site. */
+export function endSession({ cookies }: Context): void {
+  cookies.clear("key");
+  for (const name of ["move", "shelved", "failed", "next"] as const) if (cookies.get(name)) cookies.clear(name);
+}
+
 /** Whether the site that was at `earlier` is the one that is now at `current`. */
 export async function hasMovedTo({ api }: Context, earlier: string, current: string): Promise<boolean> {
   const site = await optional(api.get<Profile>(withQuery("/api/site", { site_url: earlier })));

@@ -1,8 +1,9 @@
 import { h } from "hastscript";
+import { type Context, viewerOf } from "../context.ts";
 import { wordsOf } from "../languages.ts";
 import { withQuery } from "../paths.ts";
 import { shownName } from "../readable-host.ts";
-import { button, keyField, postForm } from "./forms.ts";
+import { button, keyField, noKeyLabel, postForm } from "./forms.ts";
 import { avatar } from "./text.ts";
 
 export type FollowAction = "follow" | "unfollow";
@@ -15,18 +16,19 @@ export interface Choice {
 export const ACTION_LABELS = { follow: "Follow", unfollow: "Unfollow" };
 
 /** Sites to follow or unfollow in one step, all ticked. Signed out, it takes a key too, so that the ticks are kept. */
-export function followForm(action: FollowAction, choices: Choice[], viewer: string | undefined, next: string) {
+export function followForm(context: Context, action: FollowAction, choices: Choice[], next: string) {
+  const noKey = noKeyLabel(context.instance.joining);
   const label = choices.length > 1 ? `${ACTION_LABELS[action]} these` : ACTION_LABELS[action];
   const join = withQuery("/join", { next: withQuery("/follow", { site: choices[0]?.site_url, next }) });
   return postForm(
     `/${action}`,
     { next },
     h("ul.entries", choices.map(choiceRow)),
-    viewer
+    viewerOf(context)
       ? h("p.buttons.sticky", button(label), h("a.button.quiet", { href: next }, "Cancel"))
       : h("div.panel", [
           keyField(true),
-          h("p.buttons", button(`Sign in and ${action}`), h("a.button.quiet", { href: join }, "Join first")),
+          h("p.buttons", button(`Sign in and ${action}`), h("a.button.quiet", { href: join }, noKey)),
         ]),
   );
 }

@@ -1,4 +1,5 @@
 import { type Child, h, type Properties } from "hastscript";
+import type { Joining } from "../../../../shared/contracts/instance.ts";
 import type { Problem } from "../../../../shared/contracts/problem.ts";
 import { withContactLinks } from "./contact.ts";
 
@@ -31,6 +32,11 @@ export function field(label: string, name: string, { hint, value = "", ...rest }
 export function keyField(required: boolean) {
   const hint = "It was shown when you joined. A signed-in browser can make another, in Settings.";
   return field("Your key", "key", { type: "password", autoComplete: "current-password", required, hint });
+}
+
+/** The way on for somebody without a key. Where joining is closed, it serves only members who lost theirs. */
+export function noKeyLabel(joining: Joining): string {
+  return joining === "closed" ? "I lost my key" : "Join first";
 }
 
 export function button(text: string, properties: Properties = {}) {

@@ -2,8 +2,9 @@ import { h } from "hastscript";
 import { cleanLink } from "../../../../shared/links/link.ts";
 import { looksPrivate } from "../../../../shared/links/looks-private.ts";
 import { VERSION } from "../../../../shared/service/version.ts";
+import { type Context, viewerOf } from "../context.ts";
 import type { ShareValues } from "../share-values.ts";
-import { button, field, keyField, postForm, suggestionList, URL_INPUT } from "./forms.ts";
+import { button, field, keyField, noKeyLabel, postForm, suggestionList, URL_INPUT } from "./forms.ts";
 
 /** Why the link of a new reweb looks private, if it does. */
 export function privacyWarning({ url, id }: Pick<ShareValues, "url" | "id">): string | undefined {
@@ -27,8 +28,8 @@ function privacyQuestion(values: Pick<ShareValues, "url" | "id">) {
 
 /** "Sign in" and "Join" submit this same form, so that the typed text is kept without JavaScript. */
 export function shareForm(
+  context: Context,
   { url, title, note, tags, via, id, before, renew, next }: ShareValues,
-  signedIn: boolean,
   ownTags: string[] = [],
 ) {
   const suggests = ownTags.length > 0;
@@ -53,7 +54,7 @@ export function shareForm(
     suggests
       ? [suggestionList("own-tags", ownTags), h("script", { type: "module", src: `/assets/tags.js?v=${VERSION}` })]
       : undefined,
-    signedIn
+    viewerOf(context)
       ? h("p.buttons", button(id && !renew ? "Save changes" : "Reweb"))
       : h("div.panel#sign-in", [
           h("h2", "Sign in to publish this"),
@@ -61,7 +62,7 @@ export function shareForm(
           h(
             "p.buttons",
             button("Sign in and reweb"),
-            button("Join first", {
+            button(noKeyLabel(context.instance.joining), {
               id: "join-first",
               className: "quiet",
               formAction: "/join/draft",

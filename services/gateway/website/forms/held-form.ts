@@ -1,4 +1,5 @@
 import { h } from "hastscript";
+import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import { button, errorNotice, hiddenFields, keyField, postForm } from "../components/forms.ts";
@@ -22,6 +23,9 @@ const WRITTEN = {
 /** Marks a held form that comes back with a key to sign in with. */
 const SIGNING_IN = "signing_in";
 
+/** More than any form of ours has. Each is an element to render, and anybody can send them. */
+const MOST_FIELDS_HELD = 2 * LIMITS.follows;
+
 const CURED_BY_A_KEY = ["member_changed", "scope_insufficient"];
 
 /** Signs in if the form brings a key for that. Then refuses a form that was made for another member. */
@@ -37,8 +41,9 @@ export async function checkSender(context: Context): Promise<void> {
 }
 
 /** Whether `heldFormPage` can answer this refusal. A file cannot be held. */
-export function canHoldForm({ request }: Context, { status, code }: Problem): boolean {
-  return request.method === "POST" && !isUpload(request) && (status === 401 || CURED_BY_A_KEY.includes(code));
+export function canHoldForm({ request, form }: Context, { status, code }: Problem): boolean {
+  if (request.method !== "POST" || isUpload(request) || form.size > MOST_FIELDS_HELD) return false;
+  return status === 401 || CURED_BY_A_KEY.includes(code);
 }
 
 /** Holds a form that needs a sign-in, a full key or another member, and offers to send it again with all that was typed. */

@@ -97,7 +97,7 @@ async function matchSubscriptions(context: Context): Promise<Page> {
         known > 0 ? `You follow ${known} of them. ` : "",
         "Untick any to leave out: anyone can see whom you follow.",
       ),
-      followForm("follow", unfollowed, viewer, "/"),
+      followForm(context, "follow", unfollowed, "/"),
     ],
   };
 }

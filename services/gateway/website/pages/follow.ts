@@ -51,7 +51,7 @@ function confirmPage(context: Context, { action, sites, next }: FollowRequest, p
       h("p.lead", "Your front page shows what the people that you follow share. Anyone can see whom you follow."),
       done > 0 ? h("p.notice", { role: "status" }, `${pluralize(done, "member")} done. These are left.`) : undefined,
       errorNotice(problem),
-      followForm(action, choices, viewer, next),
+      followForm(context, action, choices, next),
       viewer
         ? undefined
         : h("p.hint", "Without an account, you can follow any member in a feed reader, from their page."),
@@ -79,7 +79,7 @@ async function submit(context: Context, action: FollowAction): Promise<PageResul
   function askAgain(done: number, problem?: Problem): Page {
     // The router holds the form, and asks for a full key.
     if (problem?.code === "scope_insufficient") throw problem;
-    if (problem?.status === 401) context.cookies.clear("key");
+    if (problem?.status === 401 && !form("key")) context.cookies.clear("key");
     return confirmPage(context, { ...request, sites: sites.slice(done) }, problem, done);
   }
 

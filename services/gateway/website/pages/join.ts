@@ -1,5 +1,6 @@
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Profile } from "../../../../shared/contracts/records.ts";
+import { parseInvite } from "../../../../shared/links/invite.ts";
 import { parseSiteUrl, siteName } from "../../../../shared/links/site.ts";
 import { briefly, catchProblem } from "../api-client.ts";
 import { type Context, type Page, type PageResult, type Routes, readForm, readQuery } from "../context.ts";
@@ -10,6 +11,13 @@ import { addressPage, proofPage, provenPage } from "../joining/views.ts";
 import { localPath, withQuery } from "../paths.ts";
 import { sharePath, valuesFromForm } from "../share-values.ts";
 import { latestWelcome, showWelcome, type Verification, welcomePage, welcomePath } from "./welcome.ts";
+
+/** Longer than any real code. Anybody's link can set this cookie, so it must stay small. */
+const MAX_INVITE_LENGTH = 100;
+
+function keepInvite({ cookies }: Context, typed: string): void {
+  cookies.set("invite", parseInvite(typed).code.slice(0, MAX_INVITE_LENGTH));
+}
 
 /** Each address has its own proof page, so that two tabs do not mix. */
 function proofPath({ site_url }: Claim): string {
@@ -32,7 +40,7 @@ function currentStep(context: Context, given: string): Page | Promise<Page> {
   const next = given || (claim || site ? localPath(cookies.get("next") ?? "") : "");
 
   if (query("invite")) {
-    cookies.set("invite", query("invite"));
+    keepInvite(context, query("invite"));
     return addressPage(context, next, claim?.site_url);
   }
   if (claim) return proofStep(context, claim, next, site ? latestFailure(cookies, claim) : undefined);
@@ -59,7 +67,7 @@ async function register(context: Context): Promise<PageResult> {
   const { cookies } = context;
   const form = readForm(context);
   const next = localPath(form("next"));
-  if (form("invite")) cookies.set("invite", form("invite"));
+  if (form("invite")) keepInvite(context, form("invite"));
 
   const claim = await catchProblem(claimFor(context, form("site_url")));
   if (claim instanceof Problem) return addressPage(context, next, form("site_url"), claim);
@@ -93,8 +101,9 @@ async function check(context: Context): Promise<PageResult> {
   return toWelcome(context, result, next);
 }
 
-function toWelcome({ cookies }: Context, welcome: Verification, next: string): PageResult {
-  return cookies.set("next", next) ? { redirect: welcomePath(welcome.site_url) } : welcomePage(welcome, next);
+function toWelcome(context: Context, welcome: Verification, next: string): PageResult {
+  if (!context.cookies.set("next", next)) return welcomePage(context, welcome, next);
+  return { redirect: welcomePath(welcome.site_url) };
 }
 
 function refuseCheck(context: Context, claim: Claim, next: string, problem: Problem): PageResult | Promise<Page> {

@@ -21,8 +21,9 @@ function readOrder(text: string): keyof typeof ORDERS {
   return text === "followers" ? text : "joined";
 }
 
-function noMembers(q: string) {
+function noMembers({ instance }: Context, q: string) {
   if (q) return emptyState("No members found", "Nobody has all of those words in their name, title or description.");
+  if (instance.joining === "closed") return emptyState("No members yet", "Joining is closed.");
   return emptyState("No members yet", h("a", { href: "/join" }, "Be the first to join"), ".");
 }
 
@@ -47,7 +48,7 @@ async function followingView(context: Context, viewer: string): Promise<Page> {
         ".",
       ),
       searchForm(PATH, SEARCH_LABEL, q, [["sort", sort]]),
-      rows.length > 0 ? h("ul.entries", rows) : noMembers(q),
+      rows.length > 0 ? h("ul.entries", rows) : noMembers(context, q),
       pager(cursor, next_cursor, (to) => withQuery(PATH, { q, sort, cursor: to }), [
         "Back to the start",
         "More members",
@@ -85,7 +86,7 @@ async function tickingView(context: Context): Promise<Page> {
       h("div.switch", { role: "group", ariaLabel: "Order" }, Object.entries(ORDERS).map(orderButton)),
     ]),
     elsewhere.length > 0 ? tickedEarlier(elsewhere) : undefined,
-    items.length > 0 ? h("ul.entries", items.map(row)) : noMembers(q),
+    items.length > 0 ? h("ul.entries", items.map(row)) : noMembers(context, q),
     next_cursor && h("p.buttons", button("More members", { className: "quiet", name: "older", value: next_cursor })),
     items.length + elsewhere.length > 0
       ? h("p.buttons.sticky", button("Make one feed of these", { name: "merge", value: "1" }))

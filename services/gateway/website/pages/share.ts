@@ -54,7 +54,7 @@ async function sharePage(context: Context, values: ShareValues, problem?: Proble
       values.id ? h("p.lead", lead) : undefined,
       errorNotice(problem, "Not saved."),
       h("div", notice),
-      shareForm(values, signedIn, suggested),
+      shareForm(context, values, suggested),
       values.id ? deleteButton(values.id, values.next) : undefined,
     ],
   };
@@ -185,7 +185,8 @@ async function submit(context: Context): Promise<PageResult> {
   const values = valuesFromForm(readForm(context));
   const result = await catchProblem(save(context, values));
   if (!(result instanceof Problem)) return result;
-  if (result.status === 401) context.cookies.clear("key");
+  // A mistyped key says nothing about one that another tab has signed in with.
+  if (result.status === 401 && !readForm(context)("key")) context.cookies.clear("key");
   return sharePage(context, result.status === 404 ? { ...values, ...NOT_SAVED_YET } : values, result);
 }
 

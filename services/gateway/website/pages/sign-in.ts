@@ -9,13 +9,14 @@ import { type Context, type Page, type PageResult, type Routes, readForm, readQu
 import { KEY_PATTERN } from "../cookies.ts";
 import { MAX_REDIRECT_LENGTH } from "../forms/stamp.ts";
 import { localPath, withQuery } from "../paths.ts";
+import { endSession } from "../session.ts";
 import { valuesFromPath } from "../share-values.ts";
 
 export function signInForm(next: string) {
   return postForm("/sign-in", { next }, keyField(true), h("p.buttons", button("Sign in")));
 }
 
-export function signInPage(next: string, problem?: Problem): Page {
+export function signInPage({ instance }: Context, next: string, problem?: Problem): Page {
   const join = withQuery("/join", { next });
   return {
     title: "Sign in",
@@ -26,7 +27,9 @@ export function signInPage(next: string, problem?: Problem): Page {
       signInForm(next),
       h("section", [
         h("h2", "No key?"),
-        h("p", "If you are new, ", h("a", { href: join }, "join with your website"), "."),
+        instance.joining === "closed"
+          ? h("p", "No new members are taken.")
+          : h("p", "If you are new, ", h("a", { href: join }, "join with your website"), "."),
         h("p", "If another browser is signed in, ", h("a", { href: "/pair" }, "use a code from it"), "."),
         h("p", "If you lost it, ", h("a", { href: join }, "prove your site again"), ". Your rewebs stay."),
       ]),
@@ -54,18 +57,18 @@ async function signIn(context: Context): Promise<PageResult> {
   const form = readForm(context);
   const next = localPath(form("next"));
   const problem = await catchProblem(signInWith(context, form("key")));
-  if (problem) return signInPage(next, problem);
+  if (problem) return signInPage(context, next, problem);
   const values = next.length > MAX_REDIRECT_LENGTH && valuesFromPath(next);
-  if (values) return { title: "Share a page", main: [h("h1", "Share a page"), shareForm(values, true)] };
+  if (values) return { title: "Share a page", main: [h("h1", "Share a page"), shareForm(context, values)] };
   return { redirect: next || "/" };
 }
 
-function signOut({ cookies }: Context): PageResult {
-  cookies.clear("key");
+function signOut(context: Context): PageResult {
+  endSession(context);
   return { redirect: "/?done=signed-out" };
 }
 
 export const signInRoutes: Routes = {
-  "/sign-in": { GET: (context) => signInPage(localPath(readQuery(context)("next"))), POST: signIn },
+  "/sign-in": { GET: (context) => signInPage(context, localPath(readQuery(context)("next"))), POST: signIn },
   "/sign-out": { POST: signOut },
 };

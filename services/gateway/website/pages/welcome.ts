@@ -32,7 +32,7 @@ export async function showWelcome(context: Context): Promise<Page> {
 
   const me = await catchProblem(context.api.get("/api/me"));
   if (me instanceof Problem && me.status === 401) return keyGonePage("The key that was shown here has been revoked.");
-  return welcomePage(welcome, localPath(context.cookies.get("next") ?? ""));
+  return welcomePage(context, welcome, localPath(context.cookies.get("next") ?? ""));
 }
 
 function keyGonePage(explanation: string): Page {
@@ -40,7 +40,8 @@ function keyGonePage(explanation: string): Page {
   return { title: "Welcome", main: [h("h1", "Welcome"), h("p.lead", explanation), h("p.buttons", keys)] };
 }
 
-export function welcomePage({ site_url, api_key, feed_url, revoked_keys }: Verification, next: string): Page {
+export function welcomePage(context: Context, welcome: Verification, next: string): Page {
+  const { site_url, api_key, feed_url, revoked_keys } = welcome;
   const values = valuesFromPath(next);
   const onward = h("a.button.quiet", { href: next || "/share" }, next ? "Go on where you were" : "Share a page");
   return {
@@ -62,7 +63,7 @@ export function welcomePage({ site_url, api_key, feed_url, revoked_keys }: Verif
       h("h2", "Reweb with one click"),
       h("p", "The browser extension shares the page that you are reading. It asks for your key, so copy that first."),
       h("p.buttons", h("a.button.quiet", { href: "/extension" }, "Get the extension"), values ? undefined : onward),
-      values && h("section", h("h2", "The page that you were sharing"), shareForm(values, true)),
+      values && h("section", h("h2", "The page that you were sharing"), shareForm(context, values)),
     ],
   };
 }

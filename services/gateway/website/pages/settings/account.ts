@@ -3,6 +3,7 @@ import { Problem } from "../../../../../shared/contracts/problem.ts";
 import { siteName } from "../../../../../shared/links/site.ts";
 import { button, field, postForm, URL_INPUT } from "../../components/forms.ts";
 import { type Context, type PageResult, readForm, requireSession } from "../../context.ts";
+import { endSession } from "../../session.ts";
 import { MOVE_PATH, moveRoutes } from "./move.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
 
@@ -42,7 +43,7 @@ async function deleteSite(context: Context): Promise<PageResult<SectionView>> {
     return accountView(context, new Problem(422, "not_confirmed", `Nothing was deleted. Type ${name} to confirm.`));
   }
   await context.api.send("DELETE", "/api/me");
-  context.cookies.clear("key");
+  endSession(context);
   return { redirect: "/?done=left" };
 }
 
