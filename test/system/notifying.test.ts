@@ -149,7 +149,7 @@ describe("Webmentions", () => {
 
     await reweb.sql`update ingest.rewebs set sends_mentions = null, post_url = null where id = ${posted.id}`;
     await edit(member, posted, { note: "Edited" });
-    await reaches(member, posted, "skipped", /made before/);
+    await reaches(member, posted, "skipped", /shared before/);
     expect([await jobsOf(posted), blog.received].flat()).toEqual([]);
 
     // Sharing an imported link makes it a reweb like any other.
