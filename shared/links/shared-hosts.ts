@@ -58,7 +58,7 @@ export function parseSharedHost(text: string): string | undefined {
   const url = new URL(address);
   const host = bareHostname(url.hostname);
   const isIpAddress = /^\[|^[\d.]+$/.test(host);
-  if (!isIpAddress && getDomain(host) === null) return undefined;
+  if (!isIpAddress && host !== "localhost" && getDomain(host) === null) return undefined;
 
   return [host, ...foldersOf(url)].join("/");
 }

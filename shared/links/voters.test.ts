@@ -43,6 +43,7 @@ test.each([
   ["uni.example/People/", "uni.example/people"],
   ["bücher.example", "xn--bcher-kva.example"],
   ["127.0.0.5:81", "127.0.0.5"],
+  ["localhost:8000/people", "localhost/people"],
   ...["", "com", "co.uk", "a.example b.example", "ann@club.example", "ftp://club.example"].map((bad) => [
     bad,
     undefined,
