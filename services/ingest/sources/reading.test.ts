@@ -178,7 +178,7 @@ describe("an entry is used once", () => {
 });
 
 describe("finding a feed", () => {
-  it("a page's feeds come in order, with comments last", () => {
+  it("a page's feeds come in order, with comments and then plain JSON last", () => {
     const page = `<base href="/blog/"><link rel="stylesheet" href="a.css"><link rel="alternate" hreflang="de" href="/de">
       <link rel="alternate" type="application/rss+xml" href="comments/feed">
       <link rel="alternate" type="application/json" href="/wp-json/wp/v2/pages/2">
@@ -187,6 +187,7 @@ describe("finding a feed", () => {
     expect(namedFeeds(documentOf(page))).toEqual([
       "https://blog.example/blog/links.atom",
       "https://blog.example/blog/comments/feed",
+      "https://blog.example/wp-json/wp/v2/pages/2",
     ]);
   });
 
