@@ -321,6 +321,18 @@ describe("post_url and via_url", () => {
     expect(await member.reweb(made.url, { via: "https://letter.example/?token=abc" })).toMatchObject({ via_url: null });
   });
 
+  it.each([
+    [{ via_url: null }, stored.via],
+    [{ via_url: "" }, stored.via],
+    [{ ...stored, via_url: null }, stored.via],
+    [{ ...stored, via: null }, null],
+    [{ ...stored, via: "" }, null],
+  ])("are cleared by %j", async (changes, via) => {
+    const member = await reweb.addSite();
+    const { id } = await member.reweb(item("a").link, { title: "A", via_url: given.via });
+    expect((await member.send("PATCH", `/api/rewebs/${id}`, changes)).body).toMatchObject({ via, via_url: null });
+  });
+
   it.each(["json", "html", "markdown"])("survive an export as %s and its import", async (format) => {
     const [from, to] = await Promise.all([reweb.addSite(), reweb.addSite()]);
     await from.reweb(item("a").link, { ...given, tags: ["sea"] });

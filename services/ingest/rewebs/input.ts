@@ -25,16 +25,23 @@ export function toRewebInput(given: RequestBody): RewebInput {
 }
 
 export function toChanges(given: Omit<RequestBody, "url">): Changes {
-  const viaUrl = given.via_url?.trim() || undefined;
-  const via = given.via?.trim() || viaUrl || given.via;
   return {
     title: changed(given.title, cleanTitle),
     note: changed(given.note, (text) => within(LIMITS.note, "note", cleanNote(text))),
     tags: given.tags === undefined ? undefined : checkedTags(given.tags || []),
-    via: changed(via, (text) => asField("via", () => parseSiteUrl(text))),
-    via_url: changed(viaUrl ?? via, (text) => asField("via", () => cleanViaUrl(text))),
+    ...viaChanges(given),
     post_url: changed(given.post_url, (text) => asField("post_url", () => cleanLink(text))),
   };
+}
+
+/** An absent field is made from the other. Clearing `via` clears both, and clearing `via_url` leaves `via`. */
+function viaChanges(given: Pick<RequestBody, "via" | "via_url">): Changes {
+  const site = given.via === undefined ? given.via_url?.trim() || undefined : given.via;
+  const via = changed(site, (text) => asField("via", () => parseSiteUrl(text)));
+  if (via === null) return { via, via_url: null };
+
+  const address = given.via_url === undefined ? given.via : given.via_url;
+  return { via, via_url: changed(address, (text) => asField("via", () => cleanViaUrl(text.trim()))) };
 }
 
 const ADDRESS_FIELDS = {
