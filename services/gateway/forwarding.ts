@@ -1,6 +1,6 @@
 import { API } from "../../shared/contracts/api.ts";
 import { type Handler, isRead, type RequestMeta } from "../../shared/http/handler.ts";
-import { bodyBrokeOff, readBytes } from "../../shared/http/input.ts";
+import { bodyBrokeOff, bodyLimitOf, readBytes } from "../../shared/http/input.ts";
 import { createRouter } from "../../shared/http/router.ts";
 import type { Service } from "../../shared/service/service.ts";
 
@@ -30,13 +30,14 @@ export function forwarding(
     }
     if (isRead(request)) return send(request, meta, { headers });
 
-    if (findOperation(request)?.route?.operation.upload) {
+    const operation = findOperation(request)?.route?.operation;
+    if (operation?.upload) {
       const length = request.headers.get("content-length");
       if (length !== null) headers["content-length"] = length;
       return send(request, meta, { headers, body: () => chunksOf(request) });
     }
 
-    return readBytes(request).then((body) => {
+    return readBytes(request, bodyLimitOf(operation)).then((body) => {
       headers["content-length"] = String(body.length);
       return send(request, meta, { headers, body });
     });

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { LIMITS } from "./limits.ts";
 import { cursorParameter, limitParameter, operation, paging } from "./operation.ts";
 import { nextCursor, reweb, time } from "./records.ts";
 
@@ -142,6 +143,7 @@ export const importApi = {
     description: "Publishes the chosen entries in one step, and is safe to repeat. Without a body, it publishes all.",
     needsKey: true,
     body: importSelection,
+    bodyBytes: LIMITS.selectionBytes,
     bodyOptional: true,
     answers: { 200: { description: "The import", schema: importRecord } },
   }),

@@ -6,6 +6,7 @@ export const LIMITS = {
   tags: 30,
   tag: 64,
   bodyBytes: 64 * 1024,
+  selectionBytes: 1024 * 1024,
   importBytes: 64 * 1024 * 1024,
   importEntries: 100_000,
   formerNames: 20,

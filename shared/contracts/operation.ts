@@ -18,6 +18,8 @@ export interface Operation<Query extends z.ZodObject = z.ZodObject, Body extends
   query?: Query;
   body?: Body;
   bodyOptional?: boolean;
+  /** The most that `body` may take, if that is not `LIMITS.bodyBytes`. */
+  bodyBytes?: number;
   /** A body that is not JSON. */
   upload?: { types: readonly string[]; description: string };
   answers: Record<number, { description: string; schema?: z.ZodType; types?: readonly string[] }>;

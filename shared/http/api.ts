@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { Operation } from "../contracts/operation.ts";
 import { Problem } from "../contracts/problem.ts";
 import { type Handler, pathOf, type RequestMeta } from "./handler.ts";
-import { readJson, readQuery } from "./input.ts";
+import { bodyLimitOf, readJson, readQuery } from "./input.ts";
 import { preflight, problemResponse } from "./responses.ts";
 import { createRouter } from "./router.ts";
 
@@ -36,7 +36,7 @@ export function route<Query extends z.ZodObject, Body extends z.ZodType>(
         id: params.id ?? "",
         param: (name) => params[name] ?? "",
         query: () => readQuery(request.url, operation.query as Query),
-        body: () => readJson(request, operation.body as Body),
+        body: () => readJson(request, operation.body as Body, bodyLimitOf(operation)),
       }),
   };
 }

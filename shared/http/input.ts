@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { LIMITS } from "../contracts/limits.ts";
+import type { Operation } from "../contracts/operation.ts";
 import { Problem } from "../contracts/problem.ts";
 import { storable } from "../contracts/text.ts";
 import { withTimeout } from "../service/async/timeout.ts";
@@ -19,6 +20,11 @@ interface BodyLimit {
 const RATE_WINDOW_SECONDS = 10;
 
 const DEFAULT_LIMIT: BodyLimit = { bytes: LIMITS.bodyBytes, ms: 10_000, advice: "Send less in one request." };
+
+/** The limit on an operation's JSON body, which the gateway and the service both apply. */
+export function bodyLimitOf(operation: Operation | undefined): BodyLimit {
+  return operation?.bodyBytes ? { ...DEFAULT_LIMIT, bytes: operation.bodyBytes } : DEFAULT_LIMIT;
+}
 
 /** Refuses a body as soon as it is known to be too large, or once it has taken too long to arrive. */
 export async function readBytes(request: Request, limit = DEFAULT_LIMIT): Promise<Uint8Array> {
@@ -86,8 +92,12 @@ function belowRate(bytesPerSecond: number): Problem {
 }
 
 /** Reads JSON whatever its content type, because `curl -d` labels it as a form. An empty body is an empty object. */
-export async function readJson<Schema extends z.ZodType>(request: Request, schema: Schema): Promise<z.output<Schema>> {
-  const bytes = await readBytes(request);
+export async function readJson<Schema extends z.ZodType>(
+  request: Request,
+  schema: Schema,
+  limit = DEFAULT_LIMIT,
+): Promise<z.output<Schema>> {
+  const bytes = await readBytes(request, limit);
   let body: unknown;
   try {
     body = bytes.length === 0 ? {} : JSON.parse(utf8.decode(bytes));

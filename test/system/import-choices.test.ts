@@ -76,6 +76,14 @@ it.each([
   expect(await reweb.sql`select from ingest.staged_batches where import_id = ${id}`).toHaveLength(0);
 });
 
+it("takes a choice as long as the largest preview needs, and none over 1 MiB", async () => {
+  const member = await reweb.addSite();
+  const { id } = await preview(member, BOOKMARKS);
+  const publish = (length: number) => member.post(`/api/imports/${id}/publish`, { exclude: Array(length).fill(0) });
+  expect((await publish(530_000)).body).toMatchObject({ code: "too_large", detail: expect.stringContaining("1 MiB") });
+  expect((await publish(300_000)).body).toMatchObject({ new: 5, skipped: { excluded: 1 } });
+});
+
 it.each([{ exclude: [6] }, { exclude_folders: ["home"] }, { exclude_folder: ["Home"] }])(
   "publishes nothing for the mistaken choice %j",
   async (selection) => {
