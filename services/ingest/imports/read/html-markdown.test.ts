@@ -31,6 +31,28 @@ it("converts a text field only if it is plainly HTML", () => {
   expect(textOrHtmlNote("Close it with </p> &amp; go")).toBe("Close it with </p> &amp; go");
 });
 
+it.each([
+  ["This is <em>very</em> <b>good</b>", "This is *very* **good**"],
+  ["One<br>and <b><code>two</code></b>", "One\nand **`two`**"],
+  ["<p>Press ` twice</p>", "Press \\` twice"],
+  ["<p>A ` here</p><p>A ` there</p>", "A \\` here\n\nA \\` there"],
+])("converts the text field %j", (text, markdown) => {
+  expect(textOrHtmlNote(text)).toBe(markdown);
+});
+
+it.each([
+  "Put it between <b> and </b>",
+  "Wrap it in <em></em> or <i>…</i>",
+  "Prefer <strong>this</strong> to <b>",
+  "Vec<T> is <em>good</em>",
+  "It sets <title>Home</title>",
+  "Write `<em>this</em>`",
+  "<div> soup needs many a `</div>`",
+  'Like so:\n```\n<a href="/">Home</a>\n```',
+])("keeps the text field %j, which only mentions tags", (text) => {
+  expect(textOrHtmlNote(text)).toBe(text);
+});
+
 it("stops a little past the longest note, however long or deep the HTML is", () => {
   const long = htmlToMarkdown(`<p>${"word ".repeat(20_000)}</p>`);
   expect(long.length).toBeGreaterThan(LIMITS.note);

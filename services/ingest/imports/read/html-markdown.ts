@@ -16,6 +16,8 @@ const PIECE_LENGTH = 4096;
 
 const HIDDEN = /^(script|style|head|template|svg|iframe|object|form)$/;
 const ONLY_LINE_BREAKS = /^(?:[^<]|<br\s*\/?>|<(?![a-z/!]))*$/i;
+const CODE_SPAN = /(?<!`)`+[^`]+`+/g;
+const FORMATTING_TAG = /^<\/?(a|b|i|u|s|q|p|em|strong|code|pre|cite|del|mark|span|sub|sup|ul|ol|li)[\s>]/i;
 const ONE_PARAGRAPH = /^\s*<p>([^<]*)<\/p>\s*$/;
 const PLAIN_WORDS = /^\p{L}[\p{L}\p{N} ,.;:?!'"’“”()%/–—-]*$/u;
 
@@ -27,11 +29,27 @@ function looksLikeHtml(text: string): boolean {
 
 /** A note from a field that should hold text, in which some tools put HTML. */
 export function textOrHtmlNote(text: string | undefined): string | undefined {
-  if (!text?.includes("<") || text.includes("`")) return text;
+  if (!text?.includes("<")) return text;
   const note = text.slice(0, MAX_TEXT_LENGTH);
-  return /^\s*<(p|div|ul|ol)[\s>]|<\/blockquote>|<a\s[^<>]*href=/i.test(note) && note.includes("</")
-    ? htmlToMarkdown(note)
-    : text;
+  return isPlainlyHtml(note) ? htmlToMarkdown(note) : text;
+}
+
+/** A tag between backticks is Markdown's code, unless the whole note is inside an element. */
+function isPlainlyHtml(note: string): boolean {
+  const prose = note.replace(CODE_SPAN, "");
+  if (!prose.includes("</")) return false;
+  if (/^\s*<(p|div|ul|ol|blockquote)[\s>]/i.test(prose)) return true;
+  if (note.match(CODE_SPAN)?.some((code) => code.includes("<"))) return false;
+  return /<\/blockquote>|<a\s[^<>]*href=/i.test(prose) || hasOnlyFormatting(prose);
+}
+
+/** Some words are formatted, and no other tag is mentioned, which converting would lose. */
+function hasOnlyFormatting(text: string): boolean {
+  const tags = text.match(/<(?!br\b)\/?[a-z][^<>]*>/gi) ?? [];
+  const closing = tags.filter((tag) => tag.startsWith("</"));
+  if (2 * closing.length !== tags.length || !tags.every((tag) => FORMATTING_TAG.test(tag))) return false;
+  const contents = Array.from(text.matchAll(/<\w[^<>]*>([^<]*)<\//g), ([, content = ""]) => content);
+  return contents.some((content) => /^\S/.test(content) && /[\p{L}\p{N}]/u.test(content));
 }
 
 /** Keeps links, quotations, emphasis, lists and code. Text without elements may be Markdown already, and is kept. */

@@ -8,7 +8,7 @@ import {
   type ReadContext,
   type Reader,
 } from "../entry.ts";
-import { htmlToMarkdown } from "../html-markdown.ts";
+import { htmlToMarkdown, textOrHtmlNote } from "../html-markdown.ts";
 import { type Attributes, markupScanner } from "../markup-scanner.ts";
 import { isMarkedPrivate, isPublicPinboardTag } from "../privacy.ts";
 import { cutOff, MAX_DEPTH, tooDeep } from "../refusals.ts";
@@ -144,9 +144,11 @@ function readTitle(markup: string): string {
   );
 }
 
-/** A <p> at the end belongs to the list round the bookmark. */
-function readNote(markup: string): string {
-  return markup && htmlToMarkdown(markup.replace(/<p>\s*$/i, ""));
+/** A <p> at the end belongs to the list round the bookmark. Pinboard's notes may be HTML, which its export escapes. */
+function readNote(markup: string, isPinboard: boolean): string | undefined {
+  const html = markup.replace(/<p>\s*$/i, "");
+  const note = html && htmlToMarkdown(html);
+  return isPinboard && !html.includes("<") ? textOrHtmlNote(note) : note;
 }
 
 function withoutLinkdingMarks(note: string): string {
@@ -171,7 +173,9 @@ function toRawEntry({ attributes, title, note, folder }: Bookmark, isPinboard: b
     // Browsers leave & unescaped in links, where "&copy" and "&reg_id" are not entities.
     url: decodeXML(attributes.get("href") ?? ""),
     title: readTitle(title),
-    note: withoutLinkdingMarks(readNote(note) || textOf(attributes, "description") || textOf(attributes, "notes")),
+    note: withoutLinkdingMarks(
+      readNote(note, isPinboard) || textOf(attributes, "description") || textOf(attributes, "notes"),
+    ),
     tags: tags.filter((tag) => !PLACEHOLDER_TAG.test(tag.trim()) && (!isPinboard || isPublicPinboardTag(tag))),
     via: textOf(attributes, "via"),
     via_url: textOf(attributes, "via_url"),

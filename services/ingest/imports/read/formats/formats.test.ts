@@ -44,6 +44,15 @@ it("keeps a Raindrop highlight as a quotation", async () => {
   expect((await read(file)).items).toMatchObject([{ note: "> Good" }]);
 });
 
+it.each([
+  ["Pinboard Bookmarks", "> q\n\nmine"],
+  ["Rewebs of alice.example", "<blockquote>q</blockquote> mine"],
+])("reads escaped HTML in a note of %s as %j", async (title, note) => {
+  const file = `<!DOCTYPE NETSCAPE-Bookmark-file-1><TITLE>${title}</TITLE><DL><p>
+    <DT><A HREF="${url}">Ferns</A><DD>&lt;blockquote&gt;q&lt;/blockquote&gt; mine\n</DL></p>`;
+  expect((await read(file)).items).toMatchObject([{ note }]);
+});
+
 it("reads Safari's lists, which have none round them", async () => {
   const folder = `<DT><H3 FOLDED>Favourites</H3>\n<DL><p><DT><A HREF="${url}">Ferns</A></DL><p>`;
   const file = `<!DOCTYPE NETSCAPE-Bookmark-file-1><HTML>${folder}${folder}<DT><A HREF="${url}">Loose</A></HTML>`;
