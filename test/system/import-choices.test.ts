@@ -49,6 +49,18 @@ it("lists every entry with its folder and warning, by page and by filter", async
   expect((await (await reweb.addSite()).get(`/api/imports/${shown.id}/entries`)).status).toBe(404);
 });
 
+it.each([
+  'url,title,note\nhttps://a.example/,A,"A ""good"" talk\nPasscode: 1234"\nhttps://b.example/,B,On passwords\n',
+  "- [A](https://a.example/)\n  Password: see the article\n- [B](https://b.example/)\n",
+  "- [A](https://a.example/)\n\n  > Talk\n  > Password: 1234\n\n- [B](https://b.example/)\n",
+])("flags the entry whose note names a password in %j", async (file) => {
+  const member = await reweb.addSite();
+  expect(await entriesOf(member, await preview(member, file))).toMatchObject([
+    { title: "A", warning: "Its note seems to hold a password." },
+    { title: "B", warning: null },
+  ]);
+});
+
 it("finds a secret in the note of a late entry of a large file", async () => {
   const member = await reweb.addSite();
   const note = (n: number) => (n === 2345 ? "See https://files.example/a?api_key=SECRET" : null);

@@ -5,6 +5,7 @@ import { holdsSecret, looksPrivate } from "../../../shared/links/looks-private.t
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
 import { type CleanEntry, cleanEntry } from "../imports/clean.ts";
 import type { Entry } from "../imports/read/entry.ts";
+import { hasPasswordLine } from "../imports/read/passwords.ts";
 import { linksIn } from "../imports/warning.ts";
 import type { ParsedFeed } from "./parse.ts";
 
@@ -39,7 +40,8 @@ export async function toReading(feed: ParsedFeed, tag: string | null, addresses:
   const cleaned = await mapInSlices(latest, (entry): SourceEntry | undefined => {
     const clean = cleanEntry(entry, now);
     if (!clean) return undefined;
-    const looksSecret = looksPrivate(clean.url) !== undefined || linksIn(clean.note).some(isPrivate);
+    const looksSecret =
+      looksPrivate(clean.url) !== undefined || hasPasswordLine(clean.note) || linksIn(clean.note).some(isPrivate);
     return {
       ...clean,
       post_url: clean.post_url && !isPrivate(clean.post_url) ? clean.post_url : null,

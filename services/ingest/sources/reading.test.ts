@@ -111,6 +111,7 @@ describe("the shapes of feeds", () => {
 describe("what stays private", () => {
   it.each([
     { link: "http://192.168.1.4/admin" },
+    { link: PAGE, html: "Talk<br>Passcode: 1234" },
     { link: "https://docs.example/d?token=abc123" },
     { link: PAGE, html: '<a href="https://wiki.internal/plan">our plan</a>' },
     { link: PAGE, html: '<a href="https://blog.example/feed?u=0a1b">subscribe</a>' },

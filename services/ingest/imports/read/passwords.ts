@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
-import { headerCells } from "./formats/csv-header.ts";
+import { findHeader, headerCells } from "./formats/csv-header.ts";
+import { MARKDOWN_ENTRY } from "./formats/list.ts";
 import type { JsonObject, JsonStep } from "./json-values.ts";
 
 const PASSWORD_WORDS =
@@ -21,6 +22,7 @@ const HARMLESS_PARENT = /^(tags|labels|feed|feeds|headers)$/;
 const VAULT_ROOT = /^(keepassfile|pwlist|passwordsafe|revelationdata)$/;
 const KEEPASS_SIGNATURE = "03d9a29a";
 const LINES_SEARCHED = 60;
+const QUOTED_CELL = /(?<=[\n,;\t|] ?)(?:"[^"]*(?:"|$))+/g;
 
 /** Every record of a JSON file repeats the same few names. */
 const verdicts = new LRUCache<string, boolean>({ max: 1000 });
@@ -62,15 +64,34 @@ export function isPasswordXml(root: string | undefined, head: string): boolean {
 
 /** A table with a column of passwords, or records with a line such as "Password: …". */
 export function isPasswordText(head: string): boolean {
-  const lines = head.split(/\n+/, LINES_SEARCHED);
+  const lines = linesOutsideNotes(head);
   const firstLink = lines.findIndex((line) => line.includes("://"));
   const headers = firstLink < 0 ? lines : lines.slice(0, firstLink);
   const isHeader = (line: string) =>
     !/^#+ /.test(line) && headerCells(line).some(({ cells }) => cells.some(isSecretField));
   // On a line with a link, "Password: …" is a title.
-  const isLabelled = (line: string) =>
-    !line.includes("://") && isSecretField(line.match(/^([^:=]{1,30})[:=]/)?.[1] ?? "");
-  return headers.some(isHeader) || lines.some(isLabelled) || isKeeperTable(lines);
+  const isField = (line: string) => !line.includes("://") && isLabelled(line);
+  return headers.some(isHeader) || lines.some(isField) || isKeeperTable(lines);
+}
+
+/** Whether a note has a line such as "Password: …". */
+export function hasPasswordLine(note: string | null): boolean {
+  return note?.split("\n").some(isLabelled) ?? false;
+}
+
+function isLabelled(line: string): boolean {
+  return isSecretField(line.match(/^([^:=]{1,30})[:=]/)?.[1] ?? "");
+}
+
+/** A file's first lines, apart from those that continue a table's quoted cell or are under a Markdown link. */
+function linesOutsideNotes(head: string): string[] {
+  const rows = findHeader(head) ? head.replace(QUOTED_CELL, (cell) => cell.replaceAll("\n", " ")) : head;
+  let isUnderLink = false;
+  return rows.split(/\n+/, LINES_SEARCHED).filter((line) => {
+    if (isUnderLink && /^[\s>]/.test(line)) return false;
+    isUnderLink = MARKDOWN_ENTRY.test(line);
+    return true;
+  });
 }
 
 /** Keeper writes no header. Its cells are a folder, a title, a login, a password, a link and notes. */

@@ -8,7 +8,7 @@ const MAX_LINES = 1_000_000;
 const CHARACTERS_BETWEEN_PAUSES = 4096;
 const BULLET = /^(?:>\s*){0,5}(?:(?:[-*+•]|\d{1,6}[.)])\s+(?:\[[ xX]\]\s+)?)?/;
 const HEADING = /^(#{1,6})\s+(.*)/;
-const MARKDOWN_ENTRY = /^\s*(([-*+>]|\d+[.)]|#+)\s.{0,500}?(\]\(<?|<)|\[.{0,500}?\](\(<?|: ))https?:\/\//i;
+export const MARKDOWN_ENTRY = /^\s*(([-*+>]|\d+[.)]|#+)\s.{0,500}?(\]\(<?|<)|\[.{0,500}?\](\(<?|: ))https?:\/\//i;
 const LINK_AND_TITLE = /^(https?:\/\/[^\s,;]+|\S+(?= \| ))(?: \| | [-–—] |\s+)(\S[^\t]*)$/i;
 const TITLE_AND_LINK = /^([^\t]{1,500}?)\s(https?:\/\/\S+)$/i;
 const ANY_LINK = /^([a-z][a-z0-9+.-]{1,30}:\S|www\.)/i;
