@@ -8,6 +8,7 @@ import type { Entry } from "../imports/read/entry.ts";
 import { hasPasswordLine } from "../imports/read/passwords.ts";
 import { linksIn } from "../imports/warning.ts";
 import type { ParsedFeed } from "./parse.ts";
+import { repeatedSecretTest } from "./secrets.ts";
 
 /** A feed's entry, as it would be published. */
 export interface SourceEntry extends CleanEntry {
@@ -35,13 +36,19 @@ export async function toReading(feed: ParsedFeed, tag: string | null, addresses:
   const now = Date.now();
   const latest = newestFirst(feed.entries).slice(0, LIMITS.sourceEntries);
   const positions = new Map(feed.entries.map((entry, position) => [entry, position]));
-  const isPrivate = privateLinkTest(addresses);
+  const feeds = [...new Set(addresses)].map((address) => new URL(address));
+  const secretTests = feeds.map(repeatedSecretTest);
+  const repeatsSecret = (link: string) => secretTests.some((repeats) => repeats(link));
+  const isPrivate = (link: string) => repeatsSecret(link) || isPrivateLink(link, feeds);
 
   const cleaned = await mapInSlices(latest, (entry): SourceEntry | undefined => {
     const clean = cleanEntry(entry, now);
     if (!clean) return undefined;
     const looksSecret =
-      looksPrivate(clean.url) !== undefined || hasPasswordLine(clean.note) || linksIn(clean.note).some(isPrivate);
+      looksPrivate(clean.url) !== undefined ||
+      repeatsSecret(clean.url) ||
+      hasPasswordLine(clean.note) ||
+      linksIn(clean.note).some(isPrivate);
     return {
       ...clean,
       post_url: clean.post_url && !isPrivate(clean.post_url) ? clean.post_url : null,
@@ -77,14 +84,11 @@ function newestFirst(entries: Entry[]): Entry[] {
  * The feed's own host is one that the operator lets reweb reach, so links to it are private only if they hold a secret.
  * The feed's address may be such a secret, and some feeds make their entries' addresses from it.
  */
-function privateLinkTest(addresses: string[]): (link: string) => boolean {
-  const feeds = addresses.map((address) => new URL(address));
-  return (link) => {
-    const url = new URL(link);
-    const onThisHost = feeds.filter(({ hostname }) => hostname === url.hostname);
-    if (onThisHost.length === 0) return looksPrivate(link) !== undefined;
-    return holdsSecret(url) || onThisHost.some((feed) => givesAway(url, feed));
-  };
+function isPrivateLink(link: string, feeds: URL[]): boolean {
+  const url = new URL(link);
+  const onThisHost = feeds.filter(({ hostname }) => hostname === url.hostname);
+  if (onThisHost.length === 0) return looksPrivate(link) !== undefined;
+  return holdsSecret(url) || onThisHost.some((feed) => givesAway(url, feed));
 }
 
 function givesAway(link: URL, feed: URL): boolean {

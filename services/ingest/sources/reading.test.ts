@@ -127,9 +127,40 @@ describe("what stays private", () => {
 
   it("a post's address that is made from the feed's is dropped", async () => {
     const url = "https://blog.example/feeds/0a1b2c/all";
-    const guids = [`${url}#7`, `${url}/7`, "https://blog.example/posts/0a1b2c/7"];
+    const guids = [`${url}#7`, `${url}/7`, "https://blog.example/posts/7"];
     const feed = rssOf(guids.map((guid, n) => ({ link: `${PAGE}/${n}`, guid })));
     expect((await read(feed, { url })).sample.map(({ post_url }) => post_url)).toEqual([null, null, guids[2]]);
+  });
+
+  it.each([
+    ["blog.example/feed?key=s3cret&x=1", "blog.example/p/1?x=2&key=s3cret"],
+    ["blog.example/feed?key=abc", "blog.example/p/1?key=abc"],
+    ["blog.example/feed?key=open%2Bsesame", "blog.example/open+sesame/1"],
+    ["blog.example/feed?u=Zk3qP9xw", "www.blog.example/p/1#Zk3qP9xw"],
+    ["blog.example/feeds/0a1b2c/all", "blog.example/feeds/0a1b2c/1"],
+    ["blog.example/550e8400-e29b-41d4-a716-446655440000.xml", "blog.example/550e8400-e29b-41d4-a716-446655440000/1"],
+  ])("the secret of %s is not published in %s", async (feed, post) => {
+    const [url, link] = [`https://${feed}`, `https://${post}`];
+    const items = [
+      { link: PAGE, guid: link },
+      { link: `${PAGE}/2`, html: `<a href="${link}">more</a>` },
+    ];
+    expect((await read(rssOf(items), { url })).sample).toMatchObject([{ url: PAGE, post_url: null }]);
+    const asLink = rssOf([{ link: link.replace(/(www\.)?blog/, "go.blog") }]);
+    expect((await read(asLink, { url })).skipped.private).toBe(1);
+  });
+
+  it.each([
+    ["feed?format=rss", "p/1?format=rss"],
+    ["feed?lang=en&feed=rss2", "en/p/1?lang=en"],
+    ["feed?key=1", "p/1"],
+    ["my-link-blog-archive/feed.xml", "my-link-blog-archive/1"],
+    ["MyLinkBlog/2024/feed", "MyLinkBlog/2024/1"],
+    ["users/alice1984/feed", "users/alice1984/1"],
+    ["@r2d2fan.rss", "@r2d2fan/1"],
+  ])("the feed /%s keeps its post /%s", async (feed, post) => {
+    const [url, guid] = [`https://blog.example/${feed}`, `https://blog.example/${post}`];
+    expect((await read(rssOf([{ link: PAGE, guid }]), { url })).sample).toMatchObject([{ post_url: guid }]);
   });
 });
 
