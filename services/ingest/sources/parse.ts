@@ -44,8 +44,9 @@ async function readEntries({ url, body, contentType }: Document, link: LinkChoic
   if (REWEB_GENERATOR.test(preamble)) throw madeByReweb();
 
   const collector = createCollector();
-  const context = { link, address: url, warn: () => {}, pause: () => nextTurn() };
-  const reader = format.open((raw) => collector.add(forSource(raw, url), undefined), context);
+  const address = Object.assign(new URL(url), { username: "", password: "" }).href;
+  const context = { link, address, warn: () => {}, pause: () => nextTurn() };
+  const reader = format.open((raw) => collector.add(forSource(raw, address), undefined), context);
   for (const chunk of textChunks(body, encoding)) {
     await reader.write(chunk);
     await nextTurn();

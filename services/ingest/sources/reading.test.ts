@@ -39,6 +39,12 @@ describe("the shapes of feeds", () => {
     ["external_url", jsonFeed, "entry"],
     ["rel=related for the page", atom(`<link href="${POST}"/><link rel="related" href="${PAGE}"/>`), "entry"],
     ["rel=related for the post", atom(`<link href="${PAGE}"/><link rel="related" href="${POST}"/>`), "entry"],
+    ["a relative link to the post", atom(`<link href="${PAGE}"/><link rel="related" href="/2024/tides"/>`), "entry"],
+    [
+      "a relative xml:base",
+      atom(`<link href="tides"/><link rel="related" href="${PAGE}"/>`).replace("<feed", '<feed xml:base="/2024/"'),
+      "entry",
+    ],
     ["the post as its guid", rssOf([{ link: PAGE, guid: POST }]), "entry"],
     [
       "the link in its text",
@@ -118,6 +124,13 @@ describe("what stays private", () => {
   ])("%j is skipped", async (item) => {
     const { sample, skipped } = await read(rssOf([item]), { url: "https://blog.example/feed?u=0a1b" });
     expect([sample, skipped.private]).toEqual([[], 1]);
+  });
+
+  it("a relative link does not inherit the feed's password", async () => {
+    const content = '<content type="html">&lt;a href="/me">Me&lt;/a></content>';
+    const feed = atom(`<link href="/2024/tides"/><link rel="related" href="${PAGE}"/>`, content);
+    const { sample } = await read(feed, { url: "https://alice:pw@blog.example/feed" });
+    expect(sample).toMatchObject([{ post_url: POST, note: "[Me](https://blog.example/me)" }]);
   });
 
   it("a link to a feed's plain address is no secret", async () => {

@@ -43,7 +43,7 @@ export type Reader = { write(chunk: string): void | Promise<void>; end(): void |
 
 export type ReadContext = {
   link: LinkChoice;
-  /** Where a feed was fetched from. */
+  /** Where a feed was fetched from, without a user or password. It is the base of relative links. */
   address?: string;
   warn(sentence: string): void;
   /** Lets other requests run, and throws once the file has used up its time. */

@@ -23,7 +23,7 @@ export function detectFeed(root: string | undefined, head: string): ImportFormat
     open(emit, context) {
       const links = feedLinks(siteLinks(preamble), context);
       const reader = xmlReader(isAtom ? ["entry", "atom:entry"] : ["item"], (record, feed) => {
-        const entry = isAtom ? readEntry(record, feed) : readItem(record, isPinboard);
+        const entry = isAtom ? readEntry(record, feed, context.address) : readItem(record, isPinboard, context.address);
         entry.private = isPrivate(record);
         emit(links.settle(entry));
       });
@@ -56,10 +56,11 @@ function siteLinks(preamble: string): string[] {
   return links.map((link) => decodeHTMLStrict(link));
 }
 
-function readItem({ fields, attributes }: XmlRecord, isPinboard: boolean): FeedEntry {
+function readItem({ fields, attributes }: XmlRecord, isPinboard: boolean, address: string | undefined): FeedEntry {
   const guid = first(fields, "guid");
   const permalink = guid?.attributes.get("ispermalink")?.trim().toLowerCase() === "false" ? undefined : guid?.text;
   const url = first(fields, "link")?.text ?? linkOf(fields, "alternate") ?? permalink ?? attributes.get("rdf:about");
+  const related = linkOf(fields, "related");
   const description = first(fields, "description", "content:encoded")?.text;
   const title = plainText(first(fields, "title", "dc:title"));
   const tags = [
@@ -68,7 +69,7 @@ function readItem({ fields, attributes }: XmlRecord, isPinboard: boolean): FeedE
   ];
   return {
     url,
-    related: linkOf(fields, "related"),
+    related: related && resolved(related, address),
     entry_id: guid?.text ?? attributes.get("rdf:about"),
     title: isPinboard ? title?.replace(/^\[toread\] /, "") : title,
     tags: isPinboard ? tags.filter(isPublicPinboardTag) : tags,
@@ -78,9 +79,10 @@ function readItem({ fields, attributes }: XmlRecord, isPinboard: boolean): FeedE
   };
 }
 
-function readEntry(entry: XmlRecord, feed: Attributes): FeedEntry {
+function readEntry(entry: XmlRecord, feed: Attributes, address: string | undefined): FeedEntry {
   const fields = entry.fields.map((field) => ({ ...field, name: field.name.replace(/^atom:/, "") }));
-  const base = resolved(entry.attributes.get("xml:base") ?? "", feed.get("xml:base"));
+  const [feedBase = "", entryBase = ""] = [feed.get("xml:base"), entry.attributes.get("xml:base")];
+  const base = resolved(entryBase, resolved(feedBase, address));
   const [url, related] = [linkOf(fields, "alternate"), linkOf(fields, "related")].map(
     (link) => link && resolved(link, base),
   );
@@ -96,7 +98,7 @@ function readEntry(entry: XmlRecord, feed: Attributes): FeedEntry {
     body: `${asHtml(first(fields, "content"))} ${asHtml(first(fields, "summary"))}`,
     ...noteAndVia(fields, () =>
       text && holdsHtml(text)
-        ? htmlToMarkdown(text.text, text.attributes.get("xml:base") ?? (base || url))
+        ? htmlToMarkdown(text.text, text.attributes.get("xml:base") ?? (feedBase || entryBase ? base : url))
         : text?.text,
     ),
   };
