@@ -4,6 +4,7 @@ import { forgetLapsedQuotas, quotaSpender } from "../../shared/database/quotas.t
 import { createProjector } from "../../shared/events/projector.ts";
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
+import { votingRules } from "../../shared/links/voters.ts";
 import { createFetcher } from "../../shared/outbound/fetcher.ts";
 import { type Loop, startLoop } from "../../shared/service/async/loop.ts";
 import type { Service, ServiceOptions } from "../../shared/service/service.ts";
@@ -46,7 +47,8 @@ export function startIngest(options: ServiceOptions): Service {
   const identityProjector = createProjector(ingestFromIdentity, { ...events, onApplied: bulk.wake });
   const notifying = createNotifying(options, database, fetcher);
   const spend = quotaSpender("ingest", settings);
-  const feedReader = createFeedReader(fetcher);
+  const voting = votingRules(settings.REWEB_SHARED_HOSTS);
+  const feedReader = createFeedReader(fetcher, voting);
   const checkSource = createChecker(sql, feedReader, spend, source.wake);
   let fetchWorker: Loop | undefined;
 
@@ -87,7 +89,7 @@ export function startIngest(options: ServiceOptions): Service {
     notifying.route(auth),
     commentRoute(auth, writer),
     linkdingRoute(auth, writer),
-    ...importRoutes(sql, auth, spend, bulk),
+    ...importRoutes(sql, auth, spend, bulk, voting),
     ...sourceRoutes(sql, auth, feedReader, checkSource),
     exportRoute(sql, auth),
     reportRoute(sql, log),

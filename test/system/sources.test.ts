@@ -15,7 +15,7 @@ import { signedIn, textOf } from "../support/visitor.ts";
 import { answer, redirect, startWebsite, type Website } from "../support/website.ts";
 
 const SECRET = "s3cr3tT0ken";
-const reweb = useReweb({ REWEB_RATE_LIMITS: "on" });
+const reweb = useReweb({ REWEB_RATE_LIMITS: "on", REWEB_SHARED_HOSTS: "club.example" });
 let blog: Website;
 let feeds = 0;
 
@@ -180,6 +180,17 @@ describe("a source", () => {
     blog.serve("/links.xml", redirect(own));
     const checked = await member.post(`/api/sources/${body.id}/check`);
     expect(checked.body).toMatchObject({ added: 0, url: body.url, error: expect.stringMatching(/made by reweb/) });
+  });
+
+  it("tells apart the tenants of the operator's shared hosts, as an import does", async () => {
+    const { member, path, check } = await connect();
+    const [post, page] = ["https://club.example/~alice/1", "https://club.example/~bob/1"];
+    const feed = rssOf([{ link: post }, { link: page, guid: `${post}0` }], "https://club.example/~alice/");
+    blog.serve(path, answer(200, {}, feed));
+    expect(await check()).toMatchObject({ added: 1, sample: [{ url: page }] });
+
+    const posts = rssOf([{ link: post, html: `${page}0` }], "https://club.example/~alice/");
+    expect((await member.post("/api/imports?link=body", posts)).body.items).toMatchObject([{ url: `${page}0` }]);
   });
 
   it("skips a page that the operator has blocked", async () => {

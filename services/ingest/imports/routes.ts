@@ -7,6 +7,7 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { readBytes } from "../../../shared/http/input.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
+import type { VotingRules } from "../../../shared/links/voters.ts";
 import { createShare } from "../../../shared/service/async/share.ts";
 import type { Auth } from "../auth.ts";
 import type { Bulk } from "../bulk/bulk.ts";
@@ -30,7 +31,7 @@ const PREVIEWS_AT_ONCE = 3;
 /** Listing entries parses up to a few megabytes of a preview. */
 const LISTINGS_AT_ONCE = 2;
 
-export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Route[] {
+export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk, voting: VotingRules): Route[] {
   const previewTurn = createTurns(PREVIEWS_AT_ONCE);
   // Describing one import can mean megabytes of notes.
   const readShare = createShare(2, "Too many imports are being read.", 3000);
@@ -56,7 +57,7 @@ export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk): Ro
       const { name = "", ...options } = query();
       const id = await previewTurn(site_id, async () => {
         const file = await awaitBody(readBytes(request, UPLOAD));
-        return createPreview(sql, site_id, name, (onEntries) => readImport(file, onEntries, options));
+        return createPreview(sql, site_id, name, (onEntries) => readImport(file, onEntries, { ...options, voting }));
       });
       return importResponse(site_id, id, 201);
     }),

@@ -1,3 +1,4 @@
+import type { VotingRules } from "../../../shared/links/voters.ts";
 import type { Fetcher } from "../../../shared/outbound/fetcher.ts";
 import { createShare } from "../../../shared/service/async/share.ts";
 import { namedFeeds } from "./discovery.ts";
@@ -25,12 +26,12 @@ const FEEDS_TRIED = 3;
 /** For all the fetches of one request, since the gateway waits 20 s for an answer. */
 const DEADLINE_MS = 14_000;
 
-export function createFeedReader(fetcher: Fetcher): FeedReader {
+export function createFeedReader(fetcher: Fetcher, voting?: VotingRules): FeedReader {
   const share = createShare(2, "Too many feeds are being read.", 4000);
 
   function toFeed(siteId: string, source: SourceInput, { response, ...rest }: Download): Promise<Feed> {
     return share(siteId, async () => {
-      const parsed = await parseFeed(response, source.link).catch((error) => {
+      const parsed = await parseFeed(response, source.link, voting).catch((error) => {
         throw response.truncated ? cutShort(response) : error;
       });
       if (!parsed) throw notAFeed();

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { fileEncoding } from "../../../shared/html/decode.ts";
+import { type VotingRules, votingRules } from "../../../shared/links/voters.ts";
 import type { Fetched } from "../../../shared/outbound/fetcher.ts";
 import { createCollector } from "../imports/read/collector.ts";
 import { readDate } from "../imports/read/dates.ts";
@@ -27,15 +28,23 @@ const REWEB_GENERATOR = /<generator\b[^<>]{0,500}>\s*reweb\s*<|"_reweb"\s*:\s*\{
 const FIRST_ENTRY = /<(?:item|entry)[\s>]|"items"\s*:/;
 
 /** Reads a feed with the import readers. Gives undefined for anything that is not a feed. */
-export async function parseFeed(document: Document, link: LinkChoice): Promise<ParsedFeed | undefined> {
+export async function parseFeed(
+  document: Document,
+  link: LinkChoice,
+  voting = votingRules(),
+): Promise<ParsedFeed | undefined> {
   try {
-    return await readEntries(document, link);
+    return await readEntries(document, link, voting);
   } catch (error) {
     throw error instanceof Problem && !(error instanceof FeedFailure) ? brokenFeed(error) : error;
   }
 }
 
-async function readEntries({ url, body, contentType }: Document, link: LinkChoice): Promise<ParsedFeed | undefined> {
+async function readEntries(
+  { url, body, contentType }: Document,
+  link: LinkChoice,
+  voting: VotingRules,
+): Promise<ParsedFeed | undefined> {
   const encoding = fileEncoding(body, contentType);
   const head = headOf(body, encoding);
   const format = detect(head);
@@ -45,7 +54,7 @@ async function readEntries({ url, body, contentType }: Document, link: LinkChoic
 
   const collector = createCollector();
   const address = Object.assign(new URL(url), { username: "", password: "" }).href;
-  const context = { link, address, warn: () => {}, pause: () => nextTurn() };
+  const context = { link, address, voting, warn: () => {}, pause: () => nextTurn() };
   const reader = format.open((raw) => collector.add(forSource(raw, address), undefined), context);
   for (const chunk of textChunks(body, encoding)) {
     await reader.write(chunk);

@@ -97,6 +97,18 @@ describe("the shapes of feeds", () => {
     expect((await read(feed, { url })).sample).toEqual([]);
   });
 
+  it("a shared host, where other people's pages are outside links", async () => {
+    const [home, url] = ["https://medium.com/@alice?source=rss", "https://medium.com/feed/@alice"];
+    const [mine, bobs] = ["https://medium.com/@alice/post-2", "https://medium.com/@bob/post-1"];
+    const pointing = await read(rssOf([{ link: bobs }, { link: mine }], home), { url });
+    expect(pointing).toMatchObject({ sample: [{ url: bobs, post_url: null }], skipped: { no_link: 1 } });
+
+    const links = ["https://medium.com/@Alice/older", "https://medium.com/u/0a1b", "https://medium.com/tag/sea", bobs];
+    const html = links.map((link) => `<a href="${link}">this</a>`).join(" ");
+    const { sample } = await read(rssOf([{ link: mine, html }], home), { url, link: "body" });
+    expect(sample).toMatchObject([{ url: bobs, post_url: mine }]);
+  });
+
   it("a feed that names no site, and has a date that cannot be read", async () => {
     const feed = `<rss><channel><item><link>${PAGE}</link><guid>${PAGE}</guid><pubDate>soon</pubDate></item></channel></rss>`;
     expect((await read(feed)).sample).toMatchObject([{ url: PAGE, at: null }]);

@@ -1,3 +1,5 @@
+import type { VotingRules } from "../../../../shared/links/voters.ts";
+
 /** A public entry with an http(s) link, as the file has it: the link is not cleaned, and no limit is applied. */
 export type Entry = {
   url: string;
@@ -45,6 +47,8 @@ export type ReadContext = {
   link: LinkChoice;
   /** Where a feed was fetched from, without a user or password. It is the base of relative links. */
   address?: string;
+  /** Tells the tenants of a shared host apart. */
+  voting: VotingRules;
   warn(sentence: string): void;
   /** Lets other requests run, and throws once the file has used up its time. */
   pause(): Promise<void>;

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { type VotingRules, votingRules } from "../../../../shared/links/voters.ts";
 import { createCollector } from "./collector.ts";
 import type { Entry, LinkChoice } from "./entry.ts";
 import { createPace } from "./pace.ts";
@@ -10,6 +11,7 @@ export type ReadOptions = {
   /** Overrules the detected encoding. */
   encoding?: string;
   link?: LinkChoice;
+  voting?: VotingRules;
   maxReadingMs?: number;
 };
 
@@ -38,7 +40,7 @@ export async function readImport(
   const warnings = new Set<string>();
   const warn = (sentence: string) => void (warnings.size < MAX_WARNINGS && warnings.add(sentence));
   const parts = await recognise(await unpack(bytes), { encoding: chosenEncoding, warn, pause });
-  const context = { link: options.link ?? "entry", warn, pause };
+  const context = { link: options.link ?? "entry", voting: options.voting ?? votingRules(), warn, pause };
   const { skipped, add, settleDates, take } = createCollector();
 
   async function deliver(minimum: number) {

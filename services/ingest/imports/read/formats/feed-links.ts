@@ -1,9 +1,9 @@
 import { decodeHTML } from "entities";
 import { LINK_BLOG_WARNING } from "../../../../../shared/contracts/imports.ts";
-import { bareHostname } from "../../../../../shared/links/parse-url.ts";
 import type { RawEntry, ReadContext } from "../entry.ts";
 import { webAddress } from "../html-markdown.ts";
 import { markupScanner } from "../markup-scanner.ts";
+import { hostOf, type SiteTest, siteTests } from "./feed-sites.ts";
 
 /** A feed's entry, before it is settled which of its links it is about. */
 export type FeedEntry = RawEntry & {
@@ -15,12 +15,13 @@ export type FeedEntry = RawEntry & {
 
 const ENTRIES_SAMPLED = 200;
 const BARE_LINK = /https?:\/\/[^\s<>"\]]+/gi;
-const HOST = /^\s*https?:\/\/(?:[^/?#@\s]*@)?([^/?#:\s]{1,255})/i;
 const PICTURE = /\.(jpe?g|png|gif|webp|avif|svg)(\?|$)/i;
 
 /** Settles the link of each entry in one feed. `siteLinks` are the feed's links to its site and to itself. */
-export function feedLinks(siteLinks: (string | undefined)[], { link, address, warn }: ReadContext) {
-  const siteHosts = new Set([...siteLinks, address].flatMap((each) => hostOf(each) ?? []));
+export function feedLinks(siteLinks: (string | undefined)[], { link, address, voting, warn }: ReadContext) {
+  const siteTest = siteTests(voting);
+  const namesSite = [...siteLinks, address].some(hostOf);
+  const isOnSite = siteTest([...siteLinks, address]);
   const hostsPointedTo = new Set<string | undefined>();
   let entries = 0;
   let postsAboutLinks = 0;
@@ -29,16 +30,12 @@ export function feedLinks(siteLinks: (string | undefined)[], { link, address, wa
   function settle(entry: FeedEntry): RawEntry {
     const { related, body } = entry;
     const id = entry.entry_id?.trim();
-    const idHost = siteHosts.size > 0 ? undefined : hostOf(id?.replace(/^tag:([^,]+),.*/, "https://$1"));
-    const isOwn = (address: string | undefined) => {
-      const host = hostOf(address);
-      return host !== undefined && (siteHosts.size > 0 ? siteHosts.has(host) : host === idHost);
-    };
+    const isOwn = namesSite ? isOnSite : siteTest([id?.replace(/^tag:([^,]+),.*/, "https://$1")]);
     const isRelatedOutside = hostOf(related) !== undefined && !isOwn(related);
     const url = isRelatedOutside ? related : (entry.url ?? related);
     const ownPage = entry.post_url ?? (isRelatedOutside ? entry.url : [entry.url, related, id].find(isOwn));
     const page = ownPage ?? entry.url;
-    const outsideLink = () => firstOutsideLink(body, page?.trim(), siteHosts);
+    const outsideLink = () => firstOutsideLink(body, page?.trim(), [isOnSite, siteTest([page])]);
 
     if (link === "body") {
       return Object.assign(entry, { url: outsideLink() ?? (isRelatedOutside ? related : undefined), post_url: page });
@@ -46,34 +43,27 @@ export function feedLinks(siteLinks: (string | undefined)[], { link, address, wa
     if (!entry.private && entries < ENTRIES_SAMPLED) {
       entries++;
       hostsPointedTo.add(hostOf(url));
-      if ((siteHosts.size === 0 || isOwn(url)) && outsideLink()) postsAboutLinks++;
+      if ((!namesSite || isOwn(url)) && outsideLink()) postsAboutLinks++;
     }
     return Object.assign(entry, { url, post_url: ownPage });
   }
 
   function end() {
     // In a feed that names no site, the entries are its own posts if they all share a host.
-    const canBeOwnPosts = siteHosts.size > 0 || (hostsPointedTo.size === 1 && entries > 1);
+    const canBeOwnPosts = namesSite || (hostsPointedTo.size === 1 && entries > 1);
     if (canBeOwnPosts && postsAboutLinks > 0 && 2 * postsAboutLinks >= entries) warn(LINK_BLOG_WARNING);
   }
 
   return { settle, end };
 }
 
-function hostOf(address: string | undefined): string | undefined {
-  const host = address?.match(HOST)?.[1];
-  return host && bareHostname(host.toLowerCase());
-}
-
 /** Mentions, hashtags, pictures and links to the site itself are not what a post is about. */
-function firstOutsideLink(html: string, page: string | undefined, siteHosts: Set<string>): string | undefined {
-  const pageHost = hostOf(page);
+function firstOutsideLink(html: string, page: string | undefined, ownSites: SiteTest[]): string | undefined {
   let found: string | undefined;
   let anchor: { url: string | undefined; label: string } | undefined;
 
   function consider(url: string | undefined) {
-    const host = found ? undefined : hostOf(url);
-    if (host && host !== pageHost && !siteHosts.has(host)) found = url;
+    if (!found && hostOf(url) && !ownSites.some((isOnSite) => isOnSite(url))) found = url;
   }
 
   const scanner = markupScanner("html", {
