@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { joinWithoutProof } from "../../services/identity/joining/join.ts";
 import { moveWithoutProof } from "../../services/identity/joining/move.ts";
 import { block } from "../../services/ingest/moderation/blocks.ts";
+import { removeReweb } from "../../services/ingest/moderation/remove.ts";
 import { ingestFromIdentity } from "../../services/ingest/projections/sites.ts";
 import { sha256 } from "../../shared/contracts/digest.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
@@ -9,6 +10,7 @@ import { beginRebuild } from "../../shared/events/checkpoints.ts";
 import { resetLog } from "../../shared/events/log.ts";
 import { clientOf, type Member, memberOf } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
+import { importAll } from "../support/imports.ts";
 import { useReweb } from "../support/reweb.ts";
 import { rssOf, type SampleItem } from "../support/source-feeds.ts";
 import { signedIn, textOf } from "../support/visitor.ts";
@@ -104,6 +106,35 @@ describe("a source", () => {
     await member.send("DELETE", `/api/rewebs/${b?.id}`);
     expect((await check([])).error).toBeNull();
     expect((await check(items.map((each, n) => ({ ...each, guid: `changed ${n}` })))).added).toBe(0);
+  });
+
+  it("adds no page that was deleted or undone, however the site came to have it", async () => {
+    const { member, check } = await connect();
+    const deleted = await member.reweb(item("deleted").link, { title: "Mine" });
+    await member.send("DELETE", `/api/rewebs/${deleted.id}`);
+    const undone = await importAll(member, `${item("undone").link} A page`);
+    await member.send("DELETE", `/api/imports/${undone.id}`);
+
+    await check([item("new"), item("deleted"), item("undone")]);
+    expect(await rewebsOf(member)).toMatchObject([{ url: item("new").link }]);
+  });
+
+  it("does not add what another source added and the operator removed", async () => {
+    const { member, source, check } = await connect();
+    const second = await member.post("/api/sources", { url: `${source.url}&second` });
+    await check([item("a")]);
+    const [added] = await rewebsOf(member);
+    await removeReweb(reweb.sql, added?.id ?? "", null);
+    expect((await member.post(`/api/sources/${second.body.id}/check`)).body).toMatchObject({ added: 0, error: null });
+  });
+
+  it("does not add an entry that was left out of its import", async () => {
+    const { member, path, id, check } = await connect();
+    serveFeed(path, [item("unticked"), item("ticked")]);
+    const preview = await member.post(`/api/sources/${id}/import`);
+    await member.post(`/api/imports/${preview.body.id}/publish`, { exclude: [0] });
+    expect((await check()).added).toBe(0);
+    expect(await rewebsOf(member)).toMatchObject([{ url: item("ticked").link }]);
   });
 
   it("holds back more than 20 entries at once, and offers them as a preview", async () => {

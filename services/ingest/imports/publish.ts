@@ -8,6 +8,7 @@ import type { Bulk } from "../bulk/bulk.ts";
 import { queueEvents } from "../bulk/pending.ts";
 import { isBlockedLink } from "../moderation/blocked.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
+import { type DeletedPage, deletedPages, markDeletedSeen } from "../sources/mark-seen.ts";
 import { chosenEntries } from "./selection.ts";
 import { findImport, foldersOf } from "./store.ts";
 
@@ -35,12 +36,16 @@ export function undoImport(bulk: Bulk, siteId: string, id: string): Promise<void
   return bulk.changeSite(siteId, async (tx) => {
     await findImport(tx, siteId, id, { lock: true });
     await planByIndex(tx);
-    await tx`
+    const pages = await tx<DeletedPage[]>`
       with deleted as (
-        delete from ingest.rewebs where import_id = ${id} returning id, site_id, ingest.page_of(rewebs) as page_id, at
-      ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
-      ${queueEvents(tx, siteId, "deleted", newestFirst(tx, "deleted"))}`;
+        delete from ingest.rewebs where import_id = ${id}
+        returning id, site_id, ingest.page_of(rewebs) as page_id, page_id as own_id, counts_as, at
+      ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)}), announced as (
+        ${queueEvents(tx, siteId, "deleted", newestFirst(tx, "deleted"))}
+      )
+      ${deletedPages(tx)}`;
     await tx`delete from ingest.imports where id = ${id}`;
+    await markDeletedSeen(tx, siteId, pages);
   });
 }
 

@@ -12,6 +12,7 @@ import { mayHaveEndpoint, queueEditMention, queueMentions, withdrawMention } fro
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
 import { candidatesFor } from "../pages/lookup.ts";
 import { gotSiteLock } from "../site-lock.ts";
+import { type DeletedPage, deletedPages, markDeletedSeen } from "../sources/mark-seen.ts";
 import type { Changes, RewebInput } from "./input.ts";
 
 export interface Submission {
@@ -124,14 +125,18 @@ export async function updateReweb(
 
 /** Returns false if the site has no reweb with this id. */
 export async function deleteReweb(tx: Transaction, siteId: string, id: string): Promise<boolean> {
-  const deleted = await tx`
+  const pages = await tx<DeletedPage[]>`
     with deleted as (
-      delete from ingest.rewebs where site_id = ${siteId} and id = ${id} returning id, rewebs as reweb
-    ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)})
-    insert into ingest.outbox (type, entity, data)
-    select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from deleted`;
-  if (deleted.count === 0) return false;
+      delete from ingest.rewebs where site_id = ${siteId} and id = ${id}
+      returning id, rewebs as reweb, page_id as own_id, counts_as, at
+    ), unqueued as (${dropJobs(tx, PAGE_FETCH, tx`select id::text from deleted`)}), announced as (
+      insert into ingest.outbox (type, entity, data)
+      select 'reweb.ingest.item.deleted', id, ingest.deletion_json(reweb) from deleted
+    )
+    ${deletedPages(tx)}`;
+  if (pages.length === 0) return false;
 
   await withdrawMention(tx, id);
+  await markDeletedSeen(tx, siteId, pages);
   return true;
 }

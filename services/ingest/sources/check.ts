@@ -70,8 +70,11 @@ async function publishNews(sql: Sql, spend: Spend, source: SourceRow, feed: Feed
   const isWaiting = postponed.length > 0;
   // Without validators, the next check reads the postponed entries again.
   const { etag, last_modified } = isWaiting ? { etag: null, last_modified: null } : feed.validators;
+  const inputs = allowed.slice(0, paidFor).map(toRewebInput);
 
   return withSiteLock(sql, site_id, "shared", async (tx) => {
+    // Rewebs are locked before the source, as in a deletion.
+    for (const input of inputs) await rekeyInTheWayOf(tx, site_id, input);
     const [updated] = await tx<SourceRow[]>`
       update ingest.sources
       set revision = revision + 1, seen = decode(${news.remember(postponed).toString("hex")}, 'hex'),
@@ -83,7 +86,7 @@ async function publishNews(sql: Sql, spend: Spend, source: SourceRow, feed: Feed
       where id = ${id} and revision = ${source.revision} returning id, site_id, url`;
     if (!updated) return undefined;
 
-    const added = await insertEntries(tx, site_id, allowed.slice(0, paidFor));
+    const added = await insertEntries(tx, site_id, inputs);
     if (added > 0) await tx`update ingest.sources set last_added_at = now() where id = ${id}`;
     await scheduleCheck(tx, updated, isWaiting ? WAIT_FOR_WRITES_SECONDS : nextWait());
     return added;
@@ -110,10 +113,8 @@ async function spendWrites(sql: Sql, spend: Spend, siteId: string, count: number
 }
 
 /** A page that the site has by now is left as it is. */
-async function insertEntries(tx: Transaction, siteId: string, entries: SourceEntry[]): Promise<number> {
-  if (entries.length === 0) return 0;
-  const inputs = entries.map(toRewebInput);
-  for (const input of inputs) await rekeyInTheWayOf(tx, siteId, input);
+async function insertEntries(tx: Transaction, siteId: string, inputs: RewebInput[]): Promise<number> {
+  if (inputs.length === 0) return 0;
   const inserted = await insertRewebs(
     tx,
     inputs.map((input) => ({ siteId, input })),

@@ -2,6 +2,7 @@ import type { Sql } from "../../../shared/database/connect.ts";
 import { createPreview } from "../imports/preview.ts";
 import type { Entry } from "../imports/read/entry.ts";
 import type { FeedReader } from "./feed-reader.ts";
+import { markOfferedSeen } from "./mark-seen.ts";
 import { forgetHeldBack, type SourceRow } from "./store.ts";
 
 /** Makes an import's preview of the entries that a source would publish if they were new, and returns its id. */
@@ -25,6 +26,7 @@ export async function previewSourceImport(sql: Sql, reader: FeedReader, source: 
       unsupported: no_link,
     };
   });
+  await markOfferedSeen(sql, source.id, reading.entries);
   await forgetHeldBack(sql, source.id);
   return id;
 }

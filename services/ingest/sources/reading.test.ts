@@ -7,7 +7,7 @@ import { toReading } from "./entries.ts";
 import { toSourceInput } from "./input.ts";
 import { parseFeed } from "./parse.ts";
 import { firstWait, nextWait } from "./schedule.ts";
-import { findNews, seenAtFirst } from "./seen.ts";
+import { findNews, seenAtFirst, withPages } from "./seen.ts";
 
 const PAGE = "https://tides.example/tables";
 const POST = "https://blog.example/2024/tides";
@@ -215,6 +215,17 @@ describe("an entry is used once", () => {
 
   it("when the feed comes back empty for a while", async () => {
     expect(await newsOf([[item("a")], [], [item("b"), item("a")]])).toEqual(["", "b"]);
+  });
+
+  it("when more pages are deleted than a source can remember", async () => {
+    const { entries } = await read(rssOf([item("a")]));
+    let seen = seenAtFirst(entries);
+    for (const undo of "abcde")
+      seen = withPages(
+        seen,
+        Array.from({ length: 5000 }, (_, n) => undo + n),
+      );
+    expect([seen.length, findNews(entries, seen, new Date()).fresh]).toEqual([20_000 * 8, []]);
   });
 
   it("when every entry has the same guid", async () => {

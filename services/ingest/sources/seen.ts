@@ -43,6 +43,12 @@ export function seenAtFirst(entries: SourceEntry[]): Seen {
   return pack([...digestsIn(entries).values()].flat());
 }
 
+/** Adds pages behind the digests of the feed's last reading, so that no number of them can push those out. */
+export function withPages(seen: Seen, pageIds: string[]): Seen {
+  const pages = pageIds.map((id) => digest(`page ${id}`));
+  return pack([...unpack(seen)].toSpliced(MOST_REMEMBERED / 2, 0, ...pages));
+}
+
 interface News {
   /** The entries to publish, oldest first. */
   fresh: SourceEntry[];
