@@ -70,7 +70,7 @@ export function startFeed(options: ServiceOptions): Service {
 
   const { sql, costly, pipeline } = database;
   const cacheControl = cacheControlFor(settings.REWEB_FEED_MAX_AGE);
-  const costlyShare = createShare(COSTLY_CONNECTIONS, "Too many large feeds and searches are being asked for.");
+  const costlyShare = createShare(COSTLY_CONNECTIONS, "Too many costly feeds and searches are being asked for.");
   const context = {
     sql,
     costly,

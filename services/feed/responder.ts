@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import { Problem } from "../../shared/contracts/problem.ts";
 import type { Sql } from "../../shared/database/connect.ts";
 import { clientNetwork } from "../../shared/http/client-address.ts";
-import type { Share } from "../../shared/service/async/share.ts";
+import { createShare, type Share } from "../../shared/service/async/share.ts";
 import type { FeedCache, RenderedFeed } from "./cache/cache.ts";
 import { acceptsGzip, type FeedResponse, isNotModified, notModified, prepareResponse } from "./cache/response.ts";
 import type { Watcher } from "./cache/watcher.ts";
@@ -28,13 +28,15 @@ export interface Responder {
   afresh(request: Request, feed: FeedRequest, address: string, client: string): Promise<Response>;
 }
 
-/** Any kind of feed is costly once it has turned out this large, which takes many long notes. */
+/** A feed that has turned out this large, which takes many long notes, takes turns with others like it. */
 const LARGE_FEED_BYTES = 2 ** 20;
+const LARGE_FEEDS_AT_ONCE = 2;
 
 export function createResponder(context: ResponderContext, cache: FeedCache, watcher: Watcher): Responder {
   const { publicUrl, instanceName, cacheControl, costlyShare } = context;
   const ownRenderer = rendererName(context);
   const largeFeeds = new LRUCache<string, true>({ max: 1000, ttl: 60_000 });
+  const largeShare = createShare(LARGE_FEEDS_AT_ONCE, "Too many large feeds are being asked for.");
 
   /** Sets Last-Modified only if that second was settled before the read. If it has settled since, reads once more. */
   async function render(feed: FeedRequest, gzip: boolean, using: ReadContext, mayRetry = true): Promise<RenderedFeed> {
@@ -61,10 +63,13 @@ export function createResponder(context: ResponderContext, cache: FeedCache, wat
   }
 
   const costlyContext: ReadContext = { ...context, sql: context.costly, pipeline: (read) => read(context.costly) };
+  // A large feed stays out of the pipeline, where it would hold up the site feeds behind it.
+  const largeContext: ReadContext = { ...context, pipeline: (read) => read(context.sql) };
 
   function renderInTurn(feed: FeedRequest, gzip: boolean, client: string): Promise<RenderedFeed> {
-    if (!feed.costly && !largeFeeds.has(canonicalAddress(feed))) return render(feed, gzip, context);
-    return costlyShare(clientNetwork(client), () => render(feed, gzip, costlyContext));
+    if (feed.costly) return costlyShare(clientNetwork(client), () => render(feed, gzip, costlyContext));
+    if (!largeFeeds.has(canonicalAddress(feed))) return render(feed, gzip, context);
+    return largeShare(clientNetwork(client), () => render(feed, gzip, largeContext));
   }
 
   function respond(request: Request, response: FeedResponse): Response {

@@ -50,6 +50,18 @@ describe("a site with 130 notes that escaping makes many times larger", () => {
     expect(Math.min(...sizes.slice(0, -1))).toBeGreaterThan(0.9 * MAX_BYTES);
   });
 
+  it("serves the site's feed while costly feeds fill their share", async () => {
+    expect((await reweb.get(`${site.feedPath}?limit=199`)).text.length).toBeGreaterThan(2 ** 20);
+    let flood: Promise<Answer>[] = [];
+    await reweb.sql.begin(async (tx) => {
+      await tx`lock table feed.follows`;
+      flood = Array.from({ length: 20 }, (_, n) => reweb.get(`/feed/home/swollen.example?limit=${n + 1}`));
+      expect((await Promise.race(flood)).status).toBe(503);
+      expect((await reweb.get(`${site.feedPath}?limit=1`)).status).toBe(200);
+    });
+    await Promise.all(flood);
+  });
+
   it("answers a conditional poll without reading, though the feed is too large to cache", async () => {
     const get = (headers = {}) => reweb.get(`${site.feedPath}?limit=12`, { "accept-encoding": "identity", ...headers });
     let round = 0;
