@@ -53,7 +53,7 @@ export function startIngest(options: ServiceOptions): Service {
   let fetchWorker: Loop | undefined;
 
   const leader = whileLeading(database, log, () => {
-    const web = { fetcher, isShortener: shortenerCheck(settings.REWEB_SHORTENERS) };
+    const web = { fetcher, isShortener: shortenerCheck(settings.REWEB_SHORTENERS), voting };
     fetchWorker = startPageWorkers(database, log, web, { onEmitted: source.wake, onQueued: bulk.wake });
     const adoption = startLoop({ name: "Adopting legacy fetches", log, everyMs: 2000 }, () =>
       adoptLegacyFetches(background),

@@ -5,6 +5,7 @@ import { registrableDomain } from "../../../shared/links/domain.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
 import { holdsSecret } from "../../../shared/links/looks-private.ts";
 import { storedPageId } from "../../../shared/links/page-ids.ts";
+import type { VotingRules } from "../../../shared/links/voters.ts";
 import type { PageDetails } from "./details.ts";
 import { isGateAddress } from "./gates.ts";
 import type { IsShortener } from "./shorteners.ts";
@@ -15,6 +16,13 @@ export interface Redirect {
   permanent: boolean;
 }
 
+/** What this reweb knows of other hosts. */
+export interface KnownHosts {
+  isShortener: IsShortener;
+  voting: VotingRules;
+}
+
+const MOBILE_HOST = /^(https?:\/\/)(?:m|mobile)\./;
 const HOME_PATH = /^(?:\/[a-z]{2}(?:[-_][a-z]{2,4})?)?(?:\/(?:index|default|home)(?:\.\w+)?)?\/?$/i;
 /** With one of these, the root is a page of its own, as in WordPress's `/?p=12`. */
 const PICKS_A_PAGE = /^(?:p|q|s|v|id|page|post|story|article|title|name|cat|tag|\w+_?id)$/i;
@@ -37,7 +45,7 @@ export function isCatchAll(address: string): boolean {
 }
 
 /** The address up to which every redirect keeps a link the same page. That is the link itself if the first does not. */
-export function followRedirects(link: string, redirects: Redirect[], isShortener: IsShortener): string {
+export function followRedirects(link: string, redirects: Redirect[], { isShortener, voting }: KnownHosts): string {
   let address = link;
   for (const { to, permanent } of redirects) {
     const next = ownAddress(to);
@@ -48,7 +56,7 @@ export function followRedirects(link: string, redirects: Redirect[], isShortener
     }
 
     const isFromShortener = isShortener(address) && !ERROR_PATH.test(new URL(next).pathname);
-    const hasMoved = permanent && isSameSite(address, next) && !isCatchAll(next);
+    const hasMoved = permanent && isSameSite(address, next, voting) && !isCatchAll(next);
     if (!isFromShortener && !hasMoved) break;
     address = next;
   }
@@ -57,11 +65,11 @@ export function followRedirects(link: string, redirects: Redirect[], isShortener
 }
 
 /** The other page that the one at `address` names as canonical, if that is worth fetching to compare the two. */
-export function canonicalToCheck(address: string, page: PageDetails): string | undefined {
+export function canonicalToCheck(address: string, page: PageDetails, voting: VotingRules): string | undefined {
   if (!page.canonical || !page.title || page.titleIsSiteName) return undefined;
   const named = ownAddress(page.canonical);
   if (named === undefined || isSamePage(address, named)) return undefined;
-  return isSameSite(address, named) && !isCatchAll(named) && !hasRoute(named) ? named : undefined;
+  return isSameSite(address, named, voting) && !isCatchAll(named) && !hasRoute(named) ? named : undefined;
 }
 
 /** Some sites give every page one title, so a heading or a title for sharing must not disagree either. */
@@ -82,8 +90,15 @@ function ownAddress(address: string): string | undefined {
   }
 }
 
-function isSameSite(one: string, other: string): boolean {
-  return registrableDomain(one) === registrableDomain(other) && new URL(one).port === new URL(other).port;
+function isSameSite(one: string, other: string, voting: VotingRules): boolean {
+  if (registrableDomain(one) !== registrableDomain(other) || new URL(one).port !== new URL(other).port) return false;
+  return tenantOf(one, voting) === tenantOf(other, voting);
+}
+
+/** Whose address this is. A shared host may serve one account as both `host/~ann` and `ann.host`. */
+function tenantOf(address: string, voting: VotingRules): string {
+  const { name } = voting.voterOf(address.replace(MOBILE_HOST, "$1"));
+  return name.replace(/^([^/]+)\/[~@]?([^/]+)$/, "$2.$1");
 }
 
 function withoutFragment(link: string): string {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { votingRules } from "../../../shared/links/voters.ts";
 import { FetchError, type Fetcher } from "../../../shared/outbound/fetcher.ts";
 import { shortenerCheck } from "./shorteners.ts";
 import { visit } from "./visit.ts";
@@ -35,7 +36,11 @@ function fetcherOf(web: Web): Pick<Fetcher, "get"> {
 }
 
 function look(link: string, web: Web) {
-  return visit(link, { fetcher: fetcherOf(web), isShortener: shortenerCheck([]) });
+  return visit(link, {
+    fetcher: fetcherOf(web),
+    isShortener: shortenerCheck([]),
+    voting: votingRules(["club.example"]),
+  });
 }
 
 async function pageUrlOf(link: string, web: Web): Promise<string | null> {
@@ -111,6 +116,31 @@ describe("a link stays its own page", () => {
     ["when a passing redirect leads to a canonical link", A, { [A]: [302, B], [B]: page("Tides", C), [C]: page() }],
   ])("%s", async (_, link, web) => {
     expect(await pageUrlOf(link, web)).toBeNull();
+  });
+});
+
+describe("on a shared host", () => {
+  async function joins(from: string, to: string) {
+    const [link, target] = [`https://${from}`, `https://${to}`];
+    const webs = [redirectTo(link, 301, target), { [link]: page("Tides", target), [target]: page() }];
+    return Promise.all(webs.map(async (web) => (await pageUrlOf(link, web)) === target));
+  }
+
+  test.each([
+    ["ann.wordpress.com/x", "ben.wordpress.com/post"],
+    ["ann.neocities.org/x", "ben.neocities.org/post"],
+    ["tilde.club/~ann/x", "tilde.club/~ben/post"],
+    ["club.example/ann/x", "ben.club.example/post"],
+  ])("%s never counts as %s", async (from, to) => {
+    expect(await joins(from, to)).toEqual([false, false]);
+  });
+
+  test.each([
+    ["www.ann.wordpress.com/x", "ann.wordpress.com/post"],
+    ["m.club.example/~ann/x", "www.club.example/~ann/post"],
+    ["www.tumblr.com/ann/12", "ann.tumblr.com/post/12"],
+  ])("%s may count as %s", async (from, to) => {
+    expect(await joins(from, to)).toEqual([true, true]);
   });
 });
 

@@ -5,12 +5,12 @@ import {
   hasRoute,
   isCatchAll,
   isSamePage,
+  type KnownHosts,
   looksTheSame,
   type Redirect,
 } from "./aliases.ts";
 import { type PageDetails, pageDetails } from "./details.ts";
 import { isGateAddress, returnsTo } from "./gates.ts";
-import type { IsShortener } from "./shorteners.ts";
 
 export interface Found extends Pick<PageDetails, "title" | "summary" | "enclosure" | "mentionEndpoint"> {
   /** The page's own address, if the link is an alias. */
@@ -23,9 +23,8 @@ type Visit =
   | { outcome: "gate" | "client_error" | "refused" }
   | { outcome: "server_error" | Exclude<FetchError["reason"], "refused">; mayPass: true; retryAfterSeconds?: number };
 
-export interface VisitContext {
+export interface VisitContext extends KnownHosts {
   fetcher: Pick<Fetcher, "get">;
-  isShortener: IsShortener;
   signal?: AbortSignal;
 }
 
@@ -58,7 +57,7 @@ export async function visit(link: string, context: VisitContext): Promise<Visit>
   const wasSentAway = redirects.length > 0 && !isSamePage(link, url);
   if (details.isGate || (wasSentAway && (isGateAddress(url) || returnsTo(url, link)))) return { outcome: "gate" };
 
-  let address = hasRoute(link) ? link : followRedirects(link, redirects, context.isShortener);
+  let address = hasRoute(link) ? link : followRedirects(link, redirects, context);
   let page = details;
   if (isSamePage(address, url)) ({ address, page } = await followCanonicals(address, page, context));
   else if (wasSentAway && isCatchAll(url) && !isCatchAll(address)) page = { ...page, summary: null };
@@ -97,7 +96,7 @@ async function followCanonicals(address: string, page: PageDetails, context: Vis
 
   while (passed.length <= MOST_CANONICAL_STEPS) {
     passed.push(current.address);
-    const named = canonicalToCheck(current.address, current.page);
+    const named = canonicalToCheck(current.address, current.page, context.voting);
     if (named === undefined) return current;
     if (passed.some((earlier) => isSamePage(earlier, named))) return start;
 
