@@ -1,10 +1,11 @@
 // When a link counts as another page. Two pages wrongly joined is worse than one page counted twice.
 import { pageId } from "../../../shared/contracts/digest.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import { registrableDomain } from "../../../shared/links/domain.ts";
+import { bareHost, registrableDomain } from "../../../shared/links/domain.ts";
 import { cleanLink } from "../../../shared/links/link.ts";
 import { holdsSecret } from "../../../shared/links/looks-private.ts";
 import { storedPageId } from "../../../shared/links/page-ids.ts";
+import { foldersOf } from "../../../shared/links/shared-hosts.ts";
 import type { VotingRules } from "../../../shared/links/voters.ts";
 import type { PageDetails } from "./details.ts";
 import { isGateAddress } from "./gates.ts";
@@ -23,7 +24,11 @@ export interface KnownHosts {
 }
 
 const MOBILE_HOST = /^(https?:\/\/)(?:m|mobile)\./;
-const HOME_PATH = /^(?:\/[a-z]{2}(?:[-_][a-z]{2,4})?)?(?:\/(?:index|default|home)(?:\.\w+)?)?\/?$/i;
+const INDEX_FILE = /^(?:index|default|home)(?:\.\w+)?$/;
+const LANGUAGE = /^[a-z]{2}(?:[-_][a-z]{2,4})?$/;
+const USER_FOLDER = /^[~@]/;
+/** A last segment that names another form of the page above it. */
+const PAGE_FORM = /^(?:amp|print)(?:\.\w+)?$/;
 /** With one of these, the root is a page of its own, as in WordPress's `/?p=12`. */
 const PICKS_A_PAGE = /^(?:p|q|s|v|id|page|post|story|article|title|name|cat|tag|\w+_?id)$/i;
 const ERROR_PATH = /\/(?:404|410|error|(?:page[-_]?)?not[-_]?found)(?:\.\w+|\/)?$/i;
@@ -38,10 +43,33 @@ export function hasRoute(link: string): boolean {
 }
 
 /** Whether this is where a site sends its dead links: a home page, in any language, or an error page. */
-export function isCatchAll(address: string): boolean {
+export function isCatchAll(address: string, voting: VotingRules): boolean {
   const { pathname, searchParams } = new URL(address);
-  const isHome = HOME_PATH.test(pathname) && ![...searchParams.keys()].some((name) => PICKS_A_PAGE.test(name));
-  return (isHome && !hasRoute(address)) || ERROR_PATH.test(pathname);
+  const picksPage = hasRoute(address) || [...searchParams.keys()].some((name) => PICKS_A_PAGE.test(name));
+  return (isHomePath(address, voting) && !picksPage) || ERROR_PATH.test(pathname);
+}
+
+/** Whether the path is the root of a host, of a language, or of a user's folder. */
+function isHomePath(address: string, voting: VotingRules): boolean {
+  const folders = segmentsOf(address);
+  if (voting.voterOf(address).name === [bareHost(address), ...folders].join("/")) return true;
+  const [first, ...deeper] = folders;
+  return first === undefined || (deeper.length === 0 && (LANGUAGE.test(first) || USER_FOLDER.test(first)));
+}
+
+/** Whether `address` is a folder that holds `link`, as `/blog/` holds `/blog/gone`. Dead links are sent there too. */
+export function isFolderAbove(address: string, link: string): boolean {
+  if (new URL(address).search !== "" || hasRoute(address)) return false;
+  const [folders, path] = [segmentsOf(address), segmentsOf(link)];
+  if (PAGE_FORM.test(path.at(-1) ?? "")) path.pop();
+  return folders.length < path.length && folders.every((folder, depth) => folder === path[depth]);
+}
+
+/** A path's segments, without those at its end that only name a folder's index. */
+function segmentsOf(address: string): string[] {
+  const segments = foldersOf(new URL(address));
+  while (INDEX_FILE.test(segments.at(-1) ?? "")) segments.pop();
+  return segments;
 }
 
 /** The address up to which every redirect keeps a link the same page. That is the link itself if the first does not. */
@@ -56,7 +84,8 @@ export function followRedirects(link: string, redirects: Redirect[], { isShorten
     }
 
     const isFromShortener = isShortener(address) && !ERROR_PATH.test(new URL(next).pathname);
-    const hasMoved = permanent && isSameSite(address, next, voting) && !isCatchAll(next);
+    const isDeadLink = isCatchAll(next, voting) || isFolderAbove(next, address);
+    const hasMoved = permanent && isSameSite(address, next, voting) && !isDeadLink;
     if (!isFromShortener && !hasMoved) break;
     address = next;
   }
@@ -69,7 +98,7 @@ export function canonicalToCheck(address: string, page: PageDetails, voting: Vot
   if (!page.canonical || !page.title || page.titleIsSiteName) return undefined;
   const named = ownAddress(page.canonical);
   if (named === undefined || isSamePage(address, named)) return undefined;
-  return isSameSite(address, named, voting) && !isCatchAll(named) && !hasRoute(named) ? named : undefined;
+  return isSameSite(address, named, voting) && !isCatchAll(named, voting) && !hasRoute(named) ? named : undefined;
 }
 
 /** Some sites give every page one title, so a heading or a title for sharing must not disagree either. */

@@ -119,6 +119,31 @@ describe("a link stays its own page", () => {
   });
 });
 
+describe("below the root", () => {
+  test.each([
+    ["/~bob/gone", "/~bob/", false],
+    ["/blog/gone", "/blog/", false],
+    ["/blog/2020/gone/", "/blog", false],
+    ["/blog/gone", "/blog/index.php", false],
+    ["/old", "/home/index.html", false],
+    ["/post/amp", "/post", true],
+    ["/post/index.html", "/post/", true],
+    ["/blog/old", "/blog/?p=12", true],
+    ["/blog/old", "/blog/new", true],
+  ])("a 301 from %s to %s joins them: %s", async (from, to, joins) => {
+    const found = joins ? { pageUrl: SITE + to, summary: "On Tides" } : { pageUrl: null, summary: null };
+    expect(await look(SITE + from, redirectTo(SITE + from, 301, SITE + to))).toMatchObject({ found });
+  });
+
+  test.each([`${SITE}/~bob/`, `${SITE}/@bob/`, "https://club.example/bob/"])(
+    "the home page %s is no post's canonical address, but a short link may count as it",
+    async (home) => {
+      expect(await pageUrlOf(`${home}post`, { [`${home}post`]: page("Tides", home), [home]: page() })).toBeNull();
+      expect(await pageUrlOf(SHORT, redirectTo(SHORT, 301, home))).toBe(home);
+    },
+  );
+});
+
 describe("on a shared host", () => {
   async function joins(from: string, to: string) {
     const [link, target] = [`https://${from}`, `https://${to}`];

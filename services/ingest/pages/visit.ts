@@ -4,6 +4,7 @@ import {
   followRedirects,
   hasRoute,
   isCatchAll,
+  isFolderAbove,
   isSamePage,
   type KnownHosts,
   looksTheSame,
@@ -60,11 +61,16 @@ export async function visit(link: string, context: VisitContext): Promise<Visit>
   let address = hasRoute(link) ? link : followRedirects(link, redirects, context);
   let page = details;
   if (isSamePage(address, url)) ({ address, page } = await followCanonicals(address, page, context));
-  else if (wasSentAway && isCatchAll(url) && !isCatchAll(address)) page = { ...page, summary: null };
+  else if (wasSentAway && isDeadEnd(address, url, context)) page = { ...page, summary: null };
 
   const { title, summary, enclosure, mentionEndpoint } = page;
   const pageUrl = isSamePage(link, address) ? null : address;
   return { outcome: "ok", found: { title, summary, enclosure, mentionEndpoint, pageUrl } };
+}
+
+/** Whether being sent from one address to the other means that the first is gone. */
+function isDeadEnd(from: string, to: string, { voting }: KnownHosts): boolean {
+  return (isCatchAll(to, voting) || isFolderAbove(to, from)) && !isCatchAll(from, voting);
 }
 
 async function get(address: string, { fetcher, signal }: VisitContext): Promise<Answer> {
