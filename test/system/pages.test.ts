@@ -138,6 +138,25 @@ test("a short link and its article count as one, until the short link's last rew
   await eventually(async () => expect(await pageRows(url)).toHaveLength(0));
 });
 
+test("a short link counts as an article that refuses the fetcher, which its own sharer has fetched again", async () => {
+  const [shortener, website, [first, second, third]] = await Promise.all([
+    newHost(SHORTENER),
+    newHost(),
+    addThreeSites(),
+  ]);
+  const [short, url] = [`${shortener.url}/paid`, `${website.url}/paid`];
+  shortener.serve("/paid", redirect(url, 302));
+  website.serve("/paid", answer(403, {}));
+  await first.reweb(short);
+  await becomes(first, short, { page_id: pageId(url), page_url: url, title: null, summary: null });
+  expect(await second.reweb(short)).toMatchObject({ page_id: pageId(url) });
+
+  website.serve("/paid", ARTICLE);
+  await third.reweb(url);
+  await becomes(third, url, { title: "Tides", summary: SUMMARY });
+  await eventually(async () => expect(await lookUp("/api/url/info", { url: short })).toMatchObject({ count: 3, url }));
+});
+
 test("a site that turns its redirect round, or moves a page again, leaves one hop", async () => {
   const [website, [first, second, third]] = await Promise.all([newHost(), addThreeSites()]);
   const [old, current, older] = [`${website.url}/old`, `${website.url}/current`, `${website.url}/older`];

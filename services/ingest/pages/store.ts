@@ -37,7 +37,9 @@ export async function recordPage(tx: Transaction, id: string, found: Found): Pro
   if (!target) return addPage(tx, id, found);
 
   const alias = await addPage(tx, id, { ...found, summary: null }, target);
-  return alias.length === 0 ? [] : [...alias, ...(await addPage(tx, target.id, found))];
+  // An unread page stays unknown, so that someone who shares its own address has it fetched.
+  if (alias.length === 0 || found.isUnread) return alias;
+  return [...alias, ...(await addPage(tx, target.id, found))];
 }
 
 interface Target {

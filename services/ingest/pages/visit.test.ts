@@ -119,6 +119,24 @@ describe("a link stays its own page", () => {
   });
 });
 
+describe("a short link whose target refuses the fetcher", () => {
+  test.each([401, 402, 403])("with a %i counts as that target, with no details", async (status) => {
+    const found = { pageUrl: A, title: null, summary: null };
+    expect(await look(SHORT, { [SHORT]: [302, A], [A]: status })).toMatchObject({ found });
+  });
+
+  const signIn = `${SITE}/anmelden?next=/a-story`;
+  test.each<[string, Web]>([
+    ["a home page", { [SHORT]: [301, `${SITE}/`], [`${SITE}/`]: 403 }],
+    ["a sign-in address", { [SHORT]: [301, `${SITE}/login`], [`${SITE}/login`]: 401 }],
+    ["a gate that leads back", { [SHORT]: [301, A], [A]: [301, signIn], [signIn]: 401 }],
+    ["missing", { [SHORT]: [301, A] }],
+    ["the shortener itself", { [SHORT]: 403 }],
+  ])("stays its own page if that is %s", async (_, web) => {
+    expect(await look(SHORT, web)).toEqual({ outcome: "client_error" });
+  });
+});
+
 describe("below the root", () => {
   test.each([
     ["/~bob/gone", "/~bob/", false],

@@ -16,6 +16,8 @@ import { isGateAddress, returnsTo } from "./gates.ts";
 export interface Found extends Pick<PageDetails, "title" | "summary" | "enclosure" | "mentionEndpoint"> {
   /** The page's own address, if the link is an alias. */
   pageUrl: string | null;
+  /** The page refused the fetcher, so only its address is known. */
+  isUnread?: true;
 }
 
 /** What came of fetching a link. Each `outcome` is also a label of the fetch metric. */
@@ -39,6 +41,8 @@ interface Answer {
 }
 
 const MOST_CANONICAL_STEPS = 3;
+/** A paywall or a bot filter gives these for a page that exists. */
+const REFUSALS = new Set([401, 402, 403]);
 
 /** Fetches a link, and works out which page it leads to and what that page says of itself. */
 export async function visit(link: string, context: VisitContext): Promise<Visit> {
@@ -54,9 +58,9 @@ export async function visit(link: string, context: VisitContext): Promise<Visit>
   if (status >= 500 || status === 408 || status === 429) {
     return { outcome: "server_error", mayPass: true, retryAfterSeconds };
   }
-  if (!details) return { outcome: "client_error" };
+  if (!details) return unreadTarget(link, answer, context) ?? { outcome: "client_error" };
   const wasSentAway = redirects.length > 0 && !isSamePage(link, url);
-  if (details.isGate || (wasSentAway && (isGateAddress(url) || returnsTo(url, link)))) return { outcome: "gate" };
+  if (details.isGate || (wasSentAway && endsAtGate(link, answer))) return { outcome: "gate" };
 
   let address = hasRoute(link) ? link : followRedirects(link, redirects, context);
   let page = details;
@@ -66,6 +70,21 @@ export async function visit(link: string, context: VisitContext): Promise<Visit>
   const { title, summary, enclosure, mentionEndpoint } = page;
   const pageUrl = isSamePage(link, address) ? null : address;
   return { outcome: "ok", found: { title, summary, enclosure, mentionEndpoint, pageUrl } };
+}
+
+/** A short link counts as its target even if that refuses the fetcher. */
+function unreadTarget(link: string, answer: Answer, hosts: KnownHosts): Visit | undefined {
+  if (!REFUSALS.has(answer.status) || !hosts.isShortener(link) || hasRoute(link)) return undefined;
+  const pageUrl = followRedirects(link, answer.redirects, hosts);
+  if (isSamePage(link, pageUrl) || isCatchAll(pageUrl, hosts.voting) || endsAtGate(link, answer)) return undefined;
+  const found: Found = { title: null, summary: null, enclosure: null, mentionEndpoint: null, pageUrl, isUnread: true };
+  return { outcome: "ok", found };
+}
+
+/** Whether the redirects end at a gate's address, or at one that leads back to an earlier step. */
+function endsAtGate(link: string, { url, redirects }: Answer): boolean {
+  const steps = [link, ...redirects.map(({ to }) => to)];
+  return isGateAddress(url) || steps.some((step) => !isSamePage(step, url) && returnsTo(url, step));
 }
 
 /** Whether being sent from one address to the other means that the first is gone. */
