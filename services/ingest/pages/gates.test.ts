@@ -3,6 +3,7 @@ import { pageDetails } from "./details.ts";
 
 const DESCRIPTION = '<meta name=description content="About it">';
 const LONG_TEXT = `<p>${"The tide comes in and goes out. ".repeat(80)}</p>`;
+const SOME_TEXT = `<p>${"The tide comes in and goes out. ".repeat(27)}</p>`;
 const SIGN_IN = "<form action=/session><input name=u><input type=Password name=p></form>";
 const COOKIE_FORM = "<form action=/consent><input type=hidden name=return_to value=/x><button>OK</button></form>";
 
@@ -15,6 +16,10 @@ test.each([
   ["a sign-in page", `${DESCRIPTION}<h1>Anmelden</h1>${SIGN_IN}<footer>${LONG_TEXT}</footer>`],
   ["the first step of a sign-in", "<form><input type=email autocomplete='username webauthn'></form>"],
   ["a consent wall", `${DESCRIPTION}<p>Ihre Auswahl</p>${COOKIE_FORM}`],
+  ["a wordy consent wall", SOME_TEXT + COOKIE_FORM],
+  ["a sign-in dialog with nothing behind it", `<div role=dialog>${SIGN_IN}</div>`],
+  ["an open dialog with nothing behind it", `<dialog open>${SIGN_IN}</dialog>`],
+  ["a sign-in form under an article that is only a heading", `<article><h1>Anmelden</h1></article>${SIGN_IN}`],
   ["an age check", "<form method=post><input type=hidden name=dest value=/x><button>はい</button></form>"],
   ["a challenge by script", "<p>Un instant…</p><script>window._cf_chl_opt = {}</script>"],
   ["a challenge in a frame", `${DESCRIPTION}<iframe src="https://geo.captcha-delivery.com/c"></iframe>`],
@@ -31,6 +36,16 @@ test.each([
   ["a short page with a sign-in box in its header", `<header>${SIGN_IN}</header><p>Short</p>`],
   ["a short article under a cookie banner", `<article>Short</article>${COOKIE_FORM}`],
   ["a short page with a cookie dialog", `<p>Short</p><div role=dialog>${COOKIE_FORM}</div>`],
+  ["a post over a cookie banner", `${SOME_TEXT}<div><p>Cookies?</p>${COOKIE_FORM}</div>`],
+  ["a described post beside a cookie form", DESCRIPTION + SOME_TEXT + COOKIE_FORM],
+  ["an article beside a cookie form", `<article>${SOME_TEXT}</article>${COOKIE_FORM}`],
+  [
+    "a post beside a sign-in form",
+    `${SOME_TEXT}<form action=/login><input name=u><input type=hidden name=next></form>`,
+  ],
+  ["a picture behind a sign-in dialog", `<img src=/a.png><div role=dialog>${SIGN_IN}</div>`],
+  ["a picture in an article, beside a sign-in form", `<article><h1>Moss</h1><img src=/a.png></article>${SIGN_IN}`],
+  ["an app's shell with a cookie dialog", `<script src=/app.js></script><div role=dialog>${COOKIE_FORM}</div>`],
   ["a comment form with a captcha", "<p>Short</p><form><textarea></textarea><div class=h-captcha></div></form>"],
   ["a newsletter form", "<form><input type=email><input type=hidden name=redirect value=/x></form>"],
   ["a page that reloads itself", "<meta http-equiv=refresh content=5><p>Scores</p>"],

@@ -2,14 +2,16 @@
 // once. Gates come in every language, so they are told by their structure and never by their words.
 import { attribute, elements, type HtmlDocument, type HtmlElement, textOf } from "../../../shared/html/parse.ts";
 
-/** A page with more characters of its own than this is no gate, whatever forms it carries. */
+/** A page with more characters of its own than this is no gate, unless it is plainly a challenge or a consent wall. */
 const MOST_GATE_TEXT = 600;
+const MOST_WALL_TEXT = 1800;
 const LONGEST_STUB_SECONDS = 10;
 const LONGEST_STUB_SCRIPT = 500;
 
 const NOT_TEXT = new Set(["head", "title", "script", "style", "noscript", "iframe", "svg", "form"]);
 /** Ordinary pages keep sign-in boxes and cookie banners in these. */
-const SURROUNDINGS = new Set(["header", "footer", "nav", "aside", "dialog"]);
+const SURROUNDINGS = new Set(["header", "footer", "nav", "aside"]);
+const MEDIA = new Set(["img", "video", "audio", "iframe", "canvas", "object", "embed"]);
 
 /** Only the challenge pages of bot-check products have these ids, classes and addresses. */
 const CHALLENGE =
@@ -53,12 +55,14 @@ export function refreshTarget(document: HtmlDocument): string | undefined {
 /** `describesItself` is whether the page has a description or a title for sharing, as few gates do. */
 export function isGate(document: HtmlDocument, url: string, describesItself: boolean): boolean {
   const { parts, textLength } = mainContent(document);
-  if (parts.some(isChallenge) && textLength <= 3 * MOST_GATE_TEXT) return true;
-  if (textLength > MOST_GATE_TEXT) return false;
-  if (refreshTarget(document) !== undefined) return true;
+  if (textLength > MOST_WALL_TEXT) return false;
+  if (parts.some(isChallenge)) return true;
+  const isShort = textLength <= MOST_GATE_TEXT;
+  if (isShort && refreshTarget(document) !== undefined) return true;
 
   const named = (tagName: string) => parts.filter((part) => part.tagName === tagName);
-  if (named("article").some((article) => !hasPassword(article))) return false;
+  if (named("article").some((article) => hasBody(article) && !hasPassword(article))) return false;
+  if (!isShort) return !describesItself && isWordyWall(named("form"), url, textLength);
   if (parts.some(isPasswordField)) return true;
   if (named("form").some((form) => isSignInStep(form) || isConsentForm(form, url, describesItself))) return true;
   if (describesItself || named("textarea").length > 0) return false;
@@ -66,16 +70,29 @@ export function isGate(document: HtmlDocument, url: string, describesItself: boo
   return parts.some((part) => CAPTCHA.test(namesOf(part))) || leavesByScript(named("script"));
 }
 
-/** The page's elements and the length of its text, without what surrounds its content or is hidden. */
-function mainContent(document: HtmlDocument): { parts: HtmlElement[]; textLength: number } {
+interface Content {
+  parts: HtmlElement[];
+  textLength: number;
+}
+
+/** The page without what surrounds its content or is hidden. A dialog is its content only if it has no other. */
+function mainContent(document: HtmlDocument): Content {
+  const content = contentOf(document, isAside);
+  const loadsContent = (part: HtmlElement) => part.tagName === "script" && attribute(part, "src") !== undefined;
+  const isEmpty = showsNothing(content) && !content.parts.some(loadsContent);
+  return isEmpty ? contentOf(document, (element) => isHidden(element) || SURROUNDINGS.has(element.tagName)) : content;
+}
+
+/** The elements below `root` and the length of their text. */
+function contentOf(root: Pick<HtmlElement, "childNodes">, isLeftOut: (element: HtmlElement) => boolean): Content {
   const parts: HtmlElement[] = [];
   let textLength = 0;
-  const pending = document.childNodes.map((node) => ({ node, isText: true }));
+  const pending = root.childNodes.map((node) => ({ node, isText: true }));
 
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, isText } = next;
     if ("value" in node && isText) textLength += node.value.replace(/\s+/g, " ").trim().length;
-    if (!("tagName" in node) || isAside(node)) continue;
+    if (!("tagName" in node) || isLeftOut(node)) continue;
 
     parts.push(node);
     // Some frameworks wrap a whole page in a form, so a paragraph in one still counts.
@@ -85,13 +102,30 @@ function mainContent(document: HtmlDocument): { parts: HtmlElement[]; textLength
   return { parts, textLength };
 }
 
+function showsNothing({ parts, textLength }: Content): boolean {
+  return textLength === 0 && !parts.some((part) => MEDIA.has(part.tagName));
+}
+
+function isHidden(element: HtmlElement): boolean {
+  const isClosed = element.tagName === "dialog" && attribute(element, "open") === undefined;
+  return isClosed || attribute(element, "hidden") !== undefined;
+}
+
 function isAside(element: HtmlElement): boolean {
-  const isHidden = attribute(element, "hidden") !== undefined;
-  return SURROUNDINGS.has(element.tagName) || isHidden || attribute(element, "role") === "dialog";
+  const isDialog = element.tagName === "dialog" || attribute(element, "role") === "dialog";
+  return SURROUNDINGS.has(element.tagName) || isHidden(element) || isDialog;
+}
+
+function isHeading(element: HtmlElement): boolean {
+  return /^h\d$/.test(element.tagName);
+}
+
+function hasBody(article: HtmlElement): boolean {
+  return !showsNothing(contentOf(article, isHeading));
 }
 
 function namesOf(element: HtmlElement): string {
-  if (["html", "body", "img"].includes(element.tagName) || /^h\d$/.test(element.tagName)) return "";
+  if (["html", "body", "img"].includes(element.tagName) || isHeading(element)) return "";
   return ["id", "class", "src", "action"].map((name) => attribute(element, name) ?? "").join(" ");
 }
 
@@ -118,18 +152,32 @@ function isSignInStep(form: HtmlElement): boolean {
 
 /** A wall's form goes to a gate's address, or only takes an answer and sends the visitor back. */
 function isConsentForm(form: HtmlElement, url: string, describesItself: boolean): boolean {
-  const inputs = [...elements(form, "input")];
-  const sendsBack = inputs.some(
+  if (describesItself) return sendsBack(form) && goesToGate(form, url);
+  return goesToGate(form, url) || (sendsBack(form) && !takesText(form));
+}
+
+/** A wall's form stands beside most of the page's text, where a cookie banner's has a box of its own. */
+function isWordyWall(forms: HtmlElement[], url: string, textLength: number): boolean {
+  const box = forms.find((form) => sendsBack(form) && goesToGate(form, url) && !takesText(form))?.parentNode;
+  return box ? contentOf(box, isAside).textLength > textLength / 2 : false;
+}
+
+function sendsBack(form: HtmlElement): boolean {
+  return [...elements(form, "input")].some(
     (input) => typeOf(input) === "hidden" && RETURN_FIELD.test(attribute(input, "name") ?? ""),
   );
-  const action = URL.parse(attribute(form, "action") ?? "", url);
-  const goesToGate = action !== null && isGateAddress(action.href);
-  if (describesItself) return sendsBack && goesToGate;
+}
 
-  const takesText =
-    inputs.some((input) => ["text", "search", "email", "url"].includes(typeOf(input))) ||
-    ["textarea", "select"].some((tagName) => [...elements(form, tagName)].length > 0);
-  return goesToGate || (sendsBack && !takesText);
+function goesToGate(form: HtmlElement, url: string): boolean {
+  const action = URL.parse(attribute(form, "action") ?? "", url);
+  return action !== null && isGateAddress(action.href);
+}
+
+function takesText(form: HtmlElement): boolean {
+  return (
+    [...elements(form, "input")].some((input) => ["text", "search", "email", "url"].includes(typeOf(input))) ||
+    ["textarea", "select"].some((tagName) => [...elements(form, tagName)].length > 0)
+  );
 }
 
 /** An app's empty shell loads scripts too, but a stub has nothing except a short one that leaves. */
