@@ -4,11 +4,18 @@ import { plainName } from "../trackers.ts";
 
 // All names are in lower case, and add to version 1's. One is listed for every site only if none chooses a page by it.
 const READER_IDS = names(`
-  bxid cndid hasha hashb hashc esrc mbid sfmc_sub sfmc_j sfmc_s sfmc_l sfmc_jb sfmc_mid sfmc_u et_cid et_mid elq elqcst
+  bxid cndid hasha hashb hashc esrc sfmc_sub sfmc_j sfmc_s sfmc_l sfmc_jb sfmc_mid sfmc_u et_cid et_mid elq elqcst
   elqak elq_cid elq_mid sc_eh sc_llid sc_lid sc_uid sc_customer ea.tracking.id ea.url.id emci emdi email_referrer lctg
   bbeml cm_ven cm_mmc _gac igsh last_resource_guid carta-url sh_kit __readwiselocation`);
 
+const CONDE_NAST = `
+  allure.com architecturaldigest.com arstechnica.com bonappetit.com cntraveler.com cntraveller.com epicurious.com
+  glamour.com gq.com gq-magazine.co.uk newyorker.com pitchfork.com self.com tatler.com teenvogue.com them.us
+  vanityfair.* vogue.* wired.*`;
+
 const SITE_TRACKERS = [
+  // Elsewhere `mbid` may be a MusicBrainz id.
+  onSites(CONDE_NAST, "mbid"),
   onSites("mailchi.mp campaign-archive.com campaign-archive1.com campaign-archive2.com list-manage.com", "e"),
   onSites("substack.com", "token j"),
   onSites("beehiiv.com", "jwt_token"),

@@ -12,6 +12,7 @@ test.each([
   ["https://us1.campaign-archive.com/?u=1&id=2&e=3", "https://us1.campaign-archive.com/?u=1&id=2"],
   ["https://www.instagram.com/p/Ab1/?new_id=7&img_index=2", "https://www.instagram.com/p/Ab1/?img_index=2"],
   ["https://www.ebay.de/itm/100?ssuid=7&var=3#desc", "https://www.ebay.de/itm/100?var=3#desc"],
+  ["https://www.wired.com/story/kites/?mbid=social_twitter", "https://www.wired.com/story/kites/"],
   ["https://stackoverflow.com/a/12/345", "https://stackoverflow.com/a/12"],
   ["https://www.wsj.com/articles/kites?st=gift&reader=7", "https://www.wsj.com/articles/kites?st=gift"],
   ["https://example.com/?id=1&#038;page=2&#x26;utm_term=a#top", "https://example.com/?id=1&page=2#top"],
@@ -29,6 +30,7 @@ test.each([
   "https://www.facebook.com/story.php?story_fbid=1&id=2",
   "https://shop.example/p/kite?r=large&token=1",
   "https://example.com/q/12/345",
+  "https://music.example/release?mbid=b10bbbfc-cf9e-42e0-be17-e2c3e1d2600d",
 ])("%s stays as it is", (link) => {
   expect(cleanLink(link)).toBe(link);
 });
