@@ -131,7 +131,7 @@ export const feedApi = {
     description: "Newest first, imports aside. A search may stop early with few items or none, and link to the rest.",
     query: feedView.extend({
       tag: z.string().max(500).optional().describe("Only rewebs with this tag, in any case"),
-      q: z.string().max(500).optional().describe("Words that must all be in the title, note, tags or host"),
+      q: z.string().optional().describe("Words that must all be in the title, note, tags or host"),
     }),
     answers,
   }),

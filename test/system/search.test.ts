@@ -67,6 +67,12 @@ describe("what a search finds", () => {
     }
   });
 
+  it("uses the start of a search of 101 words", async () => {
+    const q = "panic ".repeat(12) + "absent ".repeat(89);
+    expect(await latest({ q })).toEqual(["Code"]);
+    expect((await reweb.get(withQuery("/search", { q }))).status).toBe(200);
+  });
+
   it("filters by a whole tag, and by words with it", async () => {
     expect(await latest({ tag: "ROAD trips" })).toEqual(["French"]);
     expect(await latest({ tag: "road" })).toEqual([]);

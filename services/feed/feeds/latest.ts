@@ -1,5 +1,5 @@
 import { feedApi } from "../../../shared/contracts/feed.ts";
-import { oneLine, tagKey } from "../../../shared/contracts/text.ts";
+import { cut, oneLine, tagKey } from "../../../shared/contracts/text.ts";
 import { cursorAt, positionOf } from "../../../shared/database/paging.ts";
 import { readQuery } from "../../../shared/http/input.ts";
 import { queryWords } from "../../../shared/search/words.ts";
@@ -11,10 +11,12 @@ import type { Channel } from "../render/model.ts";
 import { type FeedOptions, type FeedPage, type FeedRequest, type ReadContext, toFeedPage } from "./feed.ts";
 import { titleOn } from "./titles.ts";
 
+const LONGEST_QUERY = 500;
+
 export function latestFeed(url: string): FeedRequest {
   const { tag: givenTag, q: givenQuery, ...options } = readQuery(url, feedApi.getLatestFeed.query);
   const tag = oneLine(givenTag ?? "");
-  const q = oneLine(givenQuery ?? "");
+  const q = cut(oneLine(givenQuery ?? ""), LONGEST_QUERY).trimEnd();
   const wordTerms = queryTerms(queryWords(q));
   const terms = tag ? [tagTerm(tag), ...wordTerms] : wordTerms;
   const canMatch = q === "" || wordTerms.length > 0;
