@@ -5,6 +5,9 @@ const PLAIN_ASCII = /^[\n -_a-~]*$/;
 
 const APOSTROPHES = /[`´ʹʻʼ‘’‛′＇｀]/g;
 
+/** Signs that decompose into letters, which must not join the word beside them. */
+const LETTER_SIGNS = /[™℠℡№\u{1F16A}-\u{1F16C}]/gu;
+
 /** Accents, Hebrew and Arabic vowel points, and invisible characters. Marks that spell, as in Hindi or kana, stay. */
 const IGNORED =
   /[\u0300-\u036F\u0591-\u05BD\u05BF\u05C1\u05C2\u05C7\u064B-\u065F\u0670]|\p{Default_Ignorable_Code_Point}/gu;
@@ -16,7 +19,11 @@ const SPECIAL_LETTERS = new RegExp(`[${Object.keys(PLAIN_SPELLINGS).join("")}]`,
 /** The form in which searches compare text: without case, accents, character width or the kind of apostrophe. */
 export function foldText(text: string): string {
   if (PLAIN_ASCII.test(text)) return text.toLowerCase();
-  const unaccented = text.replace(APOSTROPHES, "'").normalize("NFKD").replace(IGNORED, "");
+  const unaccented = text
+    .replace(APOSTROPHES, "'")
+    .replace(LETTER_SIGNS, " $& ")
+    .normalize("NFKD")
+    .replace(IGNORED, "");
   // The way through upper case turns ß into ss, and ı into i.
   const lowerCase = unaccented.toLowerCase().toUpperCase().toLowerCase();
   return lowerCase.replace(SPECIAL_LETTERS, (letter) => PLAIN_SPELLINGS[letter] ?? letter).normalize("NFC");

@@ -32,7 +32,7 @@ describe("what a search finds", () => {
     const samples: [title: string, url: string, note: string, tags?: string[]][] = [
       ["French", "https://www.journal.example/caf%C3%A9", "L’été à Zu\u0308rich, Straße, Łódź", ["Road Trips"]],
       ["Japanese", "https://bücher.example/", "東京都のラーメン屋でiPhoneを見た。猫"],
-      ["Code", "https://code.example/", "O'Brien's C++ notes: don't panic 🌊"],
+      ["Code", "https://code.example/", "O'Brien's C++ notes: don't panic 🌊 Kite™"],
       ["Scripts", "https://other.example/", "ΟΔΌΣ Привет 서울에서 हिन्दी C"],
     ];
     for (const [title, url, note, tags] of samples) await member.reweb(url, { title, note, tags });
@@ -52,6 +52,8 @@ describe("what a search finds", () => {
     ["don’t o`brien", ["Code"]],
     ["c++", ["Code"]],
     ["🌊", ["Code"]],
+    ["kite", ["Code"]],
+    ["Kite™", ["Code"]],
     ["οδοσ пРИВЕТ 서울 हिन्दी", ["Scripts"]],
     ["panic zurich", []],
     ['!? \\ {"}', []],
