@@ -104,6 +104,10 @@ test("a short link and its article count as one, until the short link's last rew
     for (const address of [short, url]) {
       expect(await lookUp("/api/url/info", { url: address })).toMatchObject({ count: 3, url, page_id });
       expect(await feedOf(address)).toMatchObject(Array(4).fill({ _reweb: { count: 3 } }));
+      expect(await lookUp("/feed/url", { url: address, format: "json" })).toMatchObject({
+        title: `Rewebs of ${url}`,
+        home_page_url: `${reweb.url}/url?url=${encodeURIComponent(url)}`,
+      });
       for (const key_version of ["1", "2"]) {
         const { counts } = await lookUp("/api/url/counts", { prefix: pageId(address).slice(0, 4), key_version });
         expect(counts[pageId(address)]).toBe(3);

@@ -1,3 +1,4 @@
+import { pageId } from "../../../shared/contracts/digest.ts";
 import { feedApi } from "../../../shared/contracts/feed.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { readQuery } from "../../../shared/http/input.ts";
@@ -17,19 +18,21 @@ export function pageFeed(url: string): FeedRequest {
     parameters: [["url", link]],
     options,
     async read({ sql, renderer, publicUrl, instanceName }) {
+      const target = await aliasTarget(sql, pageId(link));
       const pages = await pageIdsInUse(
         link,
         (page) => linksOfPage(sql, page),
-        (page) => aliasTarget(sql, page),
+        async () => target?.id,
       );
+      const address = target?.url ?? link;
       const items = sql`
         select found.* from unnest(${pages}::text[]) page, lateral (
           select * from feed.items
           where page_id = decode(page, 'hex') and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}
         ) found where ${newestFirst(sql, options)}`;
       const channel = {
-        title: titleOn(instanceName, `Rewebs of ${link}`),
-        link: pageAddresses(publicUrl, linkQuery(link)).page,
+        title: titleOn(instanceName, `Rewebs of ${address}`),
+        link: pageAddresses(publicUrl, linkQuery(address)).page,
         description: "Everyone who rewebbed this page, and what they said",
       };
       return toFeedPage(channel, await readItems(sql, { items, topics: pages.map(pageTopic), renderer }), options);
@@ -38,10 +41,10 @@ export function pageFeed(url: string): FeedRequest {
 }
 
 /** The page of which this id is an alias, while somebody shares it under that alias. */
-async function aliasTarget(sql: Sql, id: string): Promise<string | undefined> {
+async function aliasTarget(sql: Sql, id: string): Promise<{ id: string; url: string } | undefined> {
   const [item] = await sql`
-    select encode(page_id, 'hex') as page from feed.items where alias_id = decode(${id}, 'hex') limit 1`;
-  return item?.page;
+    select encode(page_id, 'hex') as page, content from feed.items where alias_id = decode(${id}, 'hex') limit 1`;
+  return item && { id: item.page, url: JSON.parse(item.content).page_url };
 }
 
 /** A few of the links under which a page was shared. */
