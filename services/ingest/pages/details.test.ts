@@ -46,6 +46,11 @@ test.each([
   ["<meta property=og:description content=Other><meta name=description content=Moss>", "Moss"],
   ["<meta name=description content=' '><meta property=og:description content=Moss>", "Moss"],
   [`<meta name=description content=${"🌱".repeat(400)}>`, "🌱".repeat(300)],
+  ["<meta name=description content='&lt;p&gt;Hi &lt;b&gt;you&lt;/b&gt;&lt;/p&gt;'>", "Hi you"],
+  ["<meta name=description content='<style>p{}</style><p>Moss &amp;amp;</p><p>stone</p>'>", "Moss & stone"],
+  [`<meta name=description content='<p>${"a".repeat(2000)}</p>'>`, "a".repeat(300)],
+  ["<meta name=description content='<p></p>'>", null],
+  ["<meta name=description content='Vec<T> and </b>'>", "Vec<T> and </b>"],
   ["<p>Text is not a description.", null],
 ])("the summary of page %#", (markup, summary) => {
   const page = { url: "https://example.com/", contentType: "text/html", contentLength: undefined };

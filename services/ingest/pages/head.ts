@@ -1,9 +1,19 @@
 // What an HTML page says about itself.
-import { cleanTitle, cut } from "../../../shared/contracts/text.ts";
-import { attribute, elements, firstElement, type HtmlDocument, textOf } from "../../../shared/html/parse.ts";
+import { cleanTitle, cut, oneLine } from "../../../shared/contracts/text.ts";
+import {
+  attribute,
+  elements,
+  firstElement,
+  type HtmlDocument,
+  parseHtml,
+  textOf,
+  walk,
+} from "../../../shared/html/parse.ts";
 import { bareHost, registrableDomain } from "../../../shared/links/domain.ts";
 
 const SUMMARY_LENGTH = 300;
+const TAG_START = /<(\/?)([a-z][a-z\d]*)(?=[\s/>])/gi;
+const BLOCK_TAG_START = /<\/?(?:p|br|hr|div|li|dt|dd|td|th|h\d|blockquote|pre|figcaption)\b/gi;
 
 export interface Head {
   title: string | null;
@@ -19,12 +29,13 @@ export interface Head {
 
 export function readHead(document: HtmlDocument, url: string): Head {
   const meta = metaValues(document);
-  const firstOf = (...names: string[]) => names.map((name) => meta.get(name)).find(Boolean) ?? null;
+  const firstOf = (...names: string[]) => names.map((name) => meta.get(name)).find(Boolean) ?? "";
 
-  const siteNames = [meta.get("og:site_name"), meta.get("application-name"), ...namesInAddress(url)];
+  const givenNames = ["og:site_name", "application-name"].map((name) => cleanTitle(firstOf(name)));
+  const siteNames = [...givenNames, ...namesInAddress(url)];
   const isSiteName = (text: string) => siteNames.some((name) => name && lettersOf(name) === lettersOf(text));
   const ownTitle = titleElement(document);
-  const sharingTitle = firstOf("og:title", "twitter:title");
+  const sharingTitle = cleanTitle(firstOf("og:title", "twitter:title"));
   const title = ownTitle === null || isSiteName(ownTitle) ? (sharingTitle ?? ownTitle) : ownTitle;
 
   const description = firstOf("description", "og:description", "twitter:description");
@@ -34,7 +45,7 @@ export function readHead(document: HtmlDocument, url: string): Head {
     sharingTitle,
     titleIsSiteName: title !== null && isSiteName(title),
     heading: heading ? cleanTitle(textOf(heading)) : null,
-    summary: description && cut(description, SUMMARY_LENGTH).trimEnd(),
+    summary: cut(withoutMarkup(description), SUMMARY_LENGTH).trimEnd() || null,
     canonical: canonicalOf(document, url),
   };
 }
@@ -49,13 +60,32 @@ function titleElement(document: HtmlDocument): string | null {
 function metaValues(document: HtmlDocument): Map<string, string> {
   const values = new Map<string, string>();
   for (const meta of elements(document, "meta")) {
-    const value = cleanTitle(attribute(meta, "content") ?? "");
+    const value = oneLine(attribute(meta, "content") ?? "");
     for (const key of ["property", "name"]) {
       const name = attribute(meta, key)?.trim().toLowerCase();
       if (name && value && !values.has(name)) values.set(name, value);
     }
   }
   return values;
+}
+
+/** Some sites describe a page in HTML. Text that only mentions a tag, and never closes it, stays as it is. */
+function withoutMarkup(text: string): string {
+  if (!closesATag(text)) return text;
+  let plain = "";
+  for (const node of walk(parseHtml(text.replace(BLOCK_TAG_START, " $&")))) {
+    if ("value" in node && !["script", "style"].includes(node.parentNode?.nodeName ?? "")) plain += node.value;
+  }
+  return oneLine(plain);
+}
+
+function closesATag(text: string): boolean {
+  const opened = new Set<string>();
+  for (const [, slash, name = ""] of text.toLowerCase().matchAll(TAG_START)) {
+    if (!slash) opened.add(name);
+    else if (opened.has(name)) return true;
+  }
+  return false;
 }
 
 /** For www.news.example.com: news.example.com, example.com and example. */
