@@ -74,6 +74,35 @@ it("puts few costly notes in a batch, and emits no more of them once their site 
   expect(await projected(member)).toEqual({ feed: { Old: 60 }, stats: 60 });
 });
 
+it.each(["has drained", "is draining"])(
+  "withdraws a banned site's own rewebs before an import that %s",
+  async (state) => {
+    const member = await reweb.addSite();
+    const plain = await member.reweb("https://pages.example/plain", { title: "Spam" });
+    const tagged = await member.reweb("https://pages.example/tagged", { title: "Spam", tags: ["a"] });
+    await reweb.sql`update ingest.rewebs set at = at - interval '1 hour' where site_id = ${plain.site_id}`;
+    const publish = () => importAll(member, fileOf("ahead", 2000));
+    if (state === "has drained") await publish();
+
+    await whileProjectorsAreSlow(async () => {
+      if (state === "is draining") {
+        await publish();
+        await eventually(async () => expect(await emittedFor(member)).toBeGreaterThanOrEqual(800));
+        await member.post("/api/tags/rename", { from: "a", to: "b" });
+      }
+      await ban(reweb.sql, member.siteUrl, null);
+      await eventually(async () => {
+        const queued = await reweb.sql`
+        select reweb_id from ingest.pending_events where lane = ${plain.site_id} order by position`;
+        const places = [plain, tagged].map(({ id }) => queued.findIndex(({ reweb_id }) => reweb_id === id));
+        expect(queued.length).toBeGreaterThanOrEqual(state === "is draining" ? 2002 : 1);
+        expect(Math.max(...places)).toBeLessThan(2);
+      });
+    });
+    expect(await projected(member)).toEqual({ feed: {}, stats: 0 });
+  },
+);
+
 it("leaves nothing of an import that is undone while it drains", async () => {
   const member = await reweb.addSite();
   await whileProjectorsAreSlow(async () => {

@@ -28,6 +28,21 @@ export function queueEvents(sql: Queryable, lane: string, change: Change, rewebs
         lane = case when ${change === "deleted"}::boolean then excluded.lane else pending_events.lane end`;
 }
 
+/**
+ * Queues a deletion for each reweb that `rewebs` selects, as `id, site_id, page_id, at`, ahead of all else in the lane and
+ * newest first. A position cannot be updated, so a reweb that is queued already is taken out and put back.
+ */
+export function queueDeletionsFirst(tx: Transaction, lane: string, rewebs: Fragment) {
+  return tx`
+    with chosen as materialized (${rewebs}), taken as (
+      delete from ingest.pending_events where reweb_id = any (array(select id from chosen)) returning reweb_id, is_new
+    )
+    insert into ingest.pending_events (reweb_id, lane, position, is_new, site_id, page_id) overriding system value
+    select id, ${lane}::uuid, -date_part('epoch', at) * 1000, id in (select reweb_id from taken where is_new), site_id, page_id
+    from chosen
+    on conflict (reweb_id) do update set lane = excluded.lane, page_id = excluded.page_id`;
+}
+
 /** The next lane that has pending events, going round. */
 export async function laneAfter(sql: Queryable, lane: string): Promise<string | undefined> {
   const [next] = await sql`

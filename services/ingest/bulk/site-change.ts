@@ -3,7 +3,7 @@ import { dropSiteJobs, enqueue, type JobKind } from "../../../shared/jobs/queue.
 import type { JobHandler } from "../../../shared/jobs/worker.ts";
 import { isWithdrawal, withdrawSiteMentions } from "../notifying/mention-queue.ts";
 import { trySiteLock } from "../site-lock.ts";
-import { type Change, queueEvents } from "./pending.ts";
+import { type Change, queueDeletionsFirst, queueEvents } from "./pending.ts";
 
 /** What each change of a site means for its rewebs. */
 const EVENTS = { banned: "deleted", deleted: "deleted", unbanned: "created", moved: "updated" } satisfies Record<
@@ -31,10 +31,7 @@ export function siteChangeHandler(sql: Sql, onCommit: () => void): JobHandler<Si
     const done = await transaction(sql, async (tx) => {
       if (!(await trySiteLock(tx, site_id, "exclusive"))) return false;
       await planByIndex(tx);
-      const rewebs = tx`
-        select id, site_id, ingest.page_of(rewebs) as page_id from ingest.rewebs
-        where site_id = ${site_id} order by at desc, id desc`;
-      await queueEvents(tx, site_id, EVENTS[change], rewebs);
+      await queueSiteEvents(tx, site_id, EVENTS[change]);
       if (change === "deleted") await deleteSiteData(tx, site_id);
       return true;
     });
@@ -42,6 +39,18 @@ export function siteChangeHandler(sql: Sql, onCommit: () => void): JobHandler<Si
     onCommit();
     return { status: "done" };
   };
+}
+
+async function queueSiteEvents(tx: Transaction, siteId: string, change: Change): Promise<void> {
+  const rewebs = tx`select id, site_id, ingest.page_of(rewebs) as page_id, at from ingest.rewebs where site_id = ${siteId}`;
+  const newestFirst = tx`order by at desc, id desc`;
+  if (change !== "deleted") {
+    await queueEvents(tx, siteId, change, tx`${rewebs} ${newestFirst}`);
+    return;
+  }
+  // Rewebs that were not imported can be trending, so they must not wait behind an import.
+  await queueDeletionsFirst(tx, siteId, tx`${rewebs} and import_id is null`);
+  await queueEvents(tx, siteId, change, tx`${rewebs} and import_id is not null ${newestFirst}`);
 }
 
 async function deleteSiteData(tx: Transaction, siteId: string): Promise<void> {
