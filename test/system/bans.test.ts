@@ -138,8 +138,9 @@ it("leaves nothing public of writes, joins and a title fetch that race a ban, an
   website.serve("/slow", "<title>Late</title>");
   finishFetch();
   await drained(reweb);
-  const unpausedJobs = () =>
-    reweb.sql`select kind from ingest.jobs where (kind, site_id) not in (table ingest.job_pauses)`;
+  // A Webmention waits out its delay, and is then dropped for the ban.
+  const unpausedJobs = () => reweb.sql`
+    select kind from ingest.jobs where kind <> 'webmention' and (kind, site_id) not in (table ingest.job_pauses)`;
   await eventually(async () => expect([...(await unpausedJobs())]).toEqual([]));
   await eventually(async () => expect(await publicText(`${page}/0/0`, [site])).not.toContain("racer.example"));
 

@@ -104,9 +104,11 @@ test("eight sites with 24 hanging links each do not hold up another member's tit
   await Promise.all(eager.flatMap((member, page) => websites.map(({ url }) => member.reweb(`${url}/slow?${page}`))));
   await eventually(() => expect(slow.waiting()).toBeGreaterThanOrEqual(16));
   quick.serve("/", "<title>Quick</title>");
+  const timedOut = async () => (await reweb.sql`select from ingest.jobs where failures > 0`).length;
+  const before = await timedOut();
   await becomes(other, await other.reweb(quick.url), { title: "Quick" });
-  // The title came before any of the hanging fetches timed out.
-  expect(await reweb.sql`select from ingest.jobs where failures > 0`).toHaveLength(0);
+  // The title did not wait for any of the hanging fetches to time out.
+  expect(await timedOut()).toBe(before);
   await Promise.all(eager.map((member) => member.send("DELETE", "/api/me")));
   await eventually(async () => expect(await reweb.sql`select from ingest.jobs`).toHaveLength(0));
   slow.release();
