@@ -202,6 +202,22 @@ test("a page stored by an earlier release is looked at, for its importers too, b
   expect(await resendNewFields(reweb.sql)).toBe(false);
 });
 
+test("imports count only 20 of a site's known aliases as their page", async () => {
+  const member = await reweb.addSite();
+  const post = "https://own.example/post";
+  const links = Array.from({ length: 30 }, (_, n) => `https://own.example/r/${n}`);
+  await reweb.sql`
+    insert into ingest.pages (page_id, leads_to, page_url)
+    select decode(unnest(${links.map((link) => pageId(link))}::text[]), 'hex'), decode(${pageId(post)}, 'hex'), ${post}`;
+
+  const files = [links.slice(0, 15), links.slice(15)].map((some) => some.map((link) => `[Post](${link})\n`).join(""));
+  const previews: { id: string }[] = [];
+  for (const file of files) previews.push((await member.post("/api/imports", file)).body);
+  for (const { id } of previews) expect((await member.post(`/api/imports/${id}/publish`)).body.new).toBe(15);
+  const rewebs: Reweb[] = (await member.get("/api/rewebs?limit=50")).body.items;
+  expect(rewebs.filter(({ page_id }) => page_id === pageId(post))).toHaveLength(20);
+});
+
 test("the feed's name that FreshRSS adds to a title is left out, and any other title stays whole", async () => {
   const query = { url: "https://example.com/tides", title: "Tides · Part 2 · Harbour log" };
   expect((await reweb.get(withQuery("/bookmarks/new", query))).text).not.toContain("Harbour log");

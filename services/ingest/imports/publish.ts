@@ -8,6 +8,7 @@ import type { Bulk } from "../bulk/bulk.ts";
 import { queueEvents } from "../bulk/pending.ts";
 import { isBlockedLink } from "../moderation/blocked.ts";
 import { PAGE_FETCH } from "../pages/fetch-queue.ts";
+import { roomForAliases } from "../pages/filling.ts";
 import { type DeletedPage, deletedPages, markDeletedSeen } from "../sources/mark-seen.ts";
 import { chosenEntries } from "./selection.ts";
 import { findImport, foldersOf } from "./store.ts";
@@ -73,7 +74,12 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
         index int, folder text, warning text, fetch_host text, shortened boolean, key_version smallint
       ) where import_id = ${id} and ${chosen} and not ${isBlockedLink(tx, "entry")}
     ), resolved as materialized (
-      select *, (select pages from ingest.pages where page_id = staged.page_id and leads_to is not null) as alias from staged
+      select id, (select pages from ingest.pages where page_id = staged.page_id and leads_to is not null) as alias from staged
+    ), aliases as materialized (
+      select id, leads_to, page_url from (
+        select id, (alias).leads_to, (alias).page_url, row_number() over (partition by (alias).leads_to order by id) as nth
+        from resolved where (alias).leads_to is not null
+      ) known where nth <= ${roomForAliases(tx, tx`${site_id}::uuid`, tx`known.leads_to`)}
     ), inserted as (
       insert into ingest.rewebs (
         id, site_id, import_id, at, page_id, url, guid, title, note, tags, tag_keys, via, via_url, post_url, key_version,
@@ -81,8 +87,8 @@ async function insertStaged(tx: Transaction, { site_id, site_url }: Site, id: st
       )
       select id, ${site_id}::uuid, ${id}::uuid, coalesce(at, now()), page_id, url,
              'reweb:' || ${site_url}::text || ':' || url, title, note, tags, tag_keys, via, via_url, post_url, key_version,
-             (alias).leads_to, (alias).page_url
-      from resolved
+             leads_to, page_url
+      from staged left join aliases using (id)
       where page_id not in (
         select counts_as from ingest.rewebs
         where site_id = ${site_id} and counts_as is not null and not ingest.is_blocked(url, page_id)

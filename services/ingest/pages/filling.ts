@@ -20,6 +20,19 @@ export const PAGE_FILL: JobKind = {
 
 const BATCH_SIZE = 500;
 
+/** A site can make any number of aliases, and a page's writes and reads go through all of one site's rewebs of it. */
+const MAX_ALIASES_PER_SITE = 20;
+
+/** How many more of a site's rewebs may count as a page. Writes that run at once may each take the last place. */
+export function roomForAliases(tx: Transaction, siteId: Fragment, pageId: Fragment): Fragment {
+  return tx`(
+    select ${MAX_ALIASES_PER_SITE}::int - count(*) from (
+      select from ingest.rewebs other where other.site_id = ${siteId} and other.counts_as = ${pageId}
+      limit ${MAX_ALIASES_PER_SITE}
+    ) taken
+  )`;
+}
+
 /** Selects the page's rewebs that still lack its details. An outdated one may be of another page, and waits for its own job. */
 function unfilled(tx: Transaction, id: string): Fragment {
   return tx`
@@ -30,12 +43,13 @@ function unfilled(tx: Transaction, id: string): Fragment {
 
 /** A statement that fills in the rewebs whose `id` a query gives, and says of each whether that is news. */
 function fill(tx: Transaction, id: string, rewebs: Fragment): Fragment {
+  const joinsTarget = tx`page.leads_to is not null and ${roomForAliases(tx, tx`rewebs.site_id`, tx`page.leads_to`)} > 0`;
   return tx`
     update ingest.rewebs
     set title = coalesce(rewebs.title, page.title),
         enclosure = coalesce(rewebs.enclosure, ingest.enclosure_of(page, rewebs.url)),
-        counts_as = coalesce(page.leads_to, rewebs.counts_as),
-        page_url = coalesce(page.page_url, rewebs.page_url),
+        counts_as = case when ${joinsTarget} then page.leads_to else rewebs.counts_as end,
+        page_url = case when ${joinsTarget} then page.page_url else rewebs.page_url end,
         has_details = true
     from ingest.pages page, (
       select * from ingest.rewebs where id = any (array(select id from (${rewebs}) chosen)) for no key update skip locked
