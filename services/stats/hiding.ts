@@ -1,14 +1,16 @@
+import type { Fragment } from "postgres";
 import { pageId } from "../../shared/contracts/digest.ts";
 import { Problem } from "../../shared/contracts/problem.ts";
 import { type Queryable, type Sql, type Transaction, transaction } from "../../shared/database/connect.ts";
 import { emit } from "../../shared/events/log.ts";
 import { parseHost } from "../../shared/links/domain.ts";
 import { pageHost } from "../../shared/links/page-key.ts";
+import { shownLink } from "./queries.ts";
 
 /** Keeps the pages of a domain and its subdomains out of trending, or lets them in again. Their counts stay. */
 export function setHidden(sql: Sql, input: string, hidden: boolean): Promise<{ domain: string; pages: number }> {
-  const domain = pageHost(`https://${parseHost(input)}/`);
   return transaction(sql, async (tx) => {
+    const domain = (await hiddenDomains(tx)).includes(input) ? input : domainNamedBy(input);
     // Locking the windows first keeps the projector from adding a page that the update below would miss.
     await tx`update stats.windows set stale = true`;
     if (hidden) await tx`insert into stats.hidden_domains values (${domain}) on conflict do nothing`;
@@ -19,11 +21,31 @@ export function setHidden(sql: Sql, input: string, hidden: boolean): Promise<{ d
         `${domain} is not hidden. "reweb admin bans" lists the domains that are.`,
       );
     }
-    const { count } = await tx`
-      update stats.pages set hidden = not hidden where right(host, ${domain.length}) = ${domain} and hidden <> stats.is_hidden(host)`;
+    const mayBeOnDomain = tx`page_id in (
+      select page_id from stats.pages where right(host, ${domain.length}) = ${domain}
+      union select page_id from stats.labels where not is_title and strpos(value, ${domain}) > 0
+    )`;
+    const pages = await markHidden(tx, mayBeOnDomain);
     await announceHidden(tx);
-    return { domain, pages: count };
+    return { domain, pages };
   });
+}
+
+/** Version 1 of the link rules names the domain, so that later versions cannot make the same command hide more. */
+function domainNamedBy(input: string): string {
+  return pageHost(`https://${parseHost(input)}/`, 1);
+}
+
+/**
+ * Updates `hidden` in the rows of stats.pages that meet a condition, and returns how many changed. A page is hidden by
+ * the host in its key, or in the link that it is shown under. Any link would let one sharer hide another's page.
+ */
+export async function markHidden(tx: Transaction, condition: Fragment): Promise<number> {
+  const shownHost = tx`(select rtrim(substring(url from '//([^/:]+)'), '.') from (${shownLink(tx)}) link)`;
+  const { count } = await tx`
+    update stats.pages set hidden = not hidden
+    where ${condition} and hidden <> (stats.is_hidden(host) or stats.is_hidden(${shownHost}))`;
+  return count;
 }
 
 /** Keeps the page at a cleaned link out of trending. */

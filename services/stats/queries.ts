@@ -13,13 +13,17 @@ interface PageDetails {
   rewebs: { id: string; site_url: string; at: string }[];
 }
 
+/** Selects the link under which the row called `pages` is shown, and whether voters used it. */
+export function shownLink(sql: Queryable): Fragment {
+  return sql`
+    select value as url, votes from stats.labels where page_id = pages.page_id and not is_title
+    order by votes desc, domains desc, first_at, label limit 1`;
+}
+
 /** Joins each of `pages` to the link and the title that most of its voters used, or failing those its other sharers. */
 function joinLinkAndTitle(sql: Queryable) {
   return sql`
-    left join lateral (
-      select value as url, votes from stats.labels where page_id = pages.page_id and not is_title
-      order by votes desc, domains desc, first_at, label limit 1
-    ) link on true
+    left join lateral (${shownLink(sql)}) link on true
     left join lateral (
       select value as title from stats.labels where page_id = pages.page_id and is_title and votes = link.votes
       order by domains desc, first_at, label limit 1

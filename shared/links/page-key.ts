@@ -17,9 +17,6 @@ export function pageKey(link: string, version: KeyVersion = KEY_VERSION): string
 }
 
 /** The host in a link's page key, such as youtube.com for a youtu.be link. */
-export function pageHost(link: string): string {
-  const ownHost = bareHostname(new URL(link).hostname);
-  // A Medium story's key leaves out its author, whom an operator must still be able to hide alone.
-  if (ownHost.endsWith(".medium.com")) return ownHost;
-  return pageKey(link).replace(/(:\d+)?([/?#].*)?$/s, "");
+export function pageHost(link: string, version: KeyVersion = KEY_VERSION): string {
+  return pageKey(link, version).replace(/(:\d+)?([/?#].*)?$/s, "");
 }

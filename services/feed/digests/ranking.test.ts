@@ -24,3 +24,12 @@ it("leaves out a hidden page, and keeps the others of its host", () => {
   const shares = ["a", "b"].flatMap((id) => sharesOf(id, `https://pages.example/${id}`, ["ann.example"]));
   expect(topPages(shares, ["a"], 3, votingRules([])).map(({ page_id }) => page_id)).toEqual(["b"]);
 });
+
+it.each([
+  ["threads.net", "https://www.threads.net/@ann/post/1"],
+  ["threads.com", "https://www.threads.net/@ann/post/1"],
+  ["redd.it", "https://redd.it/abc1"],
+  ["ann.medium.com", "https://ann.medium.com/knots-0123456789ab"],
+])("hiding %s leaves out %s", (domain, link) => {
+  expect(topPages(sharesOf("a", link, ["ben.example"]), [domain], 3, votingRules())).toEqual([]);
+});

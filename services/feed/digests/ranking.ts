@@ -1,5 +1,6 @@
 import type { Fragment } from "postgres";
 import type { Queryable } from "../../../shared/database/connect.ts";
+import { bareHost } from "../../../shared/links/domain.ts";
 import { pageHost } from "../../../shared/links/page-key.ts";
 import { scoreOf, type Voter, type VotingRules } from "../../../shared/links/voters.ts";
 import { linkIn } from "../render/addresses.ts";
@@ -17,8 +18,8 @@ export interface Share {
 
 interface RankedPage {
   page_id: string;
-  /** The host by which the operator hides the page. */
-  host: string;
+  /** The hosts by which the operator hides the page: its key's, and that of the link that it is shown under. */
+  hosts: string[];
   /** The sites that shared it within the period. */
   count: number;
   /** The rewebs of its earliest sharers. */
@@ -37,8 +38,8 @@ export function shareColumns(sql: Queryable): Fragment {
 }
 
 /** `hidden` holds the domains and the page ids that the operator keeps out of trending. */
-export function isHidden({ page_id, host }: Pick<RankedPage, "page_id" | "host">, hidden: string[]): boolean {
-  return hidden.includes(page_id) || hidden.some((domain) => `.${host}`.endsWith(`.${domain}`));
+export function isHidden({ page_id, hosts }: Pick<RankedPage, "page_id" | "hosts">, hidden: string[]): boolean {
+  return hidden.includes(page_id) || hosts.some((host) => hidden.some((domain) => `.${host}`.endsWith(`.${domain}`)));
 }
 
 interface Tally {
@@ -61,9 +62,10 @@ export function topPages(shares: Share[], hidden: string[], namedSharers: number
     .filter(({ voters }) => voters.size > 0)
     .map((page) => ({ ...page, score: scoreOf(page.voters.values()) }));
   for (const { first, sharers } of voted.sort(bestFirst)) {
-    const host = pageHost(linkIn(first.link_query));
-    if (isHidden({ page_id: first.page_id, host }, hidden)) continue;
-    top.push({ page_id: first.page_id, host, count: sharers.size, ids: [...sharers.values()].slice(0, namedSharers) });
+    const link = linkIn(first.link_query);
+    const page = { page_id: first.page_id, hosts: [pageHost(link), bareHost(link)] };
+    if (isHidden(page, hidden)) continue;
+    top.push({ ...page, count: sharers.size, ids: [...sharers.values()].slice(0, namedSharers) });
     if (top.length === PAGES_PER_DIGEST) break;
   }
   return top;

@@ -6,6 +6,7 @@ import { itemChanges } from "../../../shared/events/items.ts";
 import { adjustRepeats, beginCountingRepeats } from "../../../shared/events/repeats.ts";
 import { type VotingRules, votingRules } from "../../../shared/links/voters.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import { markHidden } from "../hiding.ts";
 import { applyHostDeltas, beginCountingTenants } from "./host-votes.ts";
 import {
   type Change,
@@ -53,7 +54,7 @@ export async function replaceItems(tx: Transaction, touched: string[], added: Ne
   const { pages, hosts } = voteDeltas(changes, horizons);
   await insertItems(tx, added);
   await Promise.all([applyPageDeltas(tx, pages), applyLabelDeltas(tx, labelDeltas(changes))]);
-  await applyHostDeltas(tx, hosts);
+  await Promise.all([applyHostDeltas(tx, hosts), applyHiddenDomains(tx, pages)]);
   await adjustRepeats(tx, "stats", removed.map(toShare), added.map(toShare));
 }
 
@@ -150,4 +151,11 @@ async function applyLabelDeltas(tx: Transaction, deltas: LabelDelta[]): Promise<
       where page_id = labels.page_id and at >= labels.first_at and labels.label in (link_label, title_label)
       order by at, id limit 1
     ) where ${these}`;
+}
+
+/** Call it once the labels are written, since they decide which link a page is shown under. */
+async function applyHiddenDomains(tx: Transaction, deltas: PageDelta[]): Promise<void> {
+  const ids = deltas.map(({ page_id }) => ({ page_id }));
+  const these = tx`page_id = any (array(select page_id from json_to_recordset(${asJson(tx, ids)}) as changed (page_id bytea)))`;
+  await markHidden(tx, tx`exists (select from stats.hidden_domains) and ${these}`);
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { cleanLink } from "../link.ts";
-import { pageHost, pageKey } from "../page-key.ts";
+import { pageKey } from "../page-key.ts";
 
 const keyOf = (input: string) => pageKey(cleanLink(input));
 const SUBSTACK_RECORD = btoa('{"e":"https://example.com/a?id=1","p":1,"u":2}').replaceAll("=", "");
@@ -92,8 +92,4 @@ test.each([
   ["shop.example/?gift=1", "shop.example/?gift=2"],
 ])("%s is not %s", (a, b) => {
   expect(keyOf(a)).not.toBe(keyOf(b));
-});
-
-test("a Medium author's host can be hidden alone", () => {
-  expect(pageHost("https://ann.medium.com/knots-0123456789ab")).toBe("ann.medium.com");
 });
