@@ -1,8 +1,9 @@
 import { beforeEach, expect, it } from "vitest";
+import { pageId } from "../../shared/contracts/digest.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { transaction } from "../../shared/database/connect.ts";
 import { project, sampleReweb, useIdleDatabase } from "../../test/support/sample-rewebs.ts";
-import { setHidden } from "./hiding.ts";
+import { hidePage, repeatHidden, setHidden, unhidePage } from "./hiding.ts";
 import { statsFromIngest } from "./projections/counts.ts";
 import { trendingPages } from "./queries.ts";
 
@@ -48,4 +49,18 @@ it("lets no lone sharer hide a page by linking to it through a hidden host", asy
 
   await share(sampleReweb("https://one.example", story), sampleReweb("https://two.example", story));
   expect(await trending()).toEqual([story]);
+});
+
+it("keeps a page hidden once it is an alias, and tells feed of its new id", async () => {
+  const { sql } = database;
+  const [reweb, target] = [byAnn("https://news.example/bait"), "https://news.example/moved"];
+  await share(reweb);
+  await hidePage(sql, reweb.url);
+  await share({ ...reweb, page_id: pageId(target), page_url: target });
+  expect(await trending()).toEqual([]);
+
+  await repeatHidden(sql);
+  expect(await sql`select from stats.outbox where strpos(data, ${pageId(target)}) > 0`).toHaveLength(1);
+  await unhidePage(sql, [reweb.url, target]);
+  expect(await trending()).toEqual([target]);
 });

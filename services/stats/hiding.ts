@@ -5,7 +5,7 @@ import { type Queryable, type Sql, type Transaction, transaction } from "../../s
 import { emit } from "../../shared/events/log.ts";
 import { parseHost } from "../../shared/links/domain.ts";
 import { pageHost } from "../../shared/links/page-key.ts";
-import { shownLink } from "./queries.ts";
+import { hiddenPageIds, shownLink } from "./queries.ts";
 
 /** Keeps the pages of a domain and its subdomains out of trending, or lets them in again. Their counts stay. */
 export function setHidden(sql: Sql, input: string, hidden: boolean): Promise<{ domain: string; pages: number }> {
@@ -76,7 +76,10 @@ export function unhidePage(sql: Sql, links: string[]): Promise<string> {
   });
 }
 
-/** Feed needs the list for digests. The previous release's feed skips the event, so the leader repeats it. */
+/**
+ * Feed needs the list for digests. The leader repeats it, since the previous release's feed skips the event, and a hidden
+ * page may become an alias.
+ */
 export function repeatHidden(sql: Sql): Promise<void> {
   return transaction(sql, async (tx) => {
     // The lock puts this event in order with those of `setHidden`.
@@ -89,7 +92,8 @@ export function repeatHidden(sql: Sql): Promise<void> {
 
 async function announceHidden(tx: Transaction): Promise<void> {
   const domains = await hiddenDomains(tx);
-  const pages = (await hiddenPages(tx)).map(({ page_id }) => page_id);
+  const ids = await tx`select encode(page_id, 'hex') as id from (${hiddenPageIds(tx)}) hidden order by id`;
+  const pages = ids.map(({ id }) => id);
   await emit(tx, "stats", "reweb.stats.hidden.listed", "hidden", { domains, pages });
 }
 
@@ -97,7 +101,6 @@ export async function hiddenDomains(sql: Queryable): Promise<string[]> {
   return (await sql`select domain from stats.hidden_domains order by domain`).map(({ domain }) => domain);
 }
 
-export function hiddenPages(sql: Queryable): Promise<{ page_id: string; url: string }[]> {
-  return sql<{ page_id: string; url: string }[]>`
-    select encode(page_id, 'hex') as page_id, url from stats.hidden_pages order by url`;
+export function hiddenPages(sql: Queryable): Promise<{ url: string }[]> {
+  return sql<{ url: string }[]>`select url from stats.hidden_pages order by url`;
 }

@@ -75,6 +75,13 @@ export function linksOfPage(sql: Queryable, pageId: string): Promise<string[]> {
   );
 }
 
+/** Selects the ids of the pages that were hidden one by one, and of those of which they have since become aliases. */
+export function hiddenPageIds(sql: Queryable): Fragment {
+  return sql`
+    select page_id from stats.hidden_pages
+    union select page_id from stats.labels where alias_id = any (array(select page_id from stats.hidden_pages))`;
+}
+
 export async function trendingPages(sql: Queryable, period: Period, limit: number): Promise<Trending> {
   const score = sql`stats.score(${sql(period)}, ${sql(`${period}_discount`)})`;
   const items = await readUnlessRebuilding<Trending["items"]>(
@@ -85,7 +92,7 @@ export async function trendingPages(sql: Queryable, period: Period, limit: numbe
                                  'count', stats.site_count(count, repeats), 'score', ${score})
         from (
           select * from stats.pages where ${score} > 0 and not hidden
-            and page_id <> all (array(select page_id from stats.hidden_pages))
+            and page_id <> all (array(${hiddenPageIds(sql)}))
           order by ${score} desc, last_vote_at desc, page_id desc limit ${limit}
         ) pages ${joinLinkAndTitle(sql)}
         order by ${score} desc, last_vote_at desc, page_id desc
