@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { BLOG_HOSTS, parseSharedHost } from "./shared-hosts.ts";
-import { scoreOf, votingRules } from "./voters.ts";
+import { isOwnPage, scoreOf, votingRules } from "./voters.ts";
 
 const { voterOf } = votingRules(["club.example", "uni.example/people", "team.github.io", "127.0.0.5"]);
 
@@ -26,6 +26,19 @@ test.each([
   ["http://127.0.0.5:81/~a", "127.0.0.5/~a", "127.0.0.5"],
 ])("%s belongs to %s, on the shared host %s", (url, name, sharedHost) => {
   expect(voterOf(url)).toEqual({ name, sharedHost });
+});
+
+test.each([
+  ["ann.substack.com", "open.substack.com/pub/Ann/p/post"],
+  ["ann.medium.com", "medium.com/@ann/knots-0123456789ab"],
+  ["medium.com/@ann", "ann.medium.com/knots-0123456789ab"],
+  ["ann.tumblr.com", "www.tumblr.com/ann/123"],
+  ["ann.tumblr.com", "www.tumblr.com/blog/view/ann/123"],
+  ["ann.club.example", "club.example/~ann/post"],
+  ["uni.example/people/ann", "uni.example/people/ann/notes"],
+])("%s owns %s, and its neighbour does not", (site, link) => {
+  expect(isOwnPage(`https://${site}`, `https://${link}`, voterOf)).toBe(true);
+  expect(isOwnPage(`https://${site.replace("ann", "ben")}`, `https://${link}`, voterOf)).toBe(false);
 });
 
 test("each host's tenants add the root of their number, and any other voter adds one", () => {

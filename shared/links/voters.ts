@@ -61,6 +61,21 @@ function byPublicSuffix(url: string): Voter {
   return { name, sharedHost: isTenant ? getDomain(name, { extractHostname: false }) : null };
 }
 
+/** Addresses that put other folders before the tenant's. */
+const BEFORE_TENANT = /^https?:\/\/(?:open\.(substack\.com)\/pub|(?:www\.)?(tumblr\.com)\/blog(?:\/view)?)\//;
+
+/**
+ * Whether a link is to a page of the site's own voter. Many shared hosts serve a tenant both at a subdomain and in a
+ * folder of that name, as with ann.medium.com and medium.com/@ann.
+ */
+export function isOwnPage(siteUrl: string, link: string, voterOf: VotingRules["voterOf"]): boolean {
+  function ownerOf(url: string): string {
+    const { name } = voterOf(url.replace(BEFORE_TENANT, "https://$1$2/"));
+    return name.replace(/^([^/]+)\/[@~]?([^/]+)$/, "$2.$1");
+  }
+  return ownerOf(siteUrl) === ownerOf(link);
+}
+
 /** Accounts on a shared host are free, so k tenants of one add only the square root of k, rounded up. */
 export function scoreOf(voters: Iterable<Voter>): number {
   let score = 0;

@@ -14,6 +14,7 @@ it("ranks the tenants of shared hosts as trending does", () => {
     ...sharesOf("four domains", "https://pages.example/b", names(4, "example")),
     ...sharesOf("two tenants", "https://pages.example/c", names(2, "neocities.org")),
     ...sharesOf("one's own", "https://club.example/~ann/a", ["club.example/~ann"]),
+    ...sharesOf("one's own by another address", "https://medium.com/@ann/a", ["ann.medium.com"]),
     ...sharesOf("zoe's", "https://club.example/~zoe/a", ["club.example/~ann"]),
   ];
   const top = topPages(shares, [], 3, votingRules(["club.example"]));

@@ -2,7 +2,7 @@ import type { Fragment } from "postgres";
 import type { Queryable } from "../../../shared/database/connect.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { pageHost } from "../../../shared/links/page-key.ts";
-import { scoreOf, type Voter, type VotingRules } from "../../../shared/links/voters.ts";
+import { isOwnPage, scoreOf, type Voter, type VotingRules } from "../../../shared/links/voters.ts";
 import { linkIn } from "../render/addresses.ts";
 
 const PAGES_PER_DIGEST = 10;
@@ -85,8 +85,8 @@ function tally(shares: Share[], rules: VotingRules): Tally[] {
     const page = pages.get(page_id) ?? { first: share, sharers: new Map(), voters: new Map(), lastVoteAt: 0 };
     pages.set(page_id, page);
     if (!page.sharers.has(site_url)) page.sharers.set(site_url, id);
+    if (isOwnPage(site_url, linkIn(link_query), voterOf)) continue;
     const voter = voterOf(site_url);
-    if (voter.name === voterOf(linkIn(link_query)).name) continue;
     page.voters.set(voter.name, voter);
     page.lastVoteAt = at;
   }

@@ -26,6 +26,7 @@ const REWEBS = [
   ...sharedBy(tenants(5, "*.neocities.org"), "https://pages.example/five", { title: "five" }),
   ...sharedBy(tenants(9, "*.pages.dev"), "https://pages.example/free", { title: "free", at: hoursAgo(1) }),
   ...sharedBy(["t0.pages.dev"], "https://t0.pages.dev/own", { title: "own" }),
+  ...sharedBy(["t0.substack.com"], "https://open.substack.com/pub/t0/p/own", { title: "own" }),
   ...sharedBy(tenants(2, "*.neocities.org"), "https://t0.neocities.org/a", { title: "neighbour" }),
   ...sharedBy(["t1.neocities.org"], "https://t0.neocities.org/b", { title: "import", import_id: randomUUID() }),
   ...sharedBy(tenants(4, "club.example/~*"), "https://club.example/~t0/a", { title: "club", at: hoursAgo(30) }),

@@ -3,7 +3,7 @@ import { PERIODS, type Period, type Reweb } from "../../../shared/contracts/reco
 import { asBytea } from "../../../shared/database/connect.ts";
 import { storedPageId } from "../../../shared/links/page-ids.ts";
 import { pageHost, pageKey } from "../../../shared/links/page-key.ts";
-import type { VotingRules } from "../../../shared/links/voters.ts";
+import { isOwnPage, type VotingRules } from "../../../shared/links/voters.ts";
 
 /** A reweb as stats counts it. Times are ISO strings, so comparing them as text compares the times. */
 export interface Item {
@@ -74,7 +74,7 @@ export function toItem(reweb: Reweb, rules: VotingRules): NewItem {
   const url = reweb.page_url ?? reweb.url;
   const alias = reweb.page_url ? reweb.url : null;
   const { name: domain, sharedHost: shared_host } = rules.voterOf(site_url);
-  const votes = import_id === null && domain !== rules.voterOf(url).name;
+  const votes = import_id === null && !isOwnPage(site_url, url, rules.voterOf);
   const host = pageHost(url);
   const labels = {
     ...labelsOf(votes, { url, alias, title }),
