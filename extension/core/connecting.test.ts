@@ -11,7 +11,7 @@ const SITE = "https://me.example";
 
 /** A server of the first release: it has no codes, and does not describe itself. */
 function scene() {
-  const world = { state: INITIAL_STATE, registrations: 0, checks: 0, isMember: false, claimsWork: true };
+  const world = { state: INITIAL_STATE, registrations: 0, checks: 0, member: "", claimsWork: true };
   const send = (async (_connection, _method, path) => {
     if (path === "/api/register") {
       const token = String(++world.registrations);
@@ -21,7 +21,7 @@ function scene() {
       if (!world.claimsWork) throw new Problem(422, "claim_invalid", "Spent.");
       return { body: { site_url: SITE, api_key: `key${++world.checks}` } };
     }
-    if (path.startsWith("/api/site?") && world.isMember) return { body: {} };
+    if (path.startsWith("/api/site?") && world.member) return { body: { site_url: world.member } };
     throw new Problem(404, "route_unknown", "Nothing here.");
   }) as Send;
   return { world, send, connecting: createConnecting(memoryStore(world), send) };
@@ -40,9 +40,17 @@ test("an older server can be joined, and a code is answered with what to do inst
 test("a site that became a member meanwhile is checked only after a warning", async () => {
   const { world, connecting } = scene();
   await connecting.register(SERVER, SITE);
-  world.isMember = true;
+  world.member = SITE;
   await connecting.verify("claim_1");
   expect(world).toMatchObject({ checks: 0, state: { joining: { joinedMeanwhile: true } } });
+  await connecting.verify("claim_1");
+  expect(world.checks).toBe(1);
+});
+
+test("a name that moved away is no member", async () => {
+  const { world, connecting } = scene();
+  await connecting.register(SERVER, SITE);
+  world.member = "https://moved.example";
   await connecting.verify("claim_1");
   expect(world.checks).toBe(1);
 });

@@ -2,7 +2,8 @@ import type { z } from "zod";
 import type { registration, verification } from "../../shared/contracts/identity.ts";
 import type { Redemption } from "../../shared/contracts/keys.ts";
 import { Problem } from "../../shared/contracts/problem.ts";
-import { feedUrl, parseSiteUrl } from "../../shared/links/site.ts";
+import type { Profile } from "../../shared/contracts/records.ts";
+import { feedUrl, parseSiteUrl, siteName } from "../../shared/links/site.ts";
 import { fetchSite, refreshAccount, withAccount } from "./account.ts";
 import { hasCode, hasStatus, type Send, unreachable } from "./api.ts";
 import { createMutex } from "./mutex.ts";
@@ -14,7 +15,7 @@ const KEY_ADVICE =
 
 /**
  * The ways to get an account. They run one at a time for all set-up pages, and a repeat finds its work done. That
- * matters most for a check, since the server answers a second one by revoking the first one's key.
+ * matters most for a check, since a 0.1 server answers a second one by revoking the first one's key.
  */
 export function createConnecting(store: Store, send: Send) {
   const withLock = createMutex();
@@ -90,16 +91,17 @@ export function createConnecting(store: Store, send: Send) {
     if (joining?.claim !== claim) return;
     const { server, invite } = joining;
 
-    if (!joining.alreadyJoined && (await isMember(joining))) {
-      await store.update(() => ({ joining: { ...joining, alreadyJoined: true, joinedMeanwhile: true } }));
-      return;
-    }
+    // Release 0.1 ignores `only_new`, so it has to be asked first.
+    const only_new = !joining.alreadyJoined;
+    if (only_new && isWithFirstRelease(joining) && (await isMember(joining))) return warnOfMember(joining);
 
     try {
-      const { body } = await send<z.output<typeof verification>>({ server }, "POST", "/api/verify", { claim, invite });
+      const check = { claim, invite, only_new, same_key: true };
+      const { body } = await send<z.output<typeof verification>>({ server }, "POST", "/api/verify", check);
       if (typeof body.api_key !== "string") throw unreachable(server);
       await signIn({ server, key: body.api_key, siteUrl: body.site_url, feedUrl: body.feed_url });
     } catch (error) {
+      if (hasCode(error, "already_joined")) return warnOfMember(joining);
       if (hasCode(error, "claim_invalid")) {
         await store.update(() => ({ joining: { ...joining, expiresAt: new Date(0).toISOString() } }));
       }
@@ -107,10 +109,16 @@ export function createConnecting(store: Store, send: Send) {
     }
   }
 
+  async function warnOfMember(joining: Joining): Promise<void> {
+    await store.update(() => ({ joining: { ...joining, alreadyJoined: true, joinedMeanwhile: true } }));
+  }
+
   async function isMember({ server, siteUrl }: Joining): Promise<boolean> {
     try {
-      await send({ server }, "GET", `/api/site?${new URLSearchParams({ site_url: siteUrl })}`);
-      return true;
+      const query = new URLSearchParams({ site_url: siteUrl });
+      const { body } = await send<Profile>({ server }, "GET", `/api/site?${query}`);
+      // A former name is answered with the site that moved away.
+      return siteName(body.site_url) === siteName(siteUrl);
     } catch (error) {
       if (hasStatus(error, 404) || hasStatus(error, 410)) return false;
       throw error;
@@ -133,6 +141,11 @@ export function createConnecting(store: Store, send: Send) {
 /** The unfinished registrations, newest first. */
 function joiningsOf({ joining, earlierJoinings }: State): Joining[] {
   return (joining ? [joining, ...earlierJoinings] : earlierJoinings).slice(0, JOININGS_KEPT);
+}
+
+/** Every later release says, on registering, whether it accepts a description. */
+function isWithFirstRelease({ acceptsDescription }: Joining): boolean {
+  return acceptsDescription === undefined;
 }
 
 function hasExpired({ expiresAt }: Joining): boolean {

@@ -280,7 +280,7 @@ describeWith(chromiumNeed, "the extension's popup", () => {
     await press(setup, "Join");
     await setup.getByRole("alert").getByText("takes an invite").waitFor();
     await expectAccessible(setup);
-    const { code } = await createInvite(scene.reweb.sql, { uses: 1, days: 1 });
+    const { code } = await createInvite(scene.reweb.sql, { uses: 2, days: 1 });
     await setup.getByLabel("Invite").fill(inviteLink(scene.line.url, code));
     await press(setup, "Join");
     await setup.getByText("www.twin.example is already a member").waitFor();
@@ -290,8 +290,24 @@ describeWith(chromiumNeed, "the extension's popup", () => {
     await setup.getByLabel("Invite").fill(code);
     await press(setup, "Join");
     scene.website.serve("/", `<!doctype html><title>Home</title>${await setup.getByText("<meta").textContent()}`);
+    scene.line.losing = true;
+    await press(setup, "Check my site");
+    await setup.getByRole("alert").getByText("No reweb answered").waitFor();
+    scene.line.losing = false;
     await press(setup, "Check my site");
     await heading(setup, `You reweb as 127.0.0.1:${scene.website.port}`);
+
+    await press(setup, "Sign out");
+    await setup.getByLabel("Your website").fill(`${scene.website.url}/late`);
+    await setup.getByLabel("Invite").fill(code);
+    await press(setup, "Join");
+    scene.website.serve("/late", `<!doctype html><title>Late</title>${await setup.getByText("<meta").textContent()}`);
+    const meanwhile = await scene.reweb.addSite(`${scene.website.url}/late`);
+    await press(setup, "Check my site");
+    await setup.getByText("has become a member since you began").waitFor();
+    expect((await meanwhile.get("/api/me")).status).toBe(200);
+    await press(setup, "Check my site");
+    await heading(setup, `You reweb as 127.0.0.1:${scene.website.port}/late`);
 
     await press(setup, "Sign out");
     await setup.getByLabel("Server").fill("");
