@@ -1,13 +1,15 @@
 // Every form works without this script. It shows that a form is on its way, and keeps what was typed if it never arrives.
 const STORAGE_KEY = "reweb unsent form";
 
-const keptFields = (form) =>
-  [...form.querySelectorAll("textarea, input[type=text], input[type=hidden]")].filter(({ name }) => name !== "form_id");
+const TYPED = "textarea, input[type=text]";
+
+/** What was typed, the site that typed it, and the texts that it edits. Other hidden fields belong to the page. */
+const keptFields = (form) => [...form.querySelectorAll(`${TYPED}, input[name=as], input[name=before]`)];
 
 function remember(form) {
-  const values = keptFields(form).map(({ name, value }) => [name, value]);
-  const unsent = { page: location.href, index: [...document.forms].indexOf(form), action: form.action, values };
-  sessionStorage.setItem(STORAGE_KEY, JSON.stringify(unsent));
+  if ([...form.querySelectorAll(TYPED)].every((field) => field.value === field.defaultValue)) return;
+  const values = Object.fromEntries(keptFields(form).map(({ name, value }) => [name, value]));
+  sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ page: location.href, action: form.action, values }));
 }
 
 /** Any answer from reweb loads a page, which forgets the form. So it is still here only if no answer came. */
@@ -15,12 +17,10 @@ function restoreUnsent() {
   const unsent = JSON.parse(sessionStorage.getItem(STORAGE_KEY));
   sessionStorage.removeItem(STORAGE_KEY);
   const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
-  const form = cameBack && unsent?.page === location.href && document.forms[unsent.index];
-  if (!form || form.action !== unsent.action) return;
-  for (const field of keptFields(form)) {
-    const saved = unsent.values.filter(([name]) => name === field.name);
-    if (saved.length === 1) field.value = saved[0][1];
-  }
+  if (!cameBack || unsent?.page !== location.href) return;
+  // Rows may have come or gone, so the form's position says nothing.
+  const form = [...document.forms].find((other) => other.action === unsent.action && other.querySelector(TYPED));
+  for (const field of form ? keptFields(form) : []) field.value = unsent.values[field.name] ?? field.value;
 }
 
 function sayOffline(form) {
