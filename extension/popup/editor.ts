@@ -1,4 +1,4 @@
-import { cleanNote, cleanTags } from "../../shared/contracts/text.ts";
+import { cleanNote, splitTags } from "../../shared/contracts/text.ts";
 import { merge, type NoteAndTags, sameNoteAndTags } from "../core/note-and-tags.ts";
 import type { SaveResult } from "../core/queue.ts";
 import { captionedNote } from "../ui/captioned-note.ts";
@@ -26,9 +26,8 @@ export function createEditor(
   let hasSaved = false;
 
   function typed(): NoteAndTags {
-    // A tag that came from elsewhere may hold a comma.
     const untouched = tags.value === shown.tags.join(", ");
-    return { note: cleanNote(note.value) ?? "", tags: untouched ? shown.tags : cleanTags(tags.value.split(",")) };
+    return { note: cleanNote(note.value) ?? "", tags: untouched ? shown.tags : splitTags(tags.value, shown.tags) };
   }
 
   function display(words: NoteAndTags): void {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { cleanNote, cleanTags, cleanTitle, codePoints, cut, oneLine, storable, tagKey } from "./text.ts";
+import { cleanNote, cleanTags, cleanTitle, codePoints, cut, oneLine, splitTags, storable, tagKey } from "./text.ts";
 
 test("storable removes controls, non-characters and lone surrogates", () => {
   expect(storable("a\0\b\ud800b\udc00\ufffe\uffff\t\n🌱")).toBe("ab\t\n🌱");
@@ -54,4 +54,13 @@ test("any text is cut to a well-formed start within the limit, and cleans once a
     expect(cleanNote(cleanNote(text) ?? "")).toBe(cleanNote(text));
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test.each([
+  ["a,b, c", ["a,b"], ["a,b", "c"]],
+  ["new, Paris, Texas", ["Paris, Texas"], ["new", "Paris, Texas"]],
+  ["a, b", ["a,b"], ["a", "b"]],
+  ["a,b,,", [], ["a", "b"]],
+])("the tags in %j, for a reweb tagged %j, are %j", (typed, saved, tags) => {
+  expect(splitTags(typed, saved)).toEqual(tags);
 });

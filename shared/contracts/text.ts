@@ -62,3 +62,14 @@ export function cleanTags(tags: readonly string[]): string[] {
   }
   return [...byKey.values()];
 }
+
+/** Commas separate tags, except inside one of `saved`: a tag from the API or an import may hold a comma. */
+export function splitTags(typed: string, saved: string[]): string[] {
+  // No form field holds a NUL, so it can stand in for the commas that stay.
+  let text = `,${typed},`;
+  for (const tag of saved.filter((candidate) => candidate.includes(","))) {
+    const kept = `,${tag.replaceAll(",", "\0")},`;
+    text = text.replace(`,${tag},`, () => kept).replace(`, ${tag},`, () => kept);
+  }
+  return cleanTags(text.split(",").map((tag) => tag.replaceAll("\0", ",")));
+}

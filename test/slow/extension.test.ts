@@ -98,9 +98,10 @@ describeWith(chromiumNeed, "the extension's popup", () => {
     expect(await rewebsOf(me, url)).toEqual([older]);
 
     await popup.getByLabel("Note").fill("Calmer");
+    await popup.getByLabel("Tags").fill("<b>a, b</b>, sea");
     await press(popup, "Save");
     await popup.getByText("Saved", { exact: true }).waitFor();
-    expect(await rewebsOf(me, url)).toEqual([{ ...older, note: "Calmer" }]);
+    expect(await rewebsOf(me, url)).toEqual([{ ...older, note: "Calmer", tags: ["<b>a, b</b>", "sea"] }]);
   });
 
   test("a half-typed note survives the popup closing, and a refusal", async () => {

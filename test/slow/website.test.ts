@@ -93,11 +93,11 @@ describeWith(chromiumNeed, "the website in a browser", () => {
     await signIn(page, site);
     await page.goto("/share");
     const tags = page.getByLabel("Tags", { exact: true });
-    await tags.fill("new, sea, caf");
+    await tags.fill("a,b, sea, caf");
     expect(await page.locator(".suggestions button").allTextContents()).toEqual(["Café"]);
     await page.getByRole("button", { name: "Café" }).click();
     await page.getByRole("button", { name: "seals" }).click();
-    expect(await tags.inputValue()).toBe("new, sea, Café, seals, ");
+    expect(await tags.inputValue()).toBe("a,b, sea, Café, seals, ");
   });
 
   test("an import is previewed, published, exported and undone", async () => {

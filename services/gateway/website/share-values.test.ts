@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { toFields } from "./context.ts";
-import { sharePath, splitTags, valuesFromPath, valuesFromQuery } from "./share-values.ts";
+import { sharePath, valuesFromPath, valuesFromQuery } from "./share-values.ts";
 
 test.each([
   ["text=Good+one+https://a.example/", "https://a.example/", "Good one"],
@@ -23,13 +23,4 @@ test("the form's values come back from their path", () => {
   };
   expect(valuesFromPath(sharePath(values))).toMatchObject(values);
   expect(valuesFromPath("/settings?url=x")).toBeUndefined();
-});
-
-test.each([
-  ["a,b, c", ["a,b"], ["a,b", "c"]],
-  ["new, Paris, Texas", ["Paris, Texas"], ["new", "Paris, Texas"]],
-  ["a, b", ["a,b"], ["a", "b"]],
-  ["a,b,,", [], ["a", "b"]],
-])("the tags in %j, for a reweb tagged %j, are %j", (typed, saved, tags) => {
-  expect(splitTags(typed, saved)).toEqual(tags);
 });

@@ -1,5 +1,4 @@
 import { quote } from "../../../shared/contracts/quote.ts";
-import { cleanTags } from "../../../shared/contracts/text.ts";
 import { type Fields, toFields } from "./context.ts";
 import type { Texts } from "./forms/edits.ts";
 import { localPath, withQuery } from "./paths.ts";
@@ -47,17 +46,6 @@ export function valuesFromQuery(parameter: Fields): ShareValues {
   const rest = (firstLink(text) === url || text.trim() === url ? withoutLink(text, url) : text).trim();
   const note = typed.note || quote(parameter("quote")) || (rest === typed.title.trim() ? "" : rest);
   return { ...typed, ...NOT_SAVED_YET, url, note };
-}
-
-/** Commas separate tags, except inside one of `saved`: a tag from the API or an import may hold a comma. */
-export function splitTags(typed: string, saved: string[]): string[] {
-  // No form field holds a NUL, so it can stand in for the commas that stay.
-  let text = `,${typed},`;
-  for (const tag of saved.filter((candidate) => candidate.includes(","))) {
-    const kept = `,${tag.replaceAll(",", "\0")},`;
-    text = text.replace(`,${tag},`, () => kept).replace(`, ${tag},`, () => kept);
-  }
-  return cleanTags(text.split(",").map((tag) => tag.replaceAll("\0", ",")));
 }
 
 export function editPath(url: string): string {

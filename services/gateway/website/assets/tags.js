@@ -14,14 +14,15 @@ function suggestTags(input) {
   refresh();
 
   function refresh() {
-    const finished = input.value.split(",").map((tag) => tag.trim());
-    const typing = fold(finished.pop());
-    const used = finished.map(fold);
+    // The finished tags stay as they were typed, since a saved tag may hold a comma.
+    const finished = input.value.slice(0, input.value.lastIndexOf(",") + 1).trim();
+    const used = input.value.split(",").map((tag) => fold(tag.trim()));
+    const typing = used.pop();
     const matches = known.filter((tag) => fold(tag).includes(typing) && !used.includes(fold(tag)));
     // A complete tag stays when the next suggestion is chosen.
     const complete = matches.length === 1 && fold(matches[0]) === typing;
-    const before = complete ? [...finished, matches[0]] : finished;
-    const offered = complete ? known.filter((tag) => !before.map(fold).includes(fold(tag))) : matches;
+    const before = complete ? `${finished} ${matches[0]},` : finished;
+    const offered = complete ? known.filter((tag) => ![...used, typing].includes(fold(tag))) : matches;
     suggestions.replaceChildren(...offered.slice(0, MOST_SUGGESTIONS).map((tag) => suggestion(tag, before)));
   }
 
@@ -29,7 +30,7 @@ function suggestTags(input) {
     const button = Object.assign(document.createElement("button"), { type: "button", className: "tag" });
     button.textContent = tag;
     button.addEventListener("click", () => {
-      input.value = `${[...before, tag].filter(Boolean).join(", ")}, `;
+      input.value = `${before} ${tag}, `.trimStart();
       input.focus();
       refresh();
     });

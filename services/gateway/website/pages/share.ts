@@ -1,6 +1,7 @@
 import { type Child, h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../../shared/contracts/records.ts";
+import { splitTags } from "../../../../shared/contracts/text.ts";
 import { siteName } from "../../../../shared/links/site.ts";
 import { type Api, catchProblem, type List, optional, pathWithId } from "../api-client.ts";
 import { deleteButton } from "../components/entry.ts";
@@ -24,7 +25,6 @@ import {
   REWEB_LABELS,
   type RewebTexts,
   type ShareValues,
-  splitTags,
   valuesFromForm,
   valuesFromQuery,
 } from "../share-values.ts";
