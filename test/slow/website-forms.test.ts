@@ -152,6 +152,9 @@ describeWith(chromiumNeed, "the website's forms", () => {
   test("on a phone, the header's Sign in and Join keep the draft", async () => {
     const site = await reweb.addSite();
     const page = await newPage({ viewport: { width: 360, height: 640 } });
+    await page.goto(withQuery("/share", { text: `Look at this ${LINK}.` }));
+    expect(await page.getByLabel("Link").inputValue()).toBe(LINK);
+    expect(await page.getByLabel("Note").inputValue()).toBe("Look at this.");
     await page.goto(withQuery("/share", { text: `Read [this piece](${LINK}) today` }));
     expect(await page.getByLabel("Note").inputValue()).toBe("Read this piece today");
     await page.getByLabel("Note").fill("My draft");

@@ -8,6 +8,13 @@ test.each([
   ["[tides](https://example.com/a_(b))", "https://example.com/a_(b)"],
   ["“HTTP://example.com/a?b=1”", "HTTP://example.com/a?b=1"],
   ["見て：https://example.com/a。", "https://example.com/a"],
+  ["[https://example.com/a](https://example.com/a) today", "https://example.com/a"],
+  ["[https://example.com/…](https://example.com/a)", "https://example.com/a"],
+  ["[one](https://example.com/a),[two](https://example.com/b)", "https://example.com/a"],
+  ["1) https://example.com/a)b?c[]=1", "https://example.com/a)b?c[]=1"],
+  ["**https://example.com/a**", "https://example.com/a"],
+  ["_See `https://example.com/a`_.", "https://example.com/a"],
+  ["my_video https://example.com/a_", "https://example.com/a_"],
   ["no link, javascript:alert(1)", ""],
 ])("the first link in %j is %j", (text, link) => {
   expect(firstLink(text)).toBe(link);
@@ -23,8 +30,15 @@ test.each([
   ["See <LINK>!", "See!"],
   ["見て：LINK。", "見て。"],
   ["Read LINK, then tell me", "Read LINK, then tell me"],
+  ["Read [LINK](LINK) today", "Read LINK today"],
+  ["Good one: [LINK](LINK)", "Good one"],
+  ["Read [this](<LINK>) today", "Read this today"],
+  ["Look at this LINK .", "Look at this."],
+  ["**LINK**", ""],
+  ["Tides (`LINK`) explained", "Tides explained"],
+  ["Read **LINK** today", "Read **LINK** today"],
   ["No link here", "No link here"],
 ])("%j without its link is %j", (text, rest) => {
   const link = "https://example.com/a_(b)";
-  expect(withoutLink(text.replace("LINK", link), link)).toBe(rest.replace("LINK", link));
+  expect(withoutLink(text.replaceAll("LINK", link), link)).toBe(rest.replace("LINK", link));
 });
