@@ -202,6 +202,17 @@ test("a member edits the profile, makes and revokes keys, and leaves", async () 
   await eventually(async () => expect((await second.open(pathOf(site))).status).toBe(410));
 });
 
+test.each([
+  ["bücher.example", "Bücher.example"],
+  ["münchen.example", "xn--mnchen-3ya.example"],
+])("%s is shown in its own alphabet, and deleted by typing %s", async (name, confirm) => {
+  const visitor = await signedIn(reweb.url, (await reweb.addSite(name)).key);
+  expect(textOf(await visitor.post("/join", { site_url: name }), "h1")).toBe(`Show that ${name} is yours`);
+  const account = await visitor.open("/settings/account");
+  expect(textOf(account, "label")).toBe(`Type ${name} to confirm`);
+  expect((await visitor.press(account, "Delete my site", { confirm })).path).toBe("/?done=left");
+});
+
 test("editing an imported page keeps it an import, and sharing it makes it a new reweb", async () => {
   const { site, own, visitor } = await newMember();
   const [url, at] = ["https://example.com/imported", "2015-01-01T00:00:00.000Z"];

@@ -1,4 +1,4 @@
-import { domainToUnicode } from "node:url";
+import { domainToASCII, domainToUnicode } from "node:url";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { siteName } from "../../../shared/links/site.ts";
 
@@ -42,4 +42,13 @@ export function shownHost(url: string): string {
 /** A site's name, as pages show it. Addresses and forms use `siteName`. */
 export function shownName(siteUrl: string): string {
   return siteName(siteUrl).replace(/^[^:/]+/, readableHost);
+}
+
+/** Whether what somebody typed is this name or address, in either spelling of its host and in any case. */
+export function isSameName(typed: string, address: string): boolean {
+  const comparable = (text: string) =>
+    siteName(text.trim().toLowerCase())
+      .replace(/\/$/, "")
+      .replace(/^[^:/]+/, (host) => domainToASCII(host) || host);
+  return comparable(typed) === comparable(address);
 }

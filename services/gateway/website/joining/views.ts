@@ -1,7 +1,6 @@
 import { h } from "hastscript";
 import type { Joining } from "../../../../shared/contracts/instance.ts";
 import type { Problem } from "../../../../shared/contracts/problem.ts";
-import { siteName } from "../../../../shared/links/site.ts";
 import { addressWarning } from "../components/address-warning.ts";
 import { button, errorNotice, field, postForm, URL_INPUT } from "../components/forms.ts";
 import { joinSteps } from "../components/navigation.ts";
@@ -11,6 +10,7 @@ import type { Context, Page } from "../context.ts";
 import { FORM_ID } from "../forms/stamp.ts";
 import { MOVE_PATH } from "../pages/settings/move.ts";
 import { signInForm } from "../pages/sign-in.ts";
+import { shownName } from "../readable-host.ts";
 import type { Claim } from "./claims.ts";
 import { failedCheck } from "./failed-check.ts";
 
@@ -70,7 +70,7 @@ export function addressPage({ instance, cookies }: Context, next: string, typed 
 
 export function proofPage(claim: Claim, next: string, problem?: Problem): Page {
   const site = claim.site_url;
-  const name = siteName(site);
+  const name = shownName(site);
   const recovery = `${name} is already a member. Passing the check gives you a new key and revokes every earlier one.`;
   // A check is safe to repeat, and must look again each time, so an empty id keeps its answer from being replayed.
   const alwaysSent = h("input", { type: "hidden", name: FORM_ID, value: "" });
@@ -103,7 +103,7 @@ export function provenPage(siteUrl: string, welcomePath: string): Page {
     title: "Your site is proven",
     main: [
       joinSteps(2),
-      h("h1", h("em", siteName(siteUrl)), " is proven"),
+      h("h1", h("em", shownName(siteUrl)), " is proven"),
       h("p.buttons", h("a.button", { href: welcomePath }, "Show my key")),
     ],
   };

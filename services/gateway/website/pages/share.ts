@@ -2,7 +2,6 @@ import { type Child, h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
 import type { Reweb } from "../../../../shared/contracts/records.ts";
 import { splitTags } from "../../../../shared/contracts/text.ts";
-import { siteName } from "../../../../shared/links/site.ts";
 import { type Api, catchProblem, type List, optional, pathWithId } from "../api-client.ts";
 import { deleteButton } from "../components/entry.ts";
 import { errorNotice } from "../components/forms.ts";
@@ -20,6 +19,7 @@ import { readOwnTags } from "../entries.ts";
 import { editedElsewhere, newerTexts, planEdit, refuseLongTitle } from "../forms/edits.ts";
 import { startingPage } from "../forms/stamp.ts";
 import { localPath, sitePath, withParameters, withQuery } from "../paths.ts";
+import { isSameName } from "../readable-host.ts";
 import {
   NOT_SAVED_YET,
   REWEB_LABELS,
@@ -73,7 +73,7 @@ function textsOf({ title, note, tags, via, via_url }: Reweb): RewebTexts {
 
 /** Nobody finds a page through themselves. */
 function withoutOwnVia(values: ShareValues, siteUrl: string): ShareValues {
-  return siteName(values.via).replace(/\/$/, "") === siteName(siteUrl) ? { ...values, via: "" } : values;
+  return isSameName(values.via, siteUrl) ? { ...values, via: "" } : values;
 }
 
 /** The form for an existing reweb. It keeps what that has, and adds the new values to it. */

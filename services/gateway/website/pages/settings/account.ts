@@ -1,8 +1,8 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
-import { siteName } from "../../../../../shared/links/site.ts";
 import { button, field, postForm, URL_INPUT } from "../../components/forms.ts";
 import { type Context, type PageResult, readForm, requireSession } from "../../context.ts";
+import { isSameName, shownName } from "../../readable-host.ts";
 import { endSession } from "../../session.ts";
 import { MOVE_PATH, moveRoutes } from "./move.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
@@ -10,7 +10,7 @@ import { type Section, type SectionView, sectionView } from "./section.ts";
 const PATH = "/settings/account";
 
 function accountView(context: Context, problem?: Problem): SectionView {
-  const name = siteName(requireSession(context).site_url);
+  const name = shownName(requireSession(context).site_url);
   const exportFirst = h("a", { href: "/settings/imports#export" }, "Export your rewebs");
   return sectionView(
     problem,
@@ -37,10 +37,10 @@ function accountView(context: Context, problem?: Problem): SectionView {
 }
 
 async function deleteSite(context: Context): Promise<PageResult<SectionView>> {
-  const name = siteName(requireSession(context).site_url);
-  const typed = siteName(readForm(context)("confirm").trim().toLowerCase()).replace(/\/$/, "");
-  if (typed !== name.toLowerCase()) {
-    return accountView(context, new Problem(422, "not_confirmed", `Nothing was deleted. Type ${name} to confirm.`));
+  const { site_url } = requireSession(context);
+  if (!isSameName(readForm(context)("confirm"), site_url)) {
+    const detail = `Nothing was deleted. Type ${shownName(site_url)} to confirm.`;
+    return accountView(context, new Problem(422, "not_confirmed", detail));
   }
   await context.api.send("DELETE", "/api/me");
   endSession(context);
