@@ -231,6 +231,7 @@ test("editing an imported page keeps it an import, and sharing it makes it a new
 test.each<[Record<string, string>, object]>([
   [{ note: "Now" }, { note: "Then\n\nNow" }],
   [{ title: "Other" }, {}],
+  [{ title: "Other", via: "bob.example" }, { via: "https://bob.example" }],
   [{ tags: "new" }, { tags: ["old", "new"] }],
 ])("signing in to reweb with %j shows the earlier reweb before replacing any of it", async (typed, merged) => {
   const { site, own } = await newMember();
@@ -242,4 +243,14 @@ test.each<[Record<string, string>, object]>([
   expect(await own()).toMatchObject([said]);
   await visitor.press(form, "Save changes");
   expect(await own()).toMatchObject([{ ...said, ...merged }]);
+});
+
+test("a typed via that is not the reweb's own is named beside the one that stays", async () => {
+  const { site, own, visitor } = await newMember();
+  const { url } = await site.reweb("https://example.com/via", { title: "Via", via: "ann.example" });
+  const blank = await visitor.open("/share");
+  const asked = await visitor.press(blank, "Reweb", { url, via: "bob.example" });
+  expect(textOf(asked, ".notice")).toMatch(/^Nothing is saved yet.*still “https:..ann.example.*typed “bob.example”/);
+  expect((await visitor.press(blank, "Reweb", { url, via: "Ann.example/" })).path).toContain("rewebbed-before");
+  expect(await own()).toMatchObject([{ via: "https://ann.example" }]);
 });

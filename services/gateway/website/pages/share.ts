@@ -86,7 +86,7 @@ function mergedWith(existing: Reweb, typed: ShareValues): ShareValues {
     title: saved.title || typed.title,
     note: saved.note.includes(typed.note) ? saved.note : [saved.note, typed.note].filter(Boolean).join("\n\n"),
     tags: [...existing.tags, ...newTags].join(", "),
-    via: saved.via,
+    via: saved.via || typed.via,
     before: JSON.stringify(saved),
     renew: existing.import_id ? "1" : "",
     next: typed.next,
@@ -114,22 +114,28 @@ async function show(context: Context, query = readQuery(context)): Promise<Page>
   return sharePage(context, query("edit") ? { ...merged, renew: "" } : merged);
 }
 
-function wouldLoseText(existing: Reweb, { title, note, tags }: ShareValues): boolean {
+/** A reweb keeps the via that it has, so another that was typed is not saved. */
+function hasOtherVia({ via, via_url }: Reweb, typed: string): boolean {
+  return via !== null && typed !== "" && !isSameName(typed, via) && !isSameName(typed, via_url ?? via);
+}
+
+function wouldLoseText(existing: Reweb, { title, note, tags, via }: ShareValues): boolean {
   const drops = (saved: string | null, typed: string) => typed.trim() !== "" && !typed.includes(saved ?? "");
   const typedTags = splitTags(tags, existing.tags);
   const dropsTags = typedTags.length > 0 && existing.tags.some((tag) => !typedTags.includes(tag));
-  return drops(existing.title, title) || drops(existing.note, note) || dropsTags;
+  return drops(existing.title, title) || drops(existing.note, note) || dropsTags || hasOtherVia(existing, via);
 }
 
 function mergePage(context: Context, existing: Reweb, typed: ShareValues): Promise<Page> {
   const merged = mergedWith(existing, typed);
   const otherTitle =
     typed.title.trim() && typed.title !== merged.title ? ` The title you typed was “${typed.title}”.` : "";
+  const otherVia = hasOtherVia(existing, typed.via) ? ` Via is still “${merged.via}”; you typed “${typed.via}”.` : "";
   return sharePage(
     context,
     merged,
     undefined,
-    h("p.notice", `Nothing is saved yet: check the form first.${otherTitle}`),
+    h("p.notice", `Nothing is saved yet: check the form first.${otherTitle}${otherVia}`),
   );
 }
 
