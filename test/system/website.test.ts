@@ -19,6 +19,7 @@ async function newMember() {
 test("an empty network explains itself", async () => {
   const visitor = visitorOf(reweb.url);
   expect(textOf(await visitor.open("/"), "main")).toMatch(/retweet for the web.*Nothing has been rewebbed.*How it/s);
+  expect(textOf(await visitor.open("/latest"), ".empty")).toContain("Imported links are not listed here.");
   expect(textOf(await visitor.open("/members"), "main")).toContain("No members yet");
 });
 
@@ -221,6 +222,9 @@ test("editing an imported page keeps it an import, and sharing it makes it a new
   const edit = [...links].find(({ textContent }) => textContent === "Edit")?.getAttribute("href") ?? "";
   await visitor.press(await visitor.open(edit), "Save changes", { title: "Edited" });
   expect(await own()).toMatchObject([{ title: "Edited", at, import_id: id }]);
+  for (const path of ["/tag/kept", "/search?q=kept", "/mentions", "/mentions?show=via"]) {
+    expect(textOf(await visitor.open(path), ".empty"), path).toContain("Imported links are not listed here.");
+  }
 
   await visitor.press(await visitor.open(withQuery("/share", { url })), "Reweb", { note: "" });
   expect((await site.send("DELETE", `/api/imports/${id}`)).status).toBe(204);

@@ -73,6 +73,11 @@ export function emptyState(heading: string, ...advice: Child[]) {
   return h("div.empty", h("p.empty-heading", heading), h("p", ...advice));
 }
 
+/** For a list that leaves out imports, which a member's own page does show. */
+export function emptyWithoutImports(heading: string, ...advice: Child[]) {
+  return emptyState(heading, ...advice, " Imported links are not listed here.");
+}
+
 /** For a page of results that is empty although older rewebs are still to be searched. */
 export function keepLooking() {
   return emptyState("Nothing among these rewebs", "Choose Older to look further back.");

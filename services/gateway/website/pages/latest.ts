@@ -5,7 +5,7 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import { oneLine } from "../../../../shared/contracts/text.ts";
 import { catchProblem } from "../api-client.ts";
 import { pager } from "../components/navigation.ts";
-import { emptyState, feedLink, keepLooking } from "../components/text.ts";
+import { emptyWithoutImports, feedLink, keepLooking } from "../components/text.ts";
 import { networkList, timelineTabs } from "../components/timeline.ts";
 import { type Context, currentPath, type Page, type Routes, readQuery, viewerOf } from "../context.ts";
 import { type Entry, readFeed } from "../entries.ts";
@@ -36,7 +36,7 @@ export async function pagedRewebs(
 
 export function noRewebsYet() {
   const share = h("a", { href: "/share" }, "Share a page");
-  return emptyState("Nothing has been rewebbed yet", share, ", and yours will be the first.");
+  return emptyWithoutImports("Nothing has been rewebbed yet", share, ", and yours will be the first.");
 }
 
 async function latestPage(context: Context): Promise<Page> {
@@ -57,7 +57,7 @@ async function latestPage(context: Context): Promise<Page> {
 
 async function tagPage(context: Context): Promise<Page> {
   const tag = tagIn(context);
-  const empty = emptyState(
+  const empty = emptyWithoutImports(
     "No rewebs have this tag",
     h("a", { href: withQuery("/search", { q: tag }) }, "Search for it"),
     " instead.",

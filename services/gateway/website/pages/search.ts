@@ -2,7 +2,7 @@ import { h } from "hastscript";
 import { optional } from "../api-client.ts";
 import { followableRow } from "../components/member.ts";
 import { searchForm } from "../components/search-form.ts";
-import { emptyState, feedLink } from "../components/text.ts";
+import { emptyWithoutImports, feedLink } from "../components/text.ts";
 import { type Context, currentPath, type Page, type Routes, readQuery, readSearch, viewerOf } from "../context.ts";
 import { readMembers } from "../members.ts";
 import { conversationPath, withQuery } from "../paths.ts";
@@ -17,7 +17,7 @@ async function searchPage(context: Context): Promise<Page> {
     const hint = h("p.hint", "It finds the rewebs that have all your words in their title, note, tags or host.");
     return { title: "Search", main: [...heading, hint] };
   }
-  const empty = emptyState("No rewebs found", "None has all of those words. Try fewer, or others.");
+  const empty = emptyWithoutImports("No rewebs found", "None has all of those words. Try fewer, or others.");
   const [members, { content, problem, feed }] = await Promise.all([
     readQuery(context)("cursor") ? undefined : matchingMembers(context, q),
     pagedRewebs(context, "/feed/latest", { q }, empty),

@@ -3,7 +3,7 @@ import { bareHost } from "../../../../../shared/links/domain.ts";
 import { feedUrl, siteName } from "../../../../../shared/links/site.ts";
 import { isOwner } from "../../components/entry.ts";
 import { navigation } from "../../components/navigation.ts";
-import { emptyState, feedLink } from "../../components/text.ts";
+import { emptyWithoutImports, feedLink } from "../../components/text.ts";
 import { type Context, currentPath, type PageResult, type Routes, readQuery } from "../../context.ts";
 import type { Entry } from "../../entries.ts";
 import { withQuery } from "../../paths.ts";
@@ -18,7 +18,7 @@ function sharedWriting(context: Context, siteUrl: string) {
   const folder = new URL(siteUrl).pathname.replace(/\/?$/, "/");
   const isMention = (entry: Entry) =>
     !isOwner(siteUrl, entry.siteUrl) && `${new URL(entry.url).pathname}/`.startsWith(folder);
-  const empty = emptyState(
+  const empty = emptyWithoutImports(
     "Nothing here yet",
     `Other members' rewebs of the pages of ${shownName(siteUrl)} show here.`,
   );
@@ -26,7 +26,7 @@ function sharedWriting(context: Context, siteUrl: string) {
 }
 
 function passedOn(context: Context, siteUrl: string) {
-  const empty = emptyState("Nothing here yet", `Rewebs that say “via ${shownName(siteUrl)}” show here.`);
+  const empty = emptyWithoutImports("Nothing here yet", `Rewebs that say “via ${shownName(siteUrl)}” show here.`);
   return pagedRewebs(context, "/feed/via", { site: siteName(siteUrl) }, empty);
 }
 
