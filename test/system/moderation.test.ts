@@ -195,6 +195,8 @@ describe("a report", () => {
     const link = (await visitor.open(`/r/${rude.id}`)).document.querySelector("a[href^='/report']");
     const form = await visitor.open(link?.getAttribute("href") ?? "");
 
+    // A browser would cut pasted text to this length, without a word.
+    expect(form.document.querySelector("[maxlength]")).toBeNull();
     const tooLong = "x".repeat(REPORT_LIMITS.reason + 1);
     const refused = await visitor.press(form, "Send the report", { reason: tooLong });
     expect([refused.status, textOf(refused, "textarea")]).toEqual([422, tooLong]);

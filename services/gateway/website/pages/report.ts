@@ -1,7 +1,6 @@
 import { h } from "hastscript";
 import type { Permalink } from "../../../../shared/contracts/permalinks.ts";
 import { Problem } from "../../../../shared/contracts/problem.ts";
-import { REPORT_LIMITS } from "../../../../shared/contracts/reports.ts";
 import { catchProblem, optional, pathWithId } from "../api-client.ts";
 import { button, errorNotice, field, postForm, URL_INPUT } from "../components/forms.ts";
 import { shownTitle } from "../components/text.ts";
@@ -42,10 +41,7 @@ async function reportPage(context: Context, { id, url, reason, next }: ReportVal
       errorNotice(problem, "Not sent."),
       postForm("/report", { id, next }, [
         id ? undefined : field("The page's address", "url", { ...URL_INPUT, value: url, required: true }),
-        field("What is wrong with it?", "reason", {
-          ...{ hint, value: reason, rows: 5, required: true },
-          maxLength: REPORT_LIMITS.reason,
-        }),
+        field("What is wrong with it?", "reason", { hint, value: reason, rows: 5, required: true }),
         h("p.buttons", button("Send the report")),
       ]),
     ],
