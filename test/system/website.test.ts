@@ -169,6 +169,17 @@ test("what was typed survives a wrong key and signing in, and wipes no earlier n
   expect(await own()).toMatchObject([{ title: "New", note: "Said before" }]);
 });
 
+test("signing in by a code leads on to where one was going, also after a wrong code", async () => {
+  const { code } = (await (await reweb.addSite()).post("/api/pairings", {})).body;
+  const visitor = visitorOf(reweb.url);
+  const signIn = await visitor.open(withQuery("/sign-in", { next: "/share?note=Draft" }));
+  let page = await visitor.open(signIn.document.querySelector("a[href^='/pair']")?.getAttribute("href") ?? "");
+  for (const typed of ["wrong", code]) {
+    page = await visitor.open(withQuery("/pair", { ...valuesIn(page.document), code: typed }));
+  }
+  expect((await visitor.press(page, "Sign in")).path).toBe("/share?note=Draft&done=paired");
+});
+
 test("the page after an owner's edit or delete shows it", async () => {
   const { site, own, visitor } = await newMember();
   await site.reweb("https://example.com/c", { title: "Old", note: "First", tags: ["with, comma"] });

@@ -18,6 +18,7 @@ export function signInForm(next: string) {
 
 export function signInPage({ instance }: Context, next: string, problem?: Problem): Page {
   const join = withQuery("/join", { next });
+  const pair = withQuery("/pair", { next });
   return {
     title: "Sign in",
     problem,
@@ -30,7 +31,7 @@ export function signInPage({ instance }: Context, next: string, problem?: Proble
         instance.joining === "closed"
           ? h("p", "No new members are taken.")
           : h("p", "If you are new, ", h("a", { href: join }, "join with your website"), "."),
-        h("p", "If another browser is signed in, ", h("a", { href: "/pair" }, "use a code from it"), "."),
+        h("p", "If another browser is signed in, ", h("a", { href: pair }, "use a code from it"), "."),
         h("p", "If you lost it, ", h("a", { href: join }, "prove your site again"), ". Your rewebs stay."),
       ]),
     ],
@@ -58,9 +59,14 @@ async function signIn(context: Context): Promise<PageResult> {
   const next = localPath(form("next"));
   const problem = await catchProblem(signInWith(context, form("key")));
   if (problem) return signInPage(context, next, problem);
+  return afterSigningIn(context, next || "/");
+}
+
+/** Goes on to `next`. A draft that is too long for a redirect is shown at once. */
+export function afterSigningIn(context: Context, next: string): PageResult {
   const values = next.length > MAX_REDIRECT_LENGTH && valuesFromPath(next);
   if (values) return { title: "Share a page", main: [h("h1", "Share a page"), shareForm(context, values)] };
-  return { redirect: next || "/" };
+  return { redirect: next };
 }
 
 function signOut(context: Context): PageResult {
