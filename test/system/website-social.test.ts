@@ -177,7 +177,8 @@ test("a member sees who shared their writing, and who passed their rewebs on", a
   await bob.reweb("https://tilde.example/~ann/post", { title: "Ann's" });
   await bob.reweb("https://example.com/passed", { title: "Passed on", via: ann.siteUrl });
   await expectTexts(ann.visitor, "/mentions?show=via", ".title", ["Passed on"]);
-  await expectTexts(ann.visitor, "/mentions", ".title", ["Ann's"]);
+  const writing = await expectTexts(ann.visitor, "/mentions", ".title", ["Ann's"]);
+  expect(textOf(writing, ".after-list")).toContain("all rewebs of tilde.example, not only of this site");
 });
 
 test("tags are suggested, renamed, merged and removed, and a stale form changes nobody else's", async () => {

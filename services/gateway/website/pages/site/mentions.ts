@@ -7,7 +7,7 @@ import { emptyWithoutImports, feedLink } from "../../components/text.ts";
 import { type Context, currentPath, type PageResult, type Routes, readQuery } from "../../context.ts";
 import type { Entry } from "../../entries.ts";
 import { withQuery } from "../../paths.ts";
-import { shownName } from "../../readable-host.ts";
+import { shownHost, shownName } from "../../readable-host.ts";
 import { pagedRewebs } from "../latest.ts";
 import { readSite, redirectIfMoved, siteHeader, siteInQuery, tabPath } from "./header.ts";
 
@@ -46,15 +46,17 @@ async function mentionsPage(context: Context): Promise<PageResult> {
     [writingPath, "Writing shared"],
     [viaPath, "Rewebs passed on"],
   ];
+  const feedIsWider = !showsVia && new URL(asked).pathname !== "/";
+  const followed = feedIsWider ? `all rewebs of ${shownHost(asked)}, not only of this site,` : "these";
   return {
     title: `Mentions of ${site.name}`,
-    feed,
+    feed: feedIsWider ? undefined : feed,
     problem,
     main: [
       siteHeader(context, site, writingPath, feedUrl(context.publicUrl, site.siteUrl)),
       h("div.section-head", navigation("Kind of mention", showsVia ? viaPath : writingPath, kinds, "switch")),
       content,
-      h("p.after-list", feedLink(feed, "Follow these in a feed reader")),
+      h("p.after-list", feedLink(feed, `Follow ${followed} in a feed reader`)),
     ],
   };
 }
