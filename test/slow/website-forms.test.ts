@@ -104,10 +104,14 @@ describeWith(chromiumNeed, "the website's forms", () => {
     );
   });
 
-  test("an old Edit form keeps a newer note, shows both when it would replace it, and returns to the search", async () => {
+  test("an old Edit form keeps a newer note, shows both when it would replace it, and returns to its page of a search", async () => {
     const { site, page, name } = await newMember(WITHOUT_SCRIPTS);
     const { id } = await site.reweb(LINK, { title: "Tides", note: "Old", tags: ["a,b"] });
-    const search = `/site/${name}?q=tides`;
+    const newer = await site.reweb(`${LINK}/newer`, { title: "Tides" });
+    const cursor = (await site.get("/api/rewebs?q=tides&limit=1")).body.next_cursor;
+    await site.send("DELETE", `/api/rewebs/${newer.id}`);
+    const search = withQuery(`/site/${name}`, { q: "tides", cursor });
+    expect(search).toMatch(/cursor=(?!null)/);
     await page.goto(search);
     await press(page, "Edit", "link");
     await site.send("PATCH", `/api/rewebs/${id}`, { note: "Newer" });

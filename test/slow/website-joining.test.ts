@@ -86,7 +86,7 @@ describeWith(chromiumNeed, "joining by an invite", () => {
     expect(await mainText(page)).toContain("revoked 1 earlier key");
   });
 
-  test("lists what a failed check tried, and keeps the tag after another address", async () => {
+  test("lists what a failed check tried, keeps the tag after another address, and explains a lapsed one", async () => {
     const [page, home, other] = await Promise.all([newPage(), newWebsite(), newWebsite()]);
     const tag = await enter(page, home);
     await press(page, "Check my site");
@@ -99,6 +99,17 @@ describeWith(chromiumNeed, "joining by an invite", () => {
     await press(page, "Use another address");
     expect(await enter(page, other)).not.toBe(tag);
     expect(await enter(page, home)).toBe(tag);
+
+    await reweb.sql`update identity.claims set expires_at = now() where site_url = ${home.url}`;
+    await press(page, "Check my site");
+    expect(await page.getByRole("alert").innerText()).toContain("Enter your address again");
+    expect(await mainText(page)).not.toMatch(/claim|regist/i);
+
+    await press(page, "Continue");
+    await reweb.sql`delete from identity.claims where site_url = ${home.url}`;
+    await press(page, "Check my site");
+    expect(await page.getByRole("alert").innerText()).toContain("Enter your address again");
+    expect(await mainText(page)).not.toMatch(/claim|regist/i);
   });
 
   test("reweb join takes the link that admin invite prints, and warns before it revokes keys", async () => {
