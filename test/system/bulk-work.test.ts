@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
 import { ban, unban } from "../../services/identity/bans/bans.ts";
+import { emitBatch } from "../../services/ingest/bulk/pending.ts";
 import { trySiteLock } from "../../services/ingest/site-lock.ts";
-import { onlyRow } from "../../shared/database/connect.ts";
+import { onlyRow, transaction } from "../../shared/database/connect.ts";
 import { clientOf, type Member } from "../support/client.ts";
 import { drained, edit, remove, useTappedReweb } from "../support/events.ts";
 import { eventually } from "../support/eventually.ts";
@@ -59,6 +60,17 @@ it("emits an import no faster than the projectors take it, and ends right after 
   expect(await projected(member)).toEqual({ feed: { Old: 1196, New: 2 }, stats: 1198 });
 });
 
+it("looks at few rewebs for a batch that follows a small one", async () => {
+  const member = await reweb.addSite();
+  await whileProjectorsAreSlow(async () => {
+    await importAll(member, fileOf("looked-at", 900));
+    await eventually(async () => expect(await emittedFor(member)).toBe(800));
+    const { lane } = onlyRow(await reweb.sql`select distinct lane from ingest.pending_events`);
+    expect(await transaction(reweb.sql, (tx) => emitBatch(tx, lane, 1))).toBe(12);
+  });
+  expect(await projected(member)).toEqual({ feed: { Old: 900 }, stats: 900 });
+});
+
 it("puts few costly notes in a batch, and emits no more of them once their site is banned", async () => {
   const member = await reweb.addSite();
   await whileProjectorsAreSlow(async () => {
@@ -67,7 +79,7 @@ it("puts few costly notes in a batch, and emits no more of them once their site 
     await ban(reweb.sql, member.siteUrl, null);
     await eventually(async () => expect((await member.post("/api/rewebs", {})).status).toBe(403));
   });
-  expect(await emittedFor(member)).toBeLessThanOrEqual(4);
+  expect(await emittedFor(member)).toBeLessThanOrEqual(8);
   expect(await projected(member)).toEqual({ feed: {}, stats: 0 });
   await unban(reweb.sql, member.siteUrl, reweb.url);
   await drained(reweb);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { LRUCache } from "lru-cache";
 import { planByIndex, type Sql, transaction } from "../../../shared/database/connect.ts";
 import { type Loop, startLoop } from "../../../shared/service/async/loop.ts";
 import type { Log } from "../../../shared/service/log.ts";
@@ -15,6 +16,7 @@ const RECHECK_MS = 25;
  */
 export function startEmitter(sql: Sql, log: Log, onCommit: () => void): Loop {
   const batchEnds: number[] = Array(BATCHES_IN_FLIGHT).fill(0);
+  const lastSizes = new LRUCache<string, number>({ max: 1000, ttl: 10_000 });
   let lane = NETWORK_LANE;
 
   async function emitNext(): Promise<"emitted" | "waiting" | "idle"> {
@@ -22,7 +24,9 @@ export function startEmitter(sql: Sql, log: Log, onCommit: () => void): Loop {
     if (next === undefined) return "idle";
     if (!(await projectorsReached(sql, batchEnds[0] ?? 0))) return "waiting";
     lane = next;
-    const size = await transaction(sql, (tx) => planByIndex(tx).then(() => emitBatch(tx, lane)));
+    const size = await transaction(sql, (tx) => planByIndex(tx).then(() => emitBatch(tx, lane, lastSizes.get(lane))));
+    // After a batch in which every candidate was locked, the next one looks further.
+    lastSizes.set(lane, size || undefined);
     if (size === 0) return "waiting";
     onCommit();
     batchEnds.push(await lastSequence(sql));

@@ -11,8 +11,9 @@ export type Change = "created" | "updated" | "deleted";
  * costs 1. Long text, tags and Markdown syntax cost more.
  */
 const BATCH_COST = 400;
-const COST = { bytesPerUnit: 1000, tagsPerUnit: 6, syntaxPerUnit: 10 };
-const MARKDOWN_SYNTAX = "*_[]<>`\\&#!\n";
+const COST = { bytesPerUnit: 1000, tagsPerUnit: 6, syntaxPerUnit: 40 };
+/** Dots and at signs count, since bare addresses become links. */
+const MARKDOWN_SYNTAX = "*_[]<>`\\&#!\n.@";
 
 /**
  * Queues an event for each reweb that `rewebs` selects, as `id, site_id, page_id`, in that query's order. Call it in the
@@ -55,11 +56,14 @@ export async function laneAfter(sql: Queryable, lane: string): Promise<string | 
  * Moves one batch of a lane to the outbox, and returns its size. Each event gives the reweb as it is now, so later
  * writes cannot be undone by it. The locks keep it in order with those writes; a reweb that is locked waits for a
  * later batch.
+ *
+ * Working out a long reweb's cost is itself costly, so a batch looks at little more than twice the lane's `lastSize`.
  */
-export async function emitBatch(tx: Transaction, lane: string): Promise<number> {
+export async function emitBatch(tx: Transaction, lane: string, lastSize = BATCH_COST): Promise<number> {
+  const candidates = Math.min(BATCH_COST, 2 * lastSize + 10);
   const { count } = await tx`
     with next as (
-      select * from ingest.pending_events where lane = ${lane} order by position limit ${BATCH_COST} for update skip locked
+      select * from ingest.pending_events where lane = ${lane} order by position limit ${candidates} for update skip locked
     ), states as (
       select next.*, reweb, site_url, coalesce((reweb).id is not null and not banned, false) as shows
       from next
