@@ -56,27 +56,31 @@ async function stageFile(sql: Sql, siteId: string, importId: string, read: ReadE
   const tally = createFolderTally();
   const items: ImportItem[] = [];
   let blocked = 0;
-  let staging = Promise.resolve();
 
-  const file = await read(async (entries) => {
-    const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
+  async function stageBatch(cleaned: (CleanEntry | undefined)[]): Promise<void> {
     const links = cleaned.filter((entry) => entry !== undefined);
     const usable = await withoutBlockedLinks(sql, links);
     const unique = usable.filter(({ page_id }) => !seen.has(page_id) && seen.add(page_id));
     const newEntries = await notYetRewebbed(sql, siteId, unique);
     const rows = await mapInSlices(newEntries, (entry) => toStaged(entry, now, counts.new++, tally.add(entry.folder)));
-    // Postgres stores each batch while the next is read.
-    await staging;
-    staging = stage(sql, importId, rows);
-    staging.catch(() => {});
+    await stage(sql, importId, rows);
     blocked += links.length - usable.length;
-    counts.unsupported += entries.length - usable.length;
+    counts.unsupported += cleaned.length - usable.length;
     counts.duplicate += usable.length - newEntries.length;
     counts.flagged += rows.filter(({ warning }) => warning !== null).length;
     counts.shortened += newEntries.filter((entry) => entry.shortened).length;
     for (const { url, title, note, tags, at } of newEntries.slice(0, ITEMS_SHOWN - items.length)) {
       items.push({ url, title, note, tags, at });
     }
+  }
+
+  let staging = Promise.resolve();
+  const file = await read(async (entries) => {
+    const cleaned = await mapInSlices(entries, (entry) => cleanEntry(entry, now));
+    // Postgres checks and stores each batch while the next is read.
+    await staging;
+    staging = stageBatch(cleaned);
+    staging.catch(() => {});
   }).finally(() => staging);
 
   return {
