@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { request } from "undici";
+import { KEY_VERSION } from "../../../shared/links/versions.ts";
 import type { Bench } from "../rig/bench.ts";
 import { anyOf, race, rateOf, steadily } from "../rig/load.ts";
 import { atMost, percentile, report, round, showProgress, under } from "../rig/report.ts";
@@ -53,12 +54,12 @@ const WRITES_PER_SECOND = 20;
 export async function ownSearch({ large, gateway, pace, quick }: Bench): Promise<void> {
   const [searcher, ...others] = large.members as [Member, ...Member[]];
   const count = quick ? 500 : 5000;
-  // Only ingest's table gets these rows, and only for this measure.
+  // Only ingest's table gets these rows, and only for this measure. They look up to date, so ingest announces none.
   const importId = randomUUID();
   await large.sql`
-    insert into ingest.rewebs (id, site_id, import_id, at, page_id, url, guid, note, tags, tag_keys)
+    insert into ingest.rewebs (id, site_id, import_id, at, page_id, url, guid, note, tags, tag_keys, key_version, has_details)
     select gen_random_uuid(), site_id, ${importId}, now(), sha256(n::text::bytea), 'https://long.example/' || n, '',
-           ${LONG_NOTE}, '{}', '{}'
+           ${LONG_NOTE}, '{}', '{}', ${KEY_VERSION}::int, true
     from identity.sites, generate_series(1, ${count}::int) n where name = ${searcher.name}`;
 
   showProgress("Measuring writes beside a member's searches");
