@@ -25,17 +25,27 @@ export function createPicker({ total, perSite, perHost }: JobKind["concurrency"]
     if (oldest && lastTurns.size > SITES_REMEMBERED) lastTurns.delete(oldest);
   }
 
+  /** The first job with room, among those whose site has waited longest. */
+  function nextOf(waiting: Set<Candidate>, running: Candidate[]): Candidate | undefined {
+    let next: Candidate | undefined;
+    let earliestTurn = Number.POSITIVE_INFINITY;
+    for (const job of waiting) {
+      const lastTurn = lastTurns.get(job.site_id) ?? 0;
+      if (lastTurn < earliestTurn && hasRoom(job, running)) [next, earliestTurn] = [job, lastTurn];
+    }
+    return next;
+  }
+
   return function pick(candidates: Candidate[], running: Candidate[]): Candidate[] {
-    const lastTurn = (job: Candidate) => lastTurns.get(job.site_id) ?? 0;
     const waiting = new Set(candidates);
     const picked: Candidate[] = [];
-    for (;;) {
-      const busy = [...running, ...picked];
-      const next = [...waiting].sort((a, b) => lastTurn(a) - lastTurn(b)).find((job) => hasRoom(job, busy));
-      if (!next) return picked;
+    while (running.length + picked.length < total) {
+      const next = nextOf(waiting, [...running, ...picked]);
+      if (!next) break;
       waiting.delete(next);
       picked.push(next);
       recordTurn(next.site_id);
     }
+    return picked;
   };
 }

@@ -71,7 +71,7 @@ export function startWorker<Data>(sql: Sql, log: Log, kind: JobKind, handle: Job
     loop.wake();
   }
 
-  const loop = startLoop({ name: `The ${kind.name} queue`, log, everyMs: 500, restMs: 50 }, async () => {
+  const loop = startLoop({ name: `The ${kind.name} queue`, log, everyMs: 500, restMs: 150 }, async () => {
     const jobs = await claimJobs();
     for (const job of jobs) running.set(job, run(job));
     if (jobs.length > 0) loop.wake();
