@@ -48,12 +48,12 @@ it("emits an import no faster than the projectors take it, and ends right after 
   let importPath = "";
   await whileProjectorsAreSlow(async () => {
     importPath = `/api/imports/${(await importAll(member, fileOf("paced", 1200))).id}`;
-    await eventually(async () => expect(await emittedFor(member)).toBeGreaterThanOrEqual(800));
+    await eventually(async () => expect(await emittedFor(member)).toBeGreaterThanOrEqual(600));
     const lookUp = async (n: number) =>
       (await member.get(`/api/rewebs?url=https://pages.example/paced/${n}`)).body.items[0];
     for (const n of [0, 1199]) await edit(member, await lookUp(n), { title: "New" });
     for (const n of [1, 1198]) await remove(member, await lookUp(n));
-    expect(await emittedFor(member)).toBe(800 + 2);
+    expect(await emittedFor(member)).toBe(600 + 2);
     expect((await member.get(importPath)).body.draining).toBe(true);
   });
   expect((await member.get(importPath)).body.draining).toBe(false);
@@ -64,7 +64,7 @@ it("looks at few rewebs for a batch that follows a small one", async () => {
   const member = await reweb.addSite();
   await whileProjectorsAreSlow(async () => {
     await importAll(member, fileOf("looked-at", 900));
-    await eventually(async () => expect(await emittedFor(member)).toBe(800));
+    await eventually(async () => expect(await emittedFor(member)).toBe(600));
     const { lane } = onlyRow(await reweb.sql`select distinct lane from ingest.pending_events`);
     expect(await transaction(reweb.sql, (tx) => emitBatch(tx, lane, 1))).toBe(12);
   });
@@ -99,7 +99,7 @@ it.each(["has drained", "is draining"])(
     await whileProjectorsAreSlow(async () => {
       if (state === "is draining") {
         await publish();
-        await eventually(async () => expect(await emittedFor(member)).toBeGreaterThanOrEqual(800));
+        await eventually(async () => expect(await emittedFor(member)).toBeGreaterThanOrEqual(600));
         await member.post("/api/tags/rename", { from: "a", to: "b" });
       }
       await ban(reweb.sql, member.siteUrl, null);

@@ -10,7 +10,7 @@ export type Change = "created" | "updated" | "deleted";
  * One batch takes a projector about 150 ms, which is how long another member's write may wait behind it. A plain reweb
  * costs 1. Long text, tags and Markdown syntax cost more.
  */
-const BATCH_COST = 400;
+const BATCH_COST = 300;
 const COST = { bytesPerUnit: 1000, tagsPerUnit: 6, syntaxPerUnit: 40 };
 /** Dots and at signs count, since bare addresses become links. */
 const MARKDOWN_SYNTAX = "*_[]<>`\\&#!\n.@";
