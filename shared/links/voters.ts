@@ -61,18 +61,17 @@ function byPublicSuffix(url: string): Voter {
   return { name, sharedHost: isTenant ? getDomain(name, { extractHostname: false }) : null };
 }
 
+/** One name for a tenant at a subdomain and in a folder of that name, as with ann.medium.com and medium.com/@ann. */
+export function accountName({ name }: Voter): string {
+  return name.replace(/^([^/]+)\/[@~]?([^/]+)$/, "$2.$1");
+}
+
 /** Addresses that put other folders before the tenant's. */
 const BEFORE_TENANT = /^https?:\/\/(?:open\.(substack\.com)\/pub|(?:www\.)?(tumblr\.com)\/blog(?:\/view)?)\//;
 
-/**
- * Whether a link is to a page of the site's own voter. Many shared hosts serve a tenant both at a subdomain and in a
- * folder of that name, as with ann.medium.com and medium.com/@ann.
- */
+/** Whether a link is to a page of the site's own voter, at any of that voter's addresses. */
 export function isOwnPage(siteUrl: string, link: string, voterOf: VotingRules["voterOf"]): boolean {
-  function ownerOf(url: string): string {
-    const { name } = voterOf(url.replace(BEFORE_TENANT, "https://$1$2/"));
-    return name.replace(/^([^/]+)\/[@~]?([^/]+)$/, "$2.$1");
-  }
+  const ownerOf = (url: string) => accountName(voterOf(url.replace(BEFORE_TENANT, "https://$1$2/")));
   return ownerOf(siteUrl) === ownerOf(link);
 }
 

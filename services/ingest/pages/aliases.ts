@@ -6,7 +6,7 @@ import { cleanLink } from "../../../shared/links/link.ts";
 import { holdsSecret } from "../../../shared/links/looks-private.ts";
 import { storedPageId } from "../../../shared/links/page-ids.ts";
 import { foldersOf } from "../../../shared/links/shared-hosts.ts";
-import type { VotingRules } from "../../../shared/links/voters.ts";
+import { accountName, type VotingRules } from "../../../shared/links/voters.ts";
 import type { PageDetails } from "./details.ts";
 import { isGateAddress } from "./gates.ts";
 import type { IsShortener } from "./shorteners.ts";
@@ -57,8 +57,13 @@ function isHomePath(address: string, voting: VotingRules): boolean {
   return first === undefined || (deeper.length === 0 && (LANGUAGE.test(first) || USER_FOLDER.test(first)));
 }
 
-/** Whether `address` is a folder that holds `link`, as `/blog/` holds `/blog/gone`. Dead links are sent there too. */
-export function isFolderAbove(address: string, link: string): boolean {
+/** Whether `address` is where `link` would be sent if its page were gone. */
+export function takesDeadLink(address: string, link: string, voting: VotingRules): boolean {
+  return isCatchAll(address, voting) || isFolderAbove(address, link);
+}
+
+/** Whether `address` is a folder that holds `link`, as `/blog/` holds `/blog/gone`. */
+function isFolderAbove(address: string, link: string): boolean {
   if (new URL(address).search !== "" || hasRoute(address)) return false;
   const [folders, path] = [segmentsOf(address), segmentsOf(link)];
   if (PAGE_FORM.test(path.at(-1) ?? "")) path.pop();
@@ -84,8 +89,7 @@ export function followRedirects(link: string, redirects: Redirect[], { isShorten
     }
 
     const isFromShortener = isShortener(address) && !ERROR_PATH.test(new URL(next).pathname);
-    const isDeadLink = isCatchAll(next, voting) || isFolderAbove(next, address);
-    const hasMoved = permanent && isSameSite(address, next, voting) && !isDeadLink;
+    const hasMoved = permanent && isSameSite(address, next, voting) && !takesDeadLink(next, address, voting);
     if (!isFromShortener && !hasMoved) break;
     address = next;
   }
@@ -124,10 +128,8 @@ function isSameSite(one: string, other: string, voting: VotingRules): boolean {
   return tenantOf(one, voting) === tenantOf(other, voting);
 }
 
-/** Whose address this is. A shared host may serve one account as both `host/~ann` and `ann.host`. */
 function tenantOf(address: string, voting: VotingRules): string {
-  const { name } = voting.voterOf(address.replace(MOBILE_HOST, "$1"));
-  return name.replace(/^([^/]+)\/[~@]?([^/]+)$/, "$2.$1");
+  return accountName(voting.voterOf(address.replace(MOBILE_HOST, "$1")));
 }
 
 function withoutFragment(link: string): string {

@@ -4,11 +4,11 @@ import {
   followRedirects,
   hasRoute,
   isCatchAll,
-  isFolderAbove,
   isSamePage,
   type KnownHosts,
   looksTheSame,
   type Redirect,
+  takesDeadLink,
 } from "./aliases.ts";
 import { type PageDetails, pageDetails } from "./details.ts";
 import { isGateAddress, returnsTo } from "./gates.ts";
@@ -89,7 +89,7 @@ function endsAtGate(link: string, { url, redirects }: Answer): boolean {
 
 /** Whether being sent from one address to the other means that the first is gone. */
 function isDeadEnd(from: string, to: string, { voting }: KnownHosts): boolean {
-  return (isCatchAll(to, voting) || isFolderAbove(to, from)) && !isCatchAll(from, voting);
+  return takesDeadLink(to, from, voting) && !isCatchAll(from, voting);
 }
 
 async function get(address: string, { fetcher, signal }: VisitContext): Promise<Answer> {
