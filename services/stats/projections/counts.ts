@@ -125,7 +125,7 @@ async function applyPageDeltas(tx: Transaction, deltas: PageDelta[]): Promise<vo
         month = pages.month + excluded.month, last_vote_at = greatest(pages.last_vote_at, excluded.last_vote_at)`;
   const shrunk = deltas.filter(({ count, lost_vote }) => count < 0 || lost_vote);
   if (shrunk.length === 0) return;
-  const these = tx`page_id = any (array(select page_id from json_to_recordset(${asJson(tx, shrunk)}) as shrunk (page_id bytea)))`;
+  const these = amongPages(tx, shrunk);
   await tx`delete from stats.pages where ${these} and count = 0`;
   await tx`
     update stats.pages set last_vote_at = (
@@ -155,7 +155,10 @@ async function applyLabelDeltas(tx: Transaction, deltas: LabelDelta[]): Promise<
 
 /** Call it once the labels are written, since they decide which link a page is shown under. */
 async function applyHiddenDomains(tx: Transaction, deltas: PageDelta[]): Promise<void> {
+  await markHidden(tx, tx`exists (select from stats.hidden_domains) and ${amongPages(tx, deltas)}`);
+}
+
+function amongPages(tx: Transaction, deltas: PageDelta[]): Fragment {
   const ids = deltas.map(({ page_id }) => ({ page_id }));
-  const these = tx`page_id = any (array(select page_id from json_to_recordset(${asJson(tx, ids)}) as changed (page_id bytea)))`;
-  await markHidden(tx, tx`exists (select from stats.hidden_domains) and ${these}`);
+  return tx`page_id = any (array(select page_id from json_to_recordset(${asJson(tx, ids)}) as changed (page_id bytea)))`;
 }
