@@ -125,8 +125,8 @@ function errorResult(context: Context, problem: Problem): PageResult {
  */
 function passConfirmation({ cookies, url }: Context, result: PageResult): string | undefined {
   if ("redirect" in result) {
-    const done = new URL(result.redirect, url).searchParams.get("done");
-    if (done && CONFIRMATIONS.has(done)) cookies.set("done", done);
+    const done = confirmationIn(result.redirect, url);
+    if (done) cookies.set("done", done);
     return undefined;
   }
   const done = url.searchParams.get("done");
@@ -135,10 +135,14 @@ function passConfirmation({ cookies, url }: Context, result: PageResult): string
   return done;
 }
 
+function confirmationIn(redirect: string, base: URL): string | undefined {
+  const done = new URL(redirect, base).searchParams.get("done");
+  return done && CONFIRMATIONS.has(done) ? done : undefined;
+}
+
 function withinLimit(redirect: string, base: URL): string {
   if (redirect.length <= MAX_LOCATION_LENGTH) return redirect;
-  const done = new URL(redirect, base).searchParams.get("done") ?? "";
-  return withQuery("/", { done: CONFIRMATIONS.has(done) ? done : undefined });
+  return withQuery("/", { done: confirmationIn(redirect, base) });
 }
 
 function toResponse(context: Context, result: PageResult): Response {
