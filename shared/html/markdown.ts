@@ -87,26 +87,28 @@ function plainText({ token, children }: Branch): string {
 
 /** An image becomes a link. A link that is nested, or is not http, https or mailto, is reduced to its text. */
 function link(branch: Branch, insideLink: boolean): ElementContent[] {
-  const { token, children } = branch;
+  const { token } = branch;
   const href = String(token.attrGet("href") ?? token.attrGet("src"));
-  const label =
-    token.type === "image" ? [text(plainText(branch) || href)] : children.flatMap((child) => toHtmlNodes(child, true));
+  const label = token.type === "image" ? [text(plainText(branch) || href)] : contentOf(branch, true);
   if (insideLink || !SAFE_LINK.test(href)) return label;
   return [element("a", label, { href, title: token.attrGet("title")?.toString() })];
 }
 
+function contentOf({ children }: Branch, insideLink: boolean): ElementContent[] {
+  return children.flatMap((child) => toHtmlNodes(child, insideLink));
+}
+
 function toHtmlNodes(branch: Branch, insideLink: boolean): ElementContent[] {
   const { token, children } = branch;
-  const inner = () => children.flatMap((child) => toHtmlNodes(child, insideLink));
   switch (token.type) {
     case "inline":
-      return inner();
+      return contentOf(branch, insideLink);
     case "paragraph_open":
     case "heading_open":
     case "em_open":
     case "strong_open":
     case "hr":
-      return token.hidden ? inner() : [element(token.tag, inner())];
+      return token.hidden ? contentOf(branch, insideLink) : [element(token.tag, contentOf(branch, insideLink))];
     case "blockquote_open":
     case "bullet_list_open":
     case "ordered_list_open":

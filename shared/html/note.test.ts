@@ -54,11 +54,15 @@ it.each([
 
 it.each([
   ["markers", `${"*a ".repeat(300)}b${" a*".repeat(300)}`],
-  ["bare links", "www.a.bc ".repeat(501).trim()],
+  ["bare links", "www.a.bc ".repeat(201).trim()],
   ["looking ahead", `*a* ${"![".repeat(120)}${"é!".repeat(2000)}`],
   ["nesting", `${">".repeat(60)} deep`],
 ])("shows a note whole, as plain text, past the limit on %s", (_limit, note) => {
   expect(noteHtml(note)).toBe(`<p>${note}</p>`);
+});
+
+it("links each of 200 addresses, though they have both a scheme and www", () => {
+  expect(parseHtml(noteHtml("https://www.a.example ".repeat(200))).querySelectorAll("a")).toHaveLength(200);
 });
 
 it("lets no script, image or unsafe link through", () => {

@@ -4,10 +4,12 @@ import { h } from "hastscript";
 import { parseFragment } from "parse5";
 import { fromMarkdown } from "./markdown.ts";
 
-/** What a note costs grows with its markers and lines. A note past these limits stays plain text. */
+/** What a note costs grows with its markers, links and lines. A note past these limits stays plain text. */
 const MAX_MARKERS = 500;
+const MAX_LINKS = 200;
 const MAX_LINES = 250;
 const MARKER = /[*_[\]>`]|:\/\/|www\.|(?<![^\s>])(?:[-+]|\d+[.)])(?!\S)/gi;
+const LINK = /:\/\/(?:www\.)?|www\./gi;
 
 /** Guards against a long link that is defined once and referenced hundreds of times. */
 const MAX_HTML_LENGTH = 50_000;
@@ -21,7 +23,11 @@ export function noteHtml(note: string): string {
 }
 
 function isCostly(note: string): boolean {
-  return (note.match(MARKER)?.length ?? 0) > MAX_MARKERS || note.split("\n").length > MAX_LINES;
+  return countOf(MARKER, note) > MAX_MARKERS || countOf(LINK, note) > MAX_LINKS || note.split("\n").length > MAX_LINES;
+}
+
+function countOf(pattern: RegExp, text: string): number {
+  return text.match(pattern)?.length ?? 0;
 }
 
 export function htmlOf(tree: Html): string {

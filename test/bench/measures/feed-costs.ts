@@ -23,6 +23,8 @@ const COSTLY_NOTES = [
   `${"*a ".repeat(249)}${"\\!".repeat(1700)}${" a*".repeat(249)}`,
   `${"![".repeat(120)}${"é&".repeat(2500)}`,
   `${"www.a.bc ".repeat(490)}${"&a".repeat(2500)}`,
+  `${"- www.a.bc\n".repeat(200)}${"&a".repeat(2500)}`,
+  `${"<a@b.cd>".repeat(490)}${"é&".repeat(2500)}`,
 ].map((note) => note.slice(0, LIMITS.note));
 
 async function timeOf(work: () => unknown): Promise<number> {
