@@ -28,7 +28,7 @@ export async function rankFollowed(
     for (const [start, ofPeriod] of byPeriod(period, shares)) {
       // A period that was read in part is shown only if there is nothing else to show.
       if (start <= readBackTo && rankings.length > 0) break;
-      const pages = topPages(ofPeriod.reverse(), hidden, NAMED_SHARERS, rules);
+      const pages = await topPages(ofPeriod.reverse(), hidden, NAMED_SHARERS, rules);
       if (pages.length > 0) rankings.push({ start, pages });
     }
     room -= shares.length;

@@ -101,7 +101,7 @@ async function rankLatest(
     const start = periodStart(period, latest.at.getTime());
     const pages =
       reusable.find((ranking) => ranking.start === start)?.pages ??
-      topPages(await readShares(tx, start, start + PERIOD_MS[period]), hidden, NETWORK_NAMED_SHARERS, rules);
+      (await topPages(await readShares(tx, start, start + PERIOD_MS[period]), hidden, NETWORK_NAMED_SHARERS, rules));
     rankings.push({ start, pages });
     if (pages.length > 0) shown++;
     end = start;

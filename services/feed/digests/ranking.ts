@@ -3,6 +3,7 @@ import type { Queryable } from "../../../shared/database/connect.ts";
 import { bareHost } from "../../../shared/links/domain.ts";
 import { pageHost } from "../../../shared/links/page-key.ts";
 import { isOwnPage, scoreOf, type Voter, type VotingRules } from "../../../shared/links/voters.ts";
+import { createPauses } from "../../../shared/service/async/slices.ts";
 import { linkIn } from "../render/addresses.ts";
 
 const PAGES_PER_DIGEST = 10;
@@ -42,36 +43,68 @@ export function isHidden({ page_id, hosts }: Pick<RankedPage, "page_id" | "hosts
   return hidden.includes(page_id) || hosts.some((host) => hidden.some((domain) => `.${host}`.endsWith(`.${domain}`)));
 }
 
-interface Tally {
-  first: Share;
-  /** Each site's earliest reweb, by its site_url. */
-  sharers: Map<string, string>;
-  /** By name. */
-  voters: Map<string, Voter>;
+/** What pages are ranked by. */
+interface Standing {
+  page_id: string;
+  score: number;
   lastVoteAt: number;
+}
+
+/** A page's shares, with the standing that it would have if each of them were a full vote. */
+interface Candidate extends Standing {
+  shares: [Share, ...Share[]];
 }
 
 /**
  * The top pages among one period's shares, given earliest first. The rules are trending's: a voter counts once for a
  * page, and not for its own pages; a shared host's tenants are discounted; ties go to the latest vote; hidden pages
  * are left out.
+ *
+ * Telling who votes is most of the cost, so it stops at the first candidate that could not reach the top.
  */
-export function topPages(shares: Share[], hidden: string[], namedSharers: number, rules: VotingRules): RankedPage[] {
-  const top: RankedPage[] = [];
-  const voted = tally(shares, rules)
-    .filter(({ voters }) => voters.size > 0)
-    .map((page) => ({ ...page, score: scoreOf(page.voters.values()) }));
-  for (const { first, sharers } of voted.sort(bestFirst)) {
-    const link = linkIn(first.link_query);
-    const page = { page_id: first.page_id, hosts: [pageHost(link), bareHost(link)] };
+export async function topPages(
+  shares: Share[],
+  hidden: string[],
+  namedSharers: number,
+  rules: VotingRules,
+): Promise<RankedPage[]> {
+  const pauseIfDue = createPauses();
+  const top: (Standing & { page: RankedPage })[] = [];
+  for (const candidate of candidatesAmong(shares).sort(bestFirst)) {
+    const last = top[PAGES_PER_DIGEST - 1];
+    if (last && bestFirst(last, candidate) < 0) break;
+    await pauseIfDue();
+    const page = toRankedPage(candidate, namedSharers);
     if (isHidden(page, hidden)) continue;
-    top.push({ ...page, count: sharers.size, ids: [...sharers.values()].slice(0, namedSharers) });
-    if (top.length === PAGES_PER_DIGEST) break;
+    const standing = await countVotes(candidate, rules, pauseIfDue);
+    if (standing.score > 0) top.push({ ...standing, page });
+    top.sort(bestFirst).splice(PAGES_PER_DIGEST);
   }
-  return top;
+  return top.map(({ page }) => page);
 }
 
-function tally(shares: Share[], rules: VotingRules): Tally[] {
+function candidatesAmong(shares: Share[]): Candidate[] {
+  const candidates = new Map<string, Candidate>();
+  for (const share of shares) {
+    const { page_id, at } = share;
+    const candidate = candidates.get(page_id);
+    if (candidate) {
+      candidate.score = candidate.shares.push(share);
+      candidate.lastVoteAt = at;
+    } else candidates.set(page_id, { page_id, score: 1, lastVoteAt: at, shares: [share] });
+  }
+  return [...candidates.values()];
+}
+
+function toRankedPage({ page_id, shares }: Candidate, namedSharers: number): RankedPage {
+  const link = linkIn(shares[0].link_query);
+  const earliestBySite = new Map<string, string>();
+  for (const { site_url, id } of shares) if (!earliestBySite.has(site_url)) earliestBySite.set(site_url, id);
+  const ids = [...earliestBySite.values()].slice(0, namedSharers);
+  return { page_id, hosts: [pageHost(link), bareHost(link)], count: earliestBySite.size, ids };
+}
+
+async function countVotes({ page_id, shares }: Candidate, rules: VotingRules, pauseIfDue: () => unknown) {
   const known = new Map<string, Voter>();
   function voterOf(url: string): Voter {
     const voter = known.get(url) ?? rules.voterOf(url);
@@ -79,22 +112,18 @@ function tally(shares: Share[], rules: VotingRules): Tally[] {
     return voter;
   }
 
-  const pages = new Map<string, Tally>();
-  for (const share of shares) {
-    const { id, at, page_id, site_url, link_query } = share;
-    const page = pages.get(page_id) ?? { first: share, sharers: new Map(), voters: new Map(), lastVoteAt: 0 };
-    pages.set(page_id, page);
-    if (!page.sharers.has(site_url)) page.sharers.set(site_url, id);
+  const votersByName = new Map<string, Voter>();
+  let lastVoteAt = 0;
+  for (const { at, site_url, link_query } of shares) {
+    await pauseIfDue();
     if (isOwnPage(site_url, linkIn(link_query), voterOf)) continue;
     const voter = voterOf(site_url);
-    page.voters.set(voter.name, voter);
-    page.lastVoteAt = at;
+    votersByName.set(voter.name, voter);
+    lastVoteAt = at;
   }
-  return [...pages.values()];
+  return { page_id, score: scoreOf(votersByName.values()), lastVoteAt };
 }
 
-type Scored = Tally & { score: number };
-
-function bestFirst(a: Scored, b: Scored): number {
-  return b.score - a.score || b.lastVoteAt - a.lastVoteAt || (a.first.page_id < b.first.page_id ? 1 : -1);
+function bestFirst(a: Standing, b: Standing): number {
+  return b.score - a.score || b.lastVoteAt - a.lastVoteAt || (a.page_id < b.page_id ? 1 : -1);
 }

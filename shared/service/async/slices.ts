@@ -2,15 +2,23 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 
 const SLICE_MS = 3;
 
-/** `map` for costly work, pausing now and then so that requests are served in between. */
-export async function mapInSlices<In, Out>(inputs: Iterable<In>, transform: (input: In) => Out): Promise<Out[]> {
-  const outputs: Out[] = [];
+/** For costly work: await the result between its steps. It pauses now and then, so that requests are served. */
+export function createPauses(): () => Promise<void> | undefined {
   let sliceEnd = performance.now() + SLICE_MS;
-  for (const input of inputs) {
-    outputs.push(transform(input));
-    if (performance.now() < sliceEnd) continue;
+  async function pause(): Promise<void> {
     await nextTurn();
     sliceEnd = performance.now() + SLICE_MS;
+  }
+  return () => (performance.now() < sliceEnd ? undefined : pause());
+}
+
+/** `map` for costly work, which lets requests be served in between. */
+export async function mapInSlices<In, Out>(inputs: Iterable<In>, transform: (input: In) => Out): Promise<Out[]> {
+  const outputs: Out[] = [];
+  const pauseIfDue = createPauses();
+  for (const input of inputs) {
+    outputs.push(transform(input));
+    await pauseIfDue();
   }
   return outputs;
 }
