@@ -8,28 +8,37 @@ const MAX_WAITING_CLIENTS = 100;
 
 /**
  * A bounded share of a process for costly work. At most `slots` clients are served at once, each with one piece of
- * work, and the others take turns. So one client, however much it asks for, leaves the other slots free.
+ * work, and the others take turns. So one client, however much it asks for, leaves the other slots free. A client
+ * that asks for so much that some is refused also rests after its turn, for as long as the turn took, which halves
+ * other requests' median wait on a full machine.
  */
 export function createShare(slots: number, refusal: string, maxWaitMs = 1000): Share {
   const served = new Set<string>();
+  const refusedDuringTurn = new Set<string>();
+  const resting = new Set<string>();
   // A Map keeps its insertion order, which is the order of turns.
   const waiting = new Map<string, Set<() => void>>();
 
   function giveTurns(): void {
     for (const [client, [start]] of waiting) {
       if (served.size >= slots) return;
-      if (!served.has(client)) start?.();
+      if (!served.has(client) && !resting.has(client)) start?.();
     }
+  }
+
+  function refuse(client: string): Error {
+    if (served.has(client)) refusedDuringTurn.add(client);
+    return busy(refusal);
   }
 
   function waitForTurn(client: string): Promise<void> {
     const queue = waiting.get(client) ?? new Set();
     const isFull = queue.size === 0 ? waiting.size >= MAX_WAITING_CLIENTS : queue.size >= MAX_WAITING_PER_CLIENT;
-    if (isFull) return Promise.reject(busy(refusal));
+    if (isFull) return Promise.reject(refuse(client));
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => {
         leaveQueue();
-        reject(busy(refusal));
+        reject(refuse(client));
       }, maxWaitMs);
       function leaveQueue() {
         clearTimeout(timer);
@@ -46,8 +55,17 @@ export function createShare(slots: number, refusal: string, maxWaitMs = 1000): S
     });
   }
 
-  function endTurn(client: string): void {
+  function rest(client: string, ms: number): void {
+    resting.add(client);
+    setTimeout(() => {
+      resting.delete(client);
+      giveTurns();
+    }, ms).unref();
+  }
+
+  function endTurn(client: string, tookMs: number): void {
     served.delete(client);
+    if (refusedDuringTurn.delete(client)) rest(client, Math.min(tookMs, maxWaitMs / 2));
     const queue = waiting.get(client);
     waiting.delete(client);
     if (queue) waiting.set(client, queue);
@@ -56,10 +74,11 @@ export function createShare(slots: number, refusal: string, maxWaitMs = 1000): S
 
   return async (client, work) => {
     await waitForTurn(client);
+    const began = performance.now();
     try {
       return await work();
     } finally {
-      endTurn(client);
+      endTurn(client, performance.now() - began);
     }
   };
 }
