@@ -20,6 +20,8 @@ function thenSend<Args extends unknown[], Result>(command: (...args: Args) => Pr
 export const commands = {
   reweb: thenSend(queue.add),
   edit: thenSend(queue.edit),
+  rewebAgain: thenSend(queue.rewebAgain),
+  cancelEdit: queue.cancelEdit,
   withdraw: queue.withdraw,
   async sendNow(): Promise<void> {
     await store.update((state) => ({

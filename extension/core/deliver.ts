@@ -1,7 +1,7 @@
 import type { Reweb } from "../../shared/contracts/records.ts";
 import { type Send, unreachable } from "./api.ts";
 import { NO_NOTE_OR_TAGS, type NoteAndTags, noteAndTagsOf, sameNoteAndTags } from "./note-and-tags.ts";
-import { applyEdit, findRewebs } from "./rewebs.ts";
+import { applyEdit, fetchReweb, findRewebs } from "./rewebs.ts";
 import type { Account, Found, QueuedReweb } from "./state.ts";
 
 /** What the site has of a page. Sending renews an import, and the server's answer does not say that it did. */
@@ -21,16 +21,26 @@ export async function deliver(
   account: Account,
   entry: QueuedReweb,
 ): Promise<{ reweb: Reweb; created: boolean; conflict: boolean }> {
-  const { url, title, words } = entry;
+  const { url, words, editOf } = entry;
+  const { reweb, created } = editOf
+    ? { reweb: await fetchReweb(send, account, { id: editOf, url }), created: false }
+    : await createIfAbsent(send, account, entry);
+
+  const edited = entry.earlier.length > 0;
+  if (created || !(edited || entry.waited)) return { reweb, created, conflict: false };
+
+  const base = edited ? baseOfEdit(entry, noteAndTagsOf(reweb)) : NO_NOTE_OR_TAGS;
+  return { ...(await applyEdit(send, account, reweb, { base, words })), created };
+}
+
+async function createIfAbsent(
+  send: Send,
+  account: Account,
+  { url, title, words }: QueuedReweb,
+): Promise<{ reweb: Reweb; created: boolean }> {
   const { status, body } = await send<Reweb>(account, "POST", "/api/rewebs", { url, title, ...words, if_absent: true });
   if (typeof body?.id !== "string" || !Array.isArray(body.tags)) throw unreachable(account.server);
-
-  const created = status === 201;
-  const edited = entry.earlier.length > 0;
-  if (created || !(edited || entry.waited)) return { reweb: body, created, conflict: false };
-
-  const base = edited ? baseOfEdit(entry, noteAndTagsOf(body)) : NO_NOTE_OR_TAGS;
-  return { ...(await applyEdit(send, account, body, { base, words })), created };
+  return { reweb: body, created: status === 201 };
 }
 
 /** If the server holds what an earlier try of this entry sent, the edit started from that. */

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { Problem } from "../../shared/contracts/problem.ts";
 import { memoryStore } from "../../test/support/extension/memory-store.ts";
 import { type Send, unreachable } from "./api.ts";
+import { expectedWords } from "./entries.ts";
 import { NO_NOTE_OR_TAGS, type NoteAndTags } from "./note-and-tags.ts";
 import { createQueue } from "./queue.ts";
 import { INITIAL_STATE, type State } from "./state.ts";
@@ -14,7 +15,7 @@ const noted = (note: string): NoteAndTags => ({ note, tags: [] });
 function scene() {
   const world = {
     state: { ...INITIAL_STATE, account } as State,
-    rewebs: new Map<string, NoteAndTags & { id: string; url: string }>(),
+    rewebs: new Map<string, NoteAndTags & { id: string; url: string; title: string }>(),
     requests: [] as string[],
     before: async (_request: string, _body?: object) => {},
     after: async () => {},
@@ -38,7 +39,7 @@ function scene() {
 
   function keep(id: string, changes: Partial<NoteAndTags>): void {
     const { note, tags } = { ...NO_NOTE_OR_TAGS, ...world.rewebs.get(id), ...changes };
-    world.rewebs.set(id, { id, url: page(id).url, note, tags });
+    world.rewebs.set(id, { id, url: page(id).url, title: id, note, tags });
   }
 
   return { world, keep, queue: createQueue(store, send), restarted: () => createQueue(store, send) };
@@ -118,6 +119,123 @@ test("a note that this browser remembers does not come back with a reweb that wa
   await queue.add(page("a"));
   await queue.flush();
   expect(world.rewebs.get("a")?.note).toBe("");
+});
+
+/** A scene in which page "a" was rewebbed with the note "Old", before the connection was lost. */
+async function offlineAfterSending() {
+  const sent = scene();
+  const id = await sent.queue.add(page("a", noted("Old")));
+  await sent.queue.flush();
+  sent.world.before = offline;
+
+  async function reconnect(): Promise<void> {
+    sent.world.before = online;
+    await sent.restarted().flush();
+  }
+  return { ...sent, id, reconnect };
+}
+
+test("a change that could not be sent waits, and then changes only what was changed", async () => {
+  const { world, keep, queue, id, reconnect } = await offlineAfterSending();
+  await queue.edit(id, noted("New"), noted("Old"));
+  keep("a", { tags: ["x"] });
+  await reconnect();
+  expect(world.rewebs.get("a")).toMatchObject({ note: "New", tags: ["x"] });
+  expect(world.state.queue).toEqual([]);
+});
+
+test("a change whose answer was lost can be changed again", async () => {
+  const { world, queue, id, reconnect } = await offlineAfterSending();
+  Object.assign(world, { before: online, after: offline });
+  await queue.edit(id, noted("Second"), noted("Old"));
+  await queue.edit(id, noted("Third"), noted("Second"));
+  world.after = online;
+  await reconnect();
+  expect(world.rewebs.get("a")?.note).toBe("Third");
+});
+
+test("a change that waited replaces a newer note only once both were seen", async () => {
+  const { world, keep, queue, id, reconnect } = await offlineAfterSending();
+  await queue.edit(id, noted("Mine"), noted("Old"));
+  keep("a", { note: "Newer" });
+  await reconnect();
+  expect(world.rewebs.get("a")?.note).toBe("Newer");
+  expect(world.state.queue).toMatchObject([{ words: noted("Mine"), rivalNote: "Newer" }]);
+
+  await queue.edit(id, noted("Mine"), noted("Mine"));
+  await queue.flush();
+  expect(world.rewebs.get("a")?.note).toBe("Mine");
+});
+
+test("a change that waited brings back a deleted reweb only by choice", async () => {
+  const { world, queue, id, reconnect } = await offlineAfterSending();
+  await queue.edit(id, noted("Mine"), noted("Old"));
+  world.rewebs.clear();
+  await reconnect();
+  await queue.add(page("a"));
+  await queue.edit(id, noted("Mine, again"), noted("Mine"));
+  await queue.flush();
+  expect(world.rewebs.size).toBe(0);
+
+  await queue.rewebAgain(id, noted("Chosen"), noted("Mine, again"));
+  await queue.flush();
+  expect(world.rewebs.get("a")?.note).toBe("Chosen");
+});
+
+test("a change that was made during the sending does not bring back a deleted reweb", async () => {
+  const { world, queue } = scene();
+  const id = await queue.add(page("a"));
+  world.after = async () => {
+    Object.assign(world, { before: offline, after: online });
+    await queue.edit(id, noted("Late"), NO_NOTE_OR_TAGS);
+  };
+  await queue.flush();
+  world.rewebs.clear();
+  world.before = online;
+  await queue.flush();
+  expect(world.rewebs.size).toBe(0);
+  expect(world.state.queue).toMatchObject([{ words: noted("Late") }]);
+});
+
+test("cancelling a change never deletes its reweb, though the change was sent meanwhile", async () => {
+  const { world, queue, id, reconnect } = await offlineAfterSending();
+  await queue.edit(id, noted("New"), noted("Old"));
+  await reconnect();
+  await queue.cancelEdit(id);
+  expect(world.rewebs.size).toBe(1);
+});
+
+test.each([
+  ["left as it was", undefined],
+  ["saved with a tag", { note: "Old", tags: ["x"] }],
+])("a remembered note that was shown and %s waits for a choice if its reweb was deleted", async (_, saved) => {
+  const { world, queue, reconnect } = await offlineAfterSending();
+  world.rewebs.clear();
+  const id = await queue.add(page("a"));
+  await queue.flush();
+  if (saved) await queue.edit(id, saved, noted("Old"));
+  await reconnect();
+  expect(world.rewebs.size).toBe(0);
+  expect(world.state.queue.map(expectedWords)).toEqual([saved ?? noted("Old")]);
+  expect(await queue.withdraw(id)).toBe("cancelled");
+  expect(world.state.outcomes).toEqual([]);
+});
+
+test("a remembered note is not shown once its reweb is known to be deleted", async () => {
+  const { world, queue } = await offlineAfterSending();
+  world.rewebs.clear();
+  Object.assign(world, { before: online, after: offline });
+  await queue.add(page("a"));
+  await queue.flush();
+  expect(world.state.queue.map(expectedWords)).toEqual([NO_NOTE_OR_TAGS]);
+});
+
+test("an entry that release 0.1 stored is sent", async () => {
+  const { world, queue } = scene();
+  const trouble = { detail: "Offline.", refused: false };
+  world.state.queue = [{ ...page("a", noted("Kept")), id: "1", earlier: [NO_NOTE_OR_TAGS], trouble }];
+  await queue.flush();
+  expect(world.rewebs.get("a")?.note).toBe("Kept");
 });
 
 test("two quotes that waited are both added, once, though an answer is lost", async () => {

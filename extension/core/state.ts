@@ -36,7 +36,7 @@ export interface Joining {
 /** What the site had of a page before the extension sent it. */
 export type Found = "nothing" | "import" | "reweb" | "unknown";
 
-/** A reweb that the server has not confirmed. */
+/** A reweb, or a change to one, that the server has not confirmed. */
 export interface QueuedReweb {
   id: string;
   url: string;
@@ -46,14 +46,22 @@ export interface QueuedReweb {
   earlier: NoteAndTags[];
   /** The note and tags that this browser last saw on the site's reweb of the page. Edits are changes to these. */
   base?: NoteAndTags;
+  /** The id of the reweb that this entry changes. Such an entry never makes a reweb. */
+  editOf?: string;
   /** The server's note, when it is neither `base`'s nor this entry's. The member then chooses. */
   rivalNote?: string;
   /** The popup has promised to send this later, so its quote is added even to an existing reweb. */
   waited?: boolean;
   /** Set just before the first try. Without it, nothing can have arrived. */
   found?: Found;
-  /** Why the last try failed. A refused entry is not tried again until the person acts. */
-  trouble?: { detail: string; refused: boolean; code?: string };
+  trouble?: Trouble;
+}
+
+/** Why the last try failed. A refused entry is not tried again until the person acts. */
+export interface Trouble {
+  detail: string;
+  refused: boolean;
+  code?: string;
 }
 
 /** The server's response to a queued reweb. */

@@ -1,6 +1,8 @@
 import { cleanNote, splitTags } from "../../shared/contracts/text.ts";
+import { isOrphaned } from "../core/entries.ts";
 import { merge, type NoteAndTags, sameNoteAndTags } from "../core/note-and-tags.ts";
 import type { SaveResult } from "../core/queue.ts";
+import type { QueuedReweb } from "../core/state.ts";
 import { captionedNote } from "../ui/captioned-note.ts";
 import { errorLine, field, form, h, setChildren, setText } from "../ui/dom.ts";
 import { storeUnsavedEdit, type UnsavedEdit } from "./unsaved-edits.ts";
@@ -18,7 +20,7 @@ export function createEditor(
   const saveButton = h("button", { className: "primary" }, "Save");
   const { line, run } = errorLine();
   let { base, conflict = false } = unsavedEdit;
-  let queued: { rivalNote?: string } | undefined;
+  let queued: QueuedReweb | undefined;
   let shownRival: string | undefined;
   let shown = unsavedEdit.typed;
   let latest: NoteAndTags | undefined;
@@ -60,6 +62,7 @@ export function createEditor(
   /** Tells the form whether its reweb still waits in the queue. */
   function setQueued(entry: typeof queued): void {
     queued = entry;
+    setText(saveButton, entry && isOrphaned(entry) ? "Reweb it again" : "Save");
     showProgress(!sameNoteAndTags(typed(), base));
     if (entry?.rivalNote !== undefined || !conflict) showRival(entry?.rivalNote);
   }

@@ -1,12 +1,12 @@
 import { quote } from "../../shared/contracts/quote.ts";
 import { siteName } from "../../shared/links/site.ts";
-import { expectedWords, isBlocked } from "../core/entries.ts";
+import { expectedWords, isBlocked, isOrphaned } from "../core/entries.ts";
 import { sendCommand } from "../core/messages.ts";
 import { joinNotes, NO_NOTE_OR_TAGS, noteAndTagsOf } from "../core/note-and-tags.ts";
 import type { BrowserPage } from "../core/page.ts";
-import { type State, watchState } from "../core/state.ts";
+import { type QueuedReweb, type State, watchState } from "../core/state.ts";
 import { button, errorLine, h, link, setChildren, setText } from "../ui/dom.ts";
-import { WITHDRAWAL_WORDING } from "../ui/withdrawal.ts";
+import { cancelCommand, WITHDRAWAL_WORDING } from "../ui/withdrawal.ts";
 import { createEditor } from "./editor.ts";
 import { footer, openSetup, pageCard, setHeading, show } from "./layout.ts";
 import { sharers } from "./sharers.ts";
@@ -20,7 +20,10 @@ export async function reweb(page: BrowserPage): Promise<void> {
   const draft = (await readUnsavedEdit(url)) ?? { base: NO_NOTE_OR_TAGS, typed: NO_NOTE_OR_TAGS };
   const id = await sendCommand("reweb", { url, title, words: { note: quoted, tags: [] }, base: draft.base });
   const unsavedEdit = { ...draft, typed: { ...draft.typed, note: joinNotes(draft.typed.note, quoted) } };
-  const editor = createEditor(url, unsavedEdit, (words, base) => sendCommand("edit", id, words, base));
+  let waiting: QueuedReweb | undefined;
+  const editor = createEditor(url, unsavedEdit, (words, base) =>
+    sendCommand(waiting && isOrphaned(waiting) ? "rewebAgain" : "edit", id, words, base),
+  );
 
   const card = pageCard(page);
   const sharersLine = h("p", { className: "sharers", hidden: true });
@@ -34,7 +37,7 @@ export async function reweb(page: BrowserPage): Promise<void> {
   let shownSite: string | undefined;
 
   async function undo(): Promise<void> {
-    const { heading, text } = WITHDRAWAL_WORDING[await sendCommand("withdraw", id)];
+    const { heading, text } = WITHDRAWAL_WORDING[await sendCommand(waiting ? cancelCommand(waiting) : "withdraw", id)];
     withdrawn = true;
     await storeUnsavedEdit(url, undefined);
     const done = button("Close", () => close());
@@ -53,12 +56,12 @@ export async function reweb(page: BrowserPage): Promise<void> {
     setText(notice, text);
     setUp.hidden = !revoked;
 
-    const isWaiting = entry !== undefined && (entry.trouble !== undefined || revoked);
-    withdraw.hidden = !(outcome?.created || isWaiting);
-    setText(withdraw, outcome?.created ? "Undo" : entry && isBlocked(entry) ? "Discard" : "Cancel");
+    waiting = entry?.trouble || revoked ? entry : undefined;
+    withdraw.hidden = !(outcome?.created || waiting);
+    setText(withdraw, waiting ? (isBlocked(waiting) ? "Discard" : "Cancel") : "Undo");
 
     editor.setQueued(entry);
-    if (isWaiting) editor.rebase(expectedWords(entry));
+    if (waiting) editor.rebase(expectedWords(waiting));
     if (!entry && outcome) editor.rebase(noteAndTagsOf(outcome.reweb));
 
     if (account && account.siteUrl !== shownSite) {

@@ -1,5 +1,5 @@
-import { isBlocked } from "../core/entries.ts";
-import type { QueuedReweb, SendOutcome } from "../core/state.ts";
+import { isBlocked, isOrphaned, showsRememberedWords } from "../core/entries.ts";
+import type { QueuedReweb, SendOutcome, Trouble } from "../core/state.ts";
 import type { Status } from "./layout.ts";
 
 type Report = [heading: string, mood: Status, notice: string];
@@ -13,11 +13,18 @@ export function statusOf(revoked: boolean, entry?: QueuedReweb, outcome?: SendOu
   return ["This window is out of date", "plain", "Click the reweb button on the page again. What you typed is kept."];
 }
 
-function troubleReport(entry: QueuedReweb, { detail, refused }: NonNullable<QueuedReweb["trouble"]>): Report {
+function troubleReport(entry: QueuedReweb, { detail, refused }: Trouble): Report {
   if (isBlocked(entry)) return ["This page is blocked", "waiting", `${detail} It will not be tried again.`];
+  if (isOrphaned(entry)) return ["No longer in your feed", "waiting", detail];
   if (entry.rivalNote !== undefined) return ["There are two notes", "waiting", ""];
   if (refused) return ["The server refused this", "waiting", detail];
-  return ["Waiting to be sent", "waiting", `${detail} It will be sent by itself.`];
+  return ["Waiting to be sent", "waiting", `${detail} ${whatHappensNext(entry)}`];
+}
+
+function whatHappensNext(entry: QueuedReweb): string {
+  if (entry.editOf) return "Your change will be sent by itself.";
+  if (!showsRememberedWords(entry)) return "It will be sent by itself.";
+  return "It will be sent by itself, unless you have deleted your earlier reweb of this page. Then it waits for you to choose.";
 }
 
 function outcomeReport({ created, found }: SendOutcome): Report {

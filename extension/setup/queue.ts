@@ -1,10 +1,10 @@
-import { isBlocked } from "../core/entries.ts";
+import { expectedWords, isBlocked, isOrphaned } from "../core/entries.ts";
 import { sendCommand } from "../core/messages.ts";
-import { joinNotes } from "../core/note-and-tags.ts";
+import { joinNotes, type NoteAndTags } from "../core/note-and-tags.ts";
 import type { QueuedReweb } from "../core/state.ts";
 import { captionedNote } from "../ui/captioned-note.ts";
 import { button, type Child, errorLine, h, link, setText } from "../ui/dom.ts";
-import { WITHDRAWAL_WORDING } from "../ui/withdrawal.ts";
+import { cancelCommand, WITHDRAWAL_WORDING } from "../ui/withdrawal.ts";
 import { card } from "./components.ts";
 
 const { line, run, action } = errorLine();
@@ -13,8 +13,9 @@ const removal = h("p", { className: "notice", role: "status" });
 /** These lines stand outside the list, so that they outlast its last entry. */
 export const queueMessages = h("div", {}, line, removal);
 
-async function remove({ id, url, title }: QueuedReweb): Promise<void> {
-  const { heading, text } = WITHDRAWAL_WORDING[await sendCommand("withdraw", id)];
+async function remove(entry: QueuedReweb): Promise<void> {
+  const { id, url, title } = entry;
+  const { heading, text } = WITHDRAWAL_WORDING[await sendCommand(cancelCommand(entry), id)];
   setText(removal, `${heading}: ${title ?? url}. ${text}`);
 }
 
@@ -33,8 +34,20 @@ function noteChoice({ id, words }: QueuedReweb, rivalNote: string): Child[] {
   ];
 }
 
+function rewebAgainChoice(id: string, words: NoteAndTags): HTMLElement {
+  const choice = (label: string, note: string) =>
+    button(label, () => run(() => sendCommand("rewebAgain", id, { ...words, note }, words)));
+  return h(
+    "div",
+    { className: "row" },
+    choice("Reweb it again", words.note),
+    words.note !== "" && choice("Reweb it without the note", ""),
+  );
+}
+
 function entryItem(entry: QueuedReweb, canSend: boolean): HTMLElement {
-  const { url, title, trouble, words, rivalNote } = entry;
+  const { id, url, title, trouble, rivalNote } = entry;
+  const words = isOrphaned(entry) ? expectedWords(entry) : entry.words;
   const removeButton = action("Remove", "Removing…", () => remove(entry));
   removeButton.ariaLabel = `Remove ${title ?? url}`;
   const details = h(
@@ -43,6 +56,8 @@ function entryItem(entry: QueuedReweb, canSend: boolean): HTMLElement {
     link(url, title ?? url),
     canSend && trouble && h("p", { className: "hint" }, `${trouble.refused ? "Not sent. " : ""}${trouble.detail}`),
     words.note !== "" && captionedNote("Your note", words.note),
+    words.tags.length > 0 && captionedNote("Your tags", words.tags.join(", ")),
+    isOrphaned(entry) && rewebAgainChoice(id, words),
     ...(rivalNote === undefined ? [] : noteChoice(entry, rivalNote)),
   );
   return h("li", {}, details, removeButton);

@@ -1,4 +1,6 @@
+import { isOrphaned } from "../core/entries.ts";
 import type { Withdrawal } from "../core/queue.ts";
+import type { QueuedReweb } from "../core/state.ts";
 
 /** What the popup and the set-up page say after Undo, Cancel or Remove. */
 export const WITHDRAWAL_WORDING: Record<Withdrawal, { heading: string; text: string }> = {
@@ -12,4 +14,13 @@ export const WITHDRAWAL_WORDING: Record<Withdrawal, { heading: string; text: str
     heading: "It may have arrived",
     text: "It will not be tried again, but an earlier try got no answer. If it shows on the website, delete it there.",
   },
+  editCancelled: {
+    heading: "Change cancelled",
+    text: "It will not be tried again. The website shows the note and tags that your reweb has now.",
+  },
 };
+
+/** The command behind Cancel and Remove. For a waiting change they must not delete the reweb, as Undo does. */
+export function cancelCommand(entry: QueuedReweb): "cancelEdit" | "withdraw" {
+  return entry.editOf && !isOrphaned(entry) ? "cancelEdit" : "withdraw";
+}
