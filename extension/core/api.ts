@@ -38,7 +38,7 @@ export const send: Send = async ({ server, key }, method, path, body) => {
 };
 
 export function unreachable(server: string): Problem {
-  return new Problem(503, "unreachable", `No reweb answered at ${server}.`);
+  return new Problem(503, "unreachable", `Could not reach ${server}.`);
 }
 
 export function hasStatus(error: unknown, status: number): boolean {

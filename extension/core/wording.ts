@@ -8,7 +8,7 @@ const VISITOR_WORDING = new Map([
   ["scope_insufficient", "Your key is not allowed to do this."],
   ["reweb_unknown", REWEB_DELETED],
   ["claim_invalid", "This tag was used already, or is more than 7 days old. Start again to get a new one."],
-  ["blocked", "The operator of this reweb has blocked this page, so it cannot be shared here."],
+  ["blocked", "The operator of this server has blocked this page, so it cannot be shared here."],
   ["outcome_unknown", "The server could not confirm this."],
   ["route_unknown", OUT_OF_STEP],
   ["method_not_allowed", OUT_OF_STEP],

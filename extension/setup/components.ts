@@ -14,7 +14,7 @@ export function addressInput(id: string, placeholder: string, value = ""): HTMLI
 }
 
 export function privacyLink(server: string): Node {
-  return link(`${server}/about`, "Privacy: what this reweb stores about you");
+  return link(`${server}/about`, "Privacy: what this server stores about you");
 }
 
 export function copyable(what: string, text: string): HTMLElement {

@@ -71,7 +71,7 @@ export function connectView({ account: revoked, earlierJoinings: [begun] }: Stat
           "Your key no longer works. Give a code or another key, or prove your website again.",
         )
       : h("p", { className: "lead" }, "Share the page that you are reading to your own website’s feed, in one click."),
-    field("Server", server, "the reweb that you use"),
+    field("Server", server, "the address where you use reweb"),
     h(
       "div",
       { className: "pair" },
