@@ -9,7 +9,11 @@ import { type Child, errorLine, field, form, h, setChildren, setText } from "../
 import { addressInput, card, pageHeading, privacyLink } from "./components.ts";
 
 /** The first step: a server, and then a key, a code or a website. An account here is one whose key stopped working. */
-export function connectView({ account: revoked, earlierJoinings: [begun] }: State, presetServer = ""): Child[] {
+export function connectView(
+  { account: revoked, earlierJoinings: [begun] }: State,
+  waiting: Child,
+  presetServer = "",
+): Child[] {
   const server = addressInput("server", "https://reweb.example", begun?.server ?? revoked?.server ?? presetServer);
   const key = h("input", { id: "key", type: "password", autocomplete: "off" });
   const site = addressInput("site", "https://you.example", begun?.siteUrl ?? revoked?.siteUrl);
@@ -71,6 +75,7 @@ export function connectView({ account: revoked, earlierJoinings: [begun] }: Stat
           "Your key no longer works. Give a code or another key, or prove your website again.",
         )
       : h("p", { className: "lead" }, "Share the page that you are reading to your own website’s feed, in one click."),
+    waiting,
     field("Server", server, "the address where you use reweb"),
     h(
       "div",

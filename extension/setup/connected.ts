@@ -42,7 +42,11 @@ function howToReweb(): HTMLElement {
   );
 }
 
-export function connectedView({ server, key, siteUrl, feedUrl, pairingCode }: Account, showCounts: boolean): Child[] {
+export function connectedView(
+  { server, key, siteUrl, feedUrl, pairingCode }: Account,
+  showCounts: boolean,
+  waiting: Child,
+): Child[] {
   const { line, run } = errorLine();
   const privacy = h("p", { className: "hint" });
   // A server that is too old to describe itself has no privacy page either.
@@ -55,6 +59,7 @@ export function connectedView({ server, key, siteUrl, feedUrl, pairingCode }: Ac
   return [
     pageHeading(`You reweb as ${siteName(siteUrl)}`),
     h("p", { className: "lead" }, "Your feed is at ", link(feedUrl, feedUrl)),
+    waiting,
     card("How to reweb", howToReweb()),
     card(
       "Counts",

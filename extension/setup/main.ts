@@ -25,11 +25,12 @@ async function start(): Promise<void> {
   const preset: { server?: string } = await (await fetch("preset.json")).json();
   const step = region();
   const queueRegion = region();
+  const waiting = h("div", { className: "waiting-list" }, queueRegion.element, queueMessages);
 
   function stepView(state: State): Child[] {
     const { account, joining, showCounts } = state;
-    if (account && !account.revoked) return connectedView(account, showCounts);
-    return joining ? proofView(joining) : connectView(state, preset.server);
+    if (account && !account.revoked) return connectedView(account, showCounts, waiting);
+    return joining ? proofView(joining, waiting) : connectView(state, waiting, preset.server);
   }
 
   await watchState((state) => {
@@ -39,7 +40,7 @@ async function start(): Promise<void> {
     queueRegion.show([queue, canSend], () => queueView(queue, canSend));
   });
   const logo = h("img", { src: "icons/128.png", alt: "", width: 36, height: 36 });
-  document.body.append(h("header", {}, logo, "reweb"), h("main", {}, step.element, queueRegion.element, queueMessages));
+  document.body.append(h("header", {}, logo, "reweb"), h("main", {}, step.element));
   await sendCommand("refreshAccount");
 }
 

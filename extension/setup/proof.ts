@@ -64,13 +64,14 @@ function otherProofs({ siteUrl, token, acceptsDescription }: Joining): Child {
   );
 }
 
-export function proofView(joining: Joining): Child[] {
+export function proofView(joining: Joining, waiting: Child): Child[] {
   const { line, run, action } = errorLine();
   const findings = h("details", { hidden: true });
   return [
     pageHeading(`Prove that ${siteName(joining.siteUrl)} is yours`),
     h("p", { className: "lead" }, "You can close this page and come back within 7 days."),
     ...warnings(joining).map((text) => h("p", { className: "notice" }, text)),
+    waiting,
     card("1. Put this tag in your home page’s <head>", copyable("tag", joining.tag), otherProofs(joining)),
     card(
       "2. Publish the page, then check it",

@@ -99,6 +99,7 @@ describeWith(chromiumNeed, "the extension's set-up, queue and badge", () => {
     await extension.setup.bringToFront();
     await heading(extension.setup, "Set up reweb again");
     await extension.setup.getByRole("link", { name: "Kept <b>safe</b>" }).waitFor();
+    expect((await extension.setup.getByRole("heading").allTextContents())[1]).toBe("1 waiting to be sent");
     await expectAccessible(extension.setup);
     await extension.connect(key);
     await eventually(async () => {

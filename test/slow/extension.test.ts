@@ -221,6 +221,65 @@ describeWith(chromiumNeed, "the extension's popup", () => {
     await becomes(url, { note: "The moon" });
   });
 
+  test("a note that is saved after the connection is lost is queued, and sent", async () => {
+    const url = scene.article("/dropped", "Dropped");
+    const popup = await clickOn(url);
+    await heading(popup, "Rewebbed");
+    await popup.getByLabel("Note").fill("Typed on the platform");
+    scene.line.offline = true;
+    await press(popup, "Save");
+    await popup.getByText("not sent yet").waitFor();
+    await heading(popup, "Waiting to be sent");
+    await comeBackOnline();
+    await becomes(url, { note: "Typed on the platform" });
+  });
+
+  test("a remembered note whose reweb was deleted is published only by choice, and as it is shown", async () => {
+    const url = scene.article("/regretted", "Regretted");
+    const { id } = await me.reweb(url, { title: "Regretted", note: "Rash words" });
+    const tab = await extension.visit(url);
+    await heading(await extension.click(tab), "Already rewebbed");
+    await me.send("DELETE", `/api/rewebs/${id}`);
+    scene.line.offline = true;
+    const offline = await extension.click(tab);
+    await heading(offline, "Waiting to be sent");
+    await offline.getByLabel("Tags").fill("sea");
+    await press(offline, "Save");
+    await offline.getByText("not sent yet").waitFor();
+    await comeBackOnline();
+    await extension.setup.getByText("Rash words").waitFor();
+    await extension.setup.getByRole("button", { name: "Reweb it without the note" }).waitFor();
+    await expectAccessible(extension.setup);
+    expect(await rewebsOf(me, url)).toEqual([]);
+
+    const popup = await extension.click(tab);
+    await heading(popup, "No longer in your feed");
+    expect(await popup.getByLabel("Note").inputValue()).toBe("Rash words");
+    await popup.getByLabel("Note").fill("Calm words");
+    await press(popup, "Reweb it again");
+    await heading(popup, "Rewebbed");
+    expect(await rewebsOf(me, url)).toMatchObject([{ note: "Calm words", tags: ["sea"] }]);
+  });
+
+  test("the set-up page lists what waits first, and removing a change there leaves its reweb", async () => {
+    const { setup } = extension;
+    const url = scene.article("/unchanged", "Unchanged");
+    const popup = await clickOn(url);
+    await heading(popup, "Rewebbed");
+    scene.line.offline = true;
+    await popup.getByLabel("Note").fill("Second thoughts");
+    await press(popup, "Save");
+    await popup.getByText("not sent yet").waitFor();
+    await extension.closePopup();
+    await setup.bringToFront();
+    await setup.getByText("Second thoughts").waitFor();
+    expect((await setup.getByRole("heading").allTextContents())[1]).toBe("1 waiting to be sent");
+
+    await press(setup, "Remove Unchanged");
+    await setup.getByText("Change cancelled").waitFor();
+    expect(await rewebsOf(me, url)).toMatchObject([{ note: null }]);
+  });
+
   test("an imported page is said to be renewed", async () => {
     const url = scene.article("/imported", "Imported");
     await importAll(me, exportFile([{ url, title: "Imported", at: "2020-01-01T00:00:00.000Z" }]));
@@ -293,7 +352,7 @@ describeWith(chromiumNeed, "the extension's popup", () => {
     scene.website.serve("/", `<!doctype html><title>Home</title>${await setup.getByText("<meta").textContent()}`);
     scene.line.losing = true;
     await press(setup, "Check my site");
-    await setup.getByRole("alert").getByText("No reweb answered").waitFor();
+    await setup.getByRole("alert").getByText(`Could not reach ${scene.line.url}.`).waitFor();
     scene.line.losing = false;
     await press(setup, "Check my site");
     await heading(setup, `You reweb as 127.0.0.1:${scene.website.port}`);
