@@ -29,7 +29,7 @@ function scene() {
     }
 
     world.requests.push(method);
-    const id = body?.title ?? path.slice("/api/rewebs/".length);
+    const id = body?.title ?? decodeURIComponent(path.slice("/api/rewebs/".length));
     const status = method === "POST" && !world.rewebs.has(id) ? 201 : 200;
     if (body && (status === 201 || method === "PATCH")) keep(id, body);
     if (method === "DELETE") world.rewebs.delete(id);
@@ -227,6 +227,18 @@ test("a remembered note is not shown once its reweb is known to be deleted", asy
   Object.assign(world, { before: online, after: offline });
   await queue.add(page("a"));
   await queue.flush();
+  expect(world.state.queue.map(expectedWords)).toEqual([NO_NOTE_OR_TAGS]);
+});
+
+test("a link that is too long to look up keeps a newer note, and shows no remembered one", async () => {
+  const { world, keep, queue } = scene();
+  const long = "=".repeat(3000);
+  const id = await queue.add(page(long, noted("Old")));
+  await queue.flush();
+  keep(long, { note: "Newer" });
+  expect(await queue.edit(id, noted("Mine"), noted("Old"))).toEqual({ stored: noted("Newer"), conflict: true });
+
+  await queue.add(page(long));
   expect(world.state.queue.map(expectedWords)).toEqual([NO_NOTE_OR_TAGS]);
 });
 

@@ -71,7 +71,8 @@ export function queueView(queue: QueuedReweb[], canSend: boolean): Child[] {
   const sendNow = action("Send now", "Sending…", () => sendCommand("sendNow"));
   const next = canSend ? h("div", {}, sendNow) : h("p", {}, "These go to the site that you connect next.");
   return [
-    waiting.length > 0 && card(`${waiting.length} waiting to be sent`, list(waiting), next),
+    // Below the list, a second click on Send now could land on a choice that the first one brought up.
+    waiting.length > 0 && card(`${waiting.length} waiting to be sent`, next, list(waiting)),
     blocked.length > 0 && card("Blocked, and not tried again", list(blocked)),
   ];
 }
