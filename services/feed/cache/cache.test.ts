@@ -124,6 +124,18 @@ it("validates a feed long after its body has gone, until a topic changes or chan
   expect(validated()).toBe(false);
 });
 
+it("keeps bodies and validators together within its size", async () => {
+  const { cache } = scene(64);
+  const feed = rendering("x".repeat(10_000));
+  for (let n = 0; n < 8000; n++) await cache.refresh(`feed ${n}`, true, async () => feed);
+  expect(cache.stats().bytes / 2 ** 20).toBeGreaterThan(63);
+  expect(cache.stats().bytes / 2 ** 20).toBeLessThanOrEqual(64);
+  expect([cache.get("feed 0", true), cache.validate("feed 0", () => true)?.tag]).toEqual([
+    undefined,
+    feed.response.tag,
+  ]);
+});
+
 it("bounds its validators by size, however long their addresses", async () => {
   const { cache } = scene();
   for (let n = 0; n < 3000; n++) await cache.refresh(String(n).padEnd(8000), true, async () => before);

@@ -40,6 +40,8 @@ interface Entry extends Dependencies {
 /** An entry's memory apart from its body, topics and key. */
 const ENTRY_OVERHEAD_BYTES = 2000;
 const VALIDATOR_OVERHEAD_BYTES = 500;
+/** Memory per byte of a body. Replaced bodies wait for the garbage collector, and leave gaps that malloc keeps. */
+const BODY_WEIGHT = 1.3;
 const WARNING_INTERVAL_MS = 1000;
 
 /** Lower than any version of the watcher's. */
@@ -47,15 +49,16 @@ const OUTDATED = -1;
 
 const keyOf = (address: string, gzip: boolean) => (gzip ? `gzip${address}` : address);
 
-/** `megabytes` is for bodies. Validators get up to a quarter as much again, and at least 16 MB. */
+/** Validators may take a quarter of `megabytes` from the bodies. In a small cache they may grow past that, to 16 MB. */
 export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): FeedCache {
+  const maxBytes = megabytes * 2 ** 20;
   const entries = new LRUCache<string, Entry>({
-    maxSize: Math.max(1, megabytes * 2 ** 20),
+    maxSize: Math.max(1, maxBytes),
     sizeCalculation: ({ response, topics }, key) =>
-      response.body.length + topics.byteLength + key.length + ENTRY_OVERHEAD_BYTES,
+      Math.ceil(BODY_WEIGHT * response.body.length) + topics.byteLength + key.length + ENTRY_OVERHEAD_BYTES,
   });
   const validators = new LRUCache<string, Validator & Dependencies>({
-    maxSize: Math.max(16, megabytes / 4) * 2 ** 20,
+    maxSize: Math.max(16 * 2 ** 20, maxBytes / 4),
     sizeCalculation: ({ topics }, address) => topics.byteLength + address.length + VALIDATOR_OVERHEAD_BYTES,
   });
   const pending = new Map<string, { version: number; entry: Promise<Entry> }>();
@@ -72,6 +75,11 @@ export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): 
     entry.version = watcher.version();
     hits++;
     return true;
+  }
+
+  function makeRoomForValidators(): void {
+    const roomForEntries = maxBytes - Math.min(validators.calculatedSize, maxBytes / 4);
+    while (entries.calculatedSize > roomForEntries) entries.pop();
   }
 
   /** While Postgres fails, the cached entry stands in, unless it is outdated. */
@@ -97,6 +105,7 @@ export function createFeedCache(megabytes: number, watcher: Watcher, log: Log): 
       const entry = { response, topics, version, expiresAt };
       entries.set(key, entry);
       validators.set(address, { tag, lastModified, topics, version });
+      makeRoomForValidators();
       return entry;
     } catch (error) {
       return fallBack(key, error);
