@@ -57,31 +57,58 @@ async function noteCost(): Promise<void> {
   report("Rendering the costliest known note", `${round(worst)} ms`, under(worst, 10, "ms"));
 }
 
-async function mergedFlood({ large, gateway, pace }: Bench): Promise<void> {
-  showProgress("Asking for 40 merged feeds a second");
+/** The p99 of 40 site feeds a second, while somebody does `act` at a steady rate. */
+async function siteFeedsBeside({ large, gateway, pace }: Bench, perSecond: number, act: () => Promise<unknown>) {
   const seconds = 3 * pace.seconds;
-  const waits = { site: [] as number[], refused: [] as number[] };
-  async function askMerged(): Promise<void> {
+  const waits: number[] = [];
+  // Each has a limit of its own, so that it misses the cache.
+  const askSite = (n: number) => getFeed(`${gateway.url}/feed/${anyOf(large.members).name}?limit=${51 + (n % 50)}`);
+  await Promise.all([
+    steadily(perSecond, (done) => done < perSecond * seconds, act),
+    steadily(
+      40,
+      (done) => done < 40 * seconds,
+      async (n) => waits.push(await timeOf(() => askSite(n))),
+    ),
+  ]);
+  return percentile(waits, 0.99);
+}
+
+async function mergedFlood(bench: Bench): Promise<void> {
+  const { large, gateway } = bench;
+  showProgress("Asking for 40 merged feeds a second");
+  const refusals: number[] = [];
+  let asked = 0;
+  const p99 = await siteFeedsBeside(bench, 40, async () => {
+    asked++;
     const began = performance.now();
     const { statusCode, body } = await request(gateway.url + mergedPath(shuffled(large.members).slice(0, 100)));
     await body.dump({ limit: MAX_FEED_BYTES });
     assert.ok([200, 503].includes(statusCode), `a merged feed gave ${statusCode}`);
-    if (statusCode === 503) waits.refused.push(performance.now() - began);
-  }
-  // Each has a limit of its own, so that it misses the cache.
-  const askSite = (n: number) => getFeed(`${gateway.url}/feed/${anyOf(large.members).name}?limit=${51 + (n % 50)}`);
-  await Promise.all([
-    steadily(40, (done) => done < 40 * seconds, askMerged),
-    steadily(
-      40,
-      (done) => done < 40 * seconds,
-      async (n) => waits.site.push(await timeOf(() => askSite(n))),
-    ),
-  ]);
-  const p99 = percentile(waits.site, 0.99);
+    if (statusCode === 503) refusals.push(performance.now() - began);
+  });
   report(
     "Uncached site feeds, beside 40 different 100-site merged feeds a second",
-    `p99 ${round(p99)} ms; ${waits.refused.length} of ${40 * seconds} merged feeds refused, within ${round(Math.max(0, ...waits.refused))} ms`,
+    `p99 ${round(p99)} ms; ${refusals.length} of ${asked} merged feeds refused, within ${round(Math.max(0, ...refusals))} ms`,
+    under(p99, 250, "ms"),
+  );
+}
+
+/** Each deletion has the digests of its day and its week ranked again. */
+async function oldDeletions(bench: Bench): Promise<void> {
+  const { large, gateway } = bench;
+  showProgress("Deleting rewebs of earlier weeks");
+  const rewebs = await large.sql`
+    select reweb.id, key from (
+      select id, site_id from feed.latest where at < now() - interval '8 days' order by at desc limit 50
+    ) reweb join identity.sites using (site_id) join baseline.members using (name)`;
+  const p99 = await siteFeedsBeside(bench, 2, () => {
+    const { id, key } = rewebs.pop() ?? {};
+    return callApi(gateway.url, key, "DELETE", `/api/rewebs/${id}`);
+  });
+  report(
+    "Uncached site feeds, while two old rewebs a second are deleted",
+    `p99 ${round(p99)} ms`,
     under(p99, 250, "ms"),
   );
 }
@@ -146,6 +173,7 @@ export async function feedCosts(bench: Bench): Promise<void> {
   const [importer, ...sharers] = bench.large.newcomers.slice(-9) as [Member, ...Member[]];
   await noteCost();
   await mergedFlood(bench);
+  await oldDeletions(bench);
   await importOfAmpersands(bench, importer);
   await mergedAmpersands(bench, sharers);
 }
