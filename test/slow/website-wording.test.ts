@@ -42,6 +42,19 @@ describeWith(chromiumNeed, "what the website says", () => {
     }
   });
 
+  test("each paragraph and list of a note takes its own direction", async () => {
+    const { site, page, home } = await newMember();
+    await site.reweb(LINK, { title: "Tides", note: "**مرحبا**\n\n**Hello**\n\n- **One**" });
+    await page.goto(`${home}?q=tides`);
+    const sides = await page
+      .locator(".note strong")
+      .evaluateAll((words) =>
+        words.map((word) => (word.getBoundingClientRect().left < innerWidth / 2 ? "left" : "right")),
+      );
+    expect(sides).toEqual(["right", "left", "left"]);
+    expect(await page.locator(".note ul:dir(ltr)").count()).toBe(1);
+  });
+
   test("on a phone, an untitled link is short, its date says UTC, and Settings' tabs fit one line", async () => {
     const { site, page, home } = await newMember();
     const url = `${LINK}/${"long".repeat(400)}`;

@@ -25,6 +25,8 @@ export function sanitizeNote(html: string): Nodes {
 function fitIntoPage(element: Element): void {
   // A note's headings would break the page's outline.
   if (/^h\d$/.test(element.tagName)) Object.assign(element, h("p", h("strong", element.children)));
+  // CSS gives each paragraph its direction, but cannot choose the side for a list's markers or a quotation's rule.
+  if (["ul", "ol", "blockquote"].includes(element.tagName)) element.properties.dir = "auto";
   if (element.tagName !== "a") return;
   element.properties.rel = USER_LINK_REL.split(" ");
   if (element.children.length === 0) element.children.push({ type: "text", value: String(element.properties.href) });
