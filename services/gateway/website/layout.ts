@@ -6,7 +6,7 @@ import { VERSION } from "../../../shared/service/version.ts";
 import { navigation } from "./components/navigation.ts";
 import type { Context, Page } from "./context.ts";
 import { CONFIRMATIONS } from "./forms/confirmations.ts";
-import { createStamper } from "./forms/stamp.ts";
+import { createStamper, formAddress } from "./forms/stamp.ts";
 import { basePath, sitePath } from "./paths.ts";
 
 const DESCRIPTION = "Share pages from your own website's feed, and see who else did.";
@@ -15,7 +15,7 @@ export function renderDocument(context: Context, page: Page, confirmation = ""):
   const done = CONFIRMATIONS.get(confirmation);
   const html = h("html", { lang: "en" }, [
     head(context, page),
-    h("body", [
+    h("body", { dataFormAddress: formAddress(context, page) }, [
       h("a.skip", { href: "#main" }, "Skip to the content"),
       siteHeader(context, page),
       h("main#main", done && h("p.notice", { role: "status" }, done), page.main),
@@ -65,6 +65,7 @@ function head({ instance, publicUrl }: Context, { title, feed, problem, preview 
     ...(feed ? Object.entries(FEED_TYPES).map((format) => alternate(format, feed)) : []),
     h("script", { type: "module", src: `/assets/copy.js?v=${VERSION}` }),
     h("script", { type: "module", src: `/assets/forms.js?v=${VERSION}` }),
+    h("script", { type: "module", src: `/assets/drafts.js?v=${VERSION}` }),
   ]);
 }
 
@@ -94,7 +95,7 @@ function siteHeader({ cookies, url, instance }: Context, page: Page) {
 
 /** Prefixes every root-relative link with `base`. Links from users are absolute, so they are not affected. */
 function prefixLinks(base: string, node: Element): void {
-  for (const name of ["href", "src", "action", "formAction"]) {
+  for (const name of ["href", "src", "action", "formAction", "dataFormAddress"]) {
     const address = node.properties[name];
     if (typeof address === "string" && address.startsWith("/")) node.properties[name] = base + address;
   }

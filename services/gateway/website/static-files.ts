@@ -19,6 +19,7 @@ const SHEETS = [
 const FILES: [address: string, files: string | string[], type: string][] = [
   ["/assets/style.css", SHEETS, "text/css; charset=utf-8"],
   ["/assets/copy.js", "assets/copy.js", "text/javascript; charset=utf-8"],
+  ["/assets/drafts.js", "assets/drafts.js", "text/javascript; charset=utf-8"],
   ["/assets/forms.js", "assets/forms.js", "text/javascript; charset=utf-8"],
   ["/assets/tags.js", "assets/tags.js", "text/javascript; charset=utf-8"],
   ["/assets/icon-192.png", "assets/icon-192.png", "image/png"],

@@ -9,8 +9,11 @@ function suggestTags(input) {
   suggestions.setAttribute("role", "group");
   suggestions.setAttribute("aria-label", "Suggested tags");
   input.removeAttribute("list");
+  // The browser's own suggestions would cover these. Without a script, this would make Back lose the tags.
+  input.autocomplete = "off";
   input.after(suggestions);
   input.addEventListener("input", refresh);
+  input.form.addEventListener("restored", refresh);
   refresh();
 
   function refresh() {
@@ -32,7 +35,7 @@ function suggestTags(input) {
     button.addEventListener("click", () => {
       input.value = `${before} ${tag}, `.trimStart();
       input.focus();
-      refresh();
+      input.dispatchEvent(new Event("input", { bubbles: true }));
     });
     return button;
   }

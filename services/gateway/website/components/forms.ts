@@ -6,6 +6,9 @@ import { withContactLinks } from "./contact.ts";
 /** Attributes for a URL input. `type=url` would reject an address typed without its scheme. */
 export const URL_INPUT = { inputMode: "url", autoCapitalize: "none", spellCheck: "false" };
 
+/** Attributes for a field whose text neither the browser nor drafts.js should offer again. */
+export const TRANSIENT_INPUT = { autoComplete: "off", dataTransient: true };
+
 export function postForm(action: string, hidden: Record<string, string>, ...children: Child[]) {
   return h("form", { method: "post", action }, hiddenFields(Object.entries(hidden)), ...children);
 }

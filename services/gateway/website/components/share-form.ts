@@ -47,7 +47,6 @@ export function shareForm(
         hint: "Separated by commas.",
         autoCapitalize: "none",
         list: suggests ? "own-tags" : undefined,
-        autoComplete: suggests ? "off" : undefined,
       }),
       field("Via", "via", { ...URL_INPUT, value: via, hint: "The site where you found it." }),
     ),

@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { Element } from "hast";
 import { hiddenFields } from "../components/forms.ts";
-import { type Context, currentPath, viewerOf } from "../context.ts";
+import { type Context, currentPath, type Page, viewerOf } from "../context.ts";
 import { localPath, withParameters } from "../paths.ts";
+import { markVersion } from "./version.ts";
 
 /** Random for each showing of a page, so that a form which is sent twice can be told from a new one. */
 export const FORM_ID = "form_id";
@@ -14,6 +15,15 @@ export const FORM_PAGE = "form_page";
 /** The page on which the visitor began: this one, or after a POST the one that showed the form. */
 export function startingPage(context: Context): string {
   return context.request.method === "POST" ? localPath(context.form.get(FORM_PAGE) ?? "") : currentPath(context);
+}
+
+/** For the answer to a POST, the address that drafts.js puts in the history in its place. */
+export function formAddress(context: Context, page: Page): string | undefined {
+  if (context.request.method !== "POST") return undefined;
+  // An upload names no page, and is sent to the one that shows its form.
+  const ownPath = currentPath(context, { [FORM_ID]: undefined, [FORM_SITE]: undefined });
+  const address = page.address || startingPage(context) || ownPath;
+  return address.length > MAX_REDIRECT_LENGTH ? undefined : address;
 }
 
 /**
@@ -28,6 +38,7 @@ export function createStamper(context: Context): (element: Element) => void {
     const { method, encType, action, href, dataReturns } = element.properties;
     if (dataReturns) element.properties.href = withParameters(String(href), { next: page });
     if (method !== "post") return;
+    markVersion(element, stamp[FORM_SITE]);
     // An upload is streamed, so what must be known before its file goes in the address.
     if (encType) element.properties.action = withParameters(String(action), stamp);
     else element.children.push(...hiddenFields(fieldsMissingFrom(element, { ...stamp, [FORM_PAGE]: shortened(page) })));

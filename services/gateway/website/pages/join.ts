@@ -102,7 +102,8 @@ async function check(context: Context): Promise<PageResult> {
 }
 
 function toWelcome(context: Context, welcome: Verification, next: string): PageResult {
-  if (!context.cookies.set("next", next)) return welcomePage(context, welcome, next);
+  if (!context.cookies.set("next", next))
+    return { ...welcomePage(context, welcome, next), address: welcomePath(welcome.site_url) };
   return { redirect: welcomePath(welcome.site_url) };
 }
 

@@ -90,7 +90,10 @@ export function privacySection() {
     h("h3", "Cookies"),
     h("p", "These are set when you sign in, join, follow an invite or send a form, and go only to this website."),
     cookieList(),
-    h("p", "Your browser's tab also keeps a form's text until the answer arrives, in case the connection fails."),
+    h(
+      "p",
+      "Until you close it, your browser's tab also keeps what you type in a form, for Back and in case the connection fails.",
+    ),
 
     h("h3#extension", "The browser extension"),
     list(EXTENSION),

@@ -65,7 +65,8 @@ async function signIn(context: Context): Promise<PageResult> {
 /** Goes on to `next`. A draft that is too long for a redirect is shown at once. */
 export function afterSigningIn(context: Context, next: string): PageResult {
   const values = next.length > MAX_REDIRECT_LENGTH && valuesFromPath(next);
-  if (values) return { title: "Share a page", main: [h("h1", "Share a page"), shareForm(context, values)] };
+  if (values)
+    return { title: "Share a page", address: next, main: [h("h1", "Share a page"), shareForm(context, values)] };
   return { redirect: next };
 }
 

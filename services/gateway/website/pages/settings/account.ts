@@ -1,6 +1,6 @@
 import { h } from "hastscript";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
-import { button, field, postForm, URL_INPUT } from "../../components/forms.ts";
+import { button, field, postForm, TRANSIENT_INPUT, URL_INPUT } from "../../components/forms.ts";
 import { type Context, type PageResult, readForm, requireSession } from "../../context.ts";
 import { isSameName, shownName } from "../../readable-host.ts";
 import { endSession } from "../../session.ts";
@@ -29,7 +29,7 @@ function accountView(context: Context, problem?: Problem): SectionView {
       postForm(
         `${PATH}/delete`,
         {},
-        field(`Type ${name} to confirm`, "confirm", { ...URL_INPUT, required: true, autoComplete: "off" }),
+        field(`Type ${name} to confirm`, "confirm", { ...URL_INPUT, ...TRANSIENT_INPUT, required: true }),
         h("p.buttons", button("Delete my site", { className: "danger" })),
       ),
     ]),

@@ -28,12 +28,13 @@ function withTabs(section: Section, handler: PageHandler<SectionView>): PageHand
     const showsHelp = lacksKey && context.request.method !== "POST";
     const result = showsHelp ? sectionView(undefined, fullKeyHelp(currentPath(context))) : await handler(context);
     if (!("content" in result)) return result;
-    const { problem, content } = result;
+    const { problem, content, address } = result;
     // The router answers these by asking for a key.
     if (problem?.status === 401 || problem?.code === "scope_insufficient") throw problem;
     return {
       title: section.label,
       problem,
+      address,
       main: h("div", settingsHeading(section), errorNotice(problem), ...content),
     };
   };

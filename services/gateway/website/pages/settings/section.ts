@@ -22,6 +22,8 @@ export interface Section {
 export interface SectionView {
   problem: Problem | undefined;
   content: Child[];
+  /** See `Page`. */
+  address?: string;
 }
 
 export function sectionView(problem: Problem | undefined, ...content: Child[]): SectionView {

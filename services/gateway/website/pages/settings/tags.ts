@@ -39,7 +39,7 @@ function tagChoice({ tag, count }: TagCount) {
 }
 
 function changeForm(typed: Fields, tags: TagCount[]) {
-  const input = { list: "own-tags", autoCapitalize: "none", autoComplete: "off" };
+  const input = { list: "own-tags", autoCapitalize: "none" };
   const remove = button("Remove this tag", { className: "danger", name: "remove", value: "1" });
   return postForm(
     PATH,
