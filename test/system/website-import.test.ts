@@ -14,11 +14,11 @@ const BOOKMARKS = [
   `<DT><H3>Health</H3><DL><p>${link("clinic")}</DL><p></DL><p>`,
 ].join("\n");
 
-async function previewing() {
+async function previewing(bookmarks = BOOKMARKS) {
   const member = await reweb.addSite();
   const visitor = await signedIn(reweb.url, member.key);
   const upload = new FormData();
-  upload.set("file", new Blob([BOOKMARKS]), "bookmarks.html");
+  upload.set("file", new Blob([bookmarks]), "bookmarks.html");
   return { member, visitor, page: await visitor.post("/settings/imports", upload) };
 }
 
@@ -32,6 +32,21 @@ it("publishes what is ticked across pages and folders, and no flagged link unles
   const titles = (await rewebsOf(member)).map(({ title }) => title);
   expect(titles).toContain("slides?token=shared");
   expect(titles.filter((title) => /^page-3$|SECRET|clinic/.test(title ?? ""))).toEqual([]);
+});
+
+it("keeps a preview in which nothing is ticked, and words one link as one", async () => {
+  const folders = `<DT><H3>Health</H3><DL><p><DT><H3>Teeth</H3><DL><p>${link("dentist")}</DL><p>${link("clinic")}</DL><p>`;
+  const links = [link("a"), link("a"), link("report?access_token=SECRET"), folders].join("\n");
+  const { member, visitor, page } = await previewing(`<!DOCTYPE NETSCAPE-Bookmark-file-1><DL><p>${links}</DL><p>`);
+  expect.soft(textOf(page, ".steps li")).toContain("Format: Browser bookmarks\n1 left out as a duplicate");
+
+  const refused = await visitor.press(page, "Publish the ticked links", { "entry-0": "", "folder-1": "" });
+  expect(textOf(refused, "[role=alert]")).toContain("No link is ticked");
+  expect((await member.get("/api/imports")).body.items).toMatchObject([{ published: false }]);
+
+  const done = await visitor.press(refused, "Publish the ticked links", { "entry-1": "on" });
+  expect(textOf(done, "main")).toContain("1 link imported");
+  expect(textOf(done, "main")).not.toContain("They are");
 });
 
 it("leaves a published import alone when a stale preview is discarded", async () => {

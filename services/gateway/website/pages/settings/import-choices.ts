@@ -11,8 +11,6 @@ export interface Choices {
   untickedFolders: Set<number>;
 }
 
-export const NO_CHOICES: Choices = { unticked: new Set(), ticked: new Set(), untickedFolders: new Set() };
-
 export const entryField = (index: number) => `entry-${index}`;
 export const folderField = (position: number) => `folder-${position}`;
 
@@ -31,8 +29,22 @@ export function choiceFields(choices: Choices, shown: ImportEntry[]): Record<str
   };
 }
 
+function numbersIn(text: string): number[] {
+  return (text.match(/\d+/g) ?? []).map(Number);
+}
+
+export function choicesToQuery({ unticked, ticked, untickedFolders }: Choices): Record<string, string> {
+  const list = (numbers: Set<number>) => [...numbers].join(" ");
+  return { unticked: list(unticked), ticked: list(ticked), unticked_folders: list(untickedFolders) };
+}
+
+export function choicesFromQuery(query: Fields): Choices {
+  const numbers = (name: string) => new Set(numbersIn(query(name)));
+  return { unticked: numbers("unticked"), ticked: numbers("ticked"), untickedFolders: numbers("unticked_folders") };
+}
+
 export function readChoices(form: Fields, { folders }: Import): Choices {
-  const numbers = (name: string) => (form(name).match(/\d+/g) ?? []).map(Number);
+  const numbers = (name: string) => numbersIn(form(name));
   const [unticked, ticked] = [new Set(numbers("unticked")), new Set(numbers("ticked"))];
   for (const index of numbers("shown")) unticked[form(entryField(index)) ? "delete" : "add"](index);
   for (const index of numbers("shown_flagged")) ticked[form(entryField(index)) ? "add" : "delete"](index);
@@ -47,4 +59,10 @@ export function toSelection({ unticked, ticked, untickedFolders }: Choices, { fo
     exclude_flagged: true,
     include: [...ticked],
   };
+}
+
+/** Tests whether a folder is left out, by its own box or by that of a folder around it. */
+export function leftOutFolderTest({ untickedFolders }: Choices, { folders }: Import): (path: string) => boolean {
+  const unticked = new Set([...untickedFolders].map((position) => folders[position]?.path));
+  return (path) => path.split("/").some((_, depth, names) => unticked.has(names.slice(0, depth + 1).join("/")));
 }

@@ -16,19 +16,23 @@ import { inVisitorsWords } from "../../visitors-words.ts";
 import {
   type Choices,
   choiceFields,
+  choicesFromQuery,
+  choicesToQuery,
   entryField,
   folderField,
   isTicked,
-  NO_CHOICES,
+  leftOutFolderTest,
   readChoices,
   toSelection,
 } from "./import-choices.ts";
+import { formatName } from "./import-formats.ts";
 import { type SectionView, sectionView } from "./section.ts";
 
 export const IMPORTS_PATH = "/settings/imports";
 export const PREVIEW_PATH = `${IMPORTS_PATH}/preview`;
 
 const PAGE_SIZE = 100;
+const LARGEST_PAGE = 1000;
 const ENCODINGS = [
   "utf-8",
   "windows-1252",
@@ -55,16 +59,42 @@ function readImport(context: Context, id: string): Promise<Import> {
   return context.api.get<Import>(importPath(id));
 }
 
+function readListing(context: Context): Listing {
+  return { cursor: readQuery(context)("cursor"), flagged: readQuery(context)("flagged") };
+}
+
 export async function showPreview(context: Context): Promise<SectionView> {
-  return previewView(context, await readImport(context, readQuery(context)("id")), NO_CHOICES, {});
+  const query = readQuery(context);
+  return previewView(context, await readImport(context, query("id")), choicesFromQuery(query), readListing(context));
 }
 
 /** The paging buttons submit the form, so that ticks are kept without JavaScript. */
 export async function turnPage(context: Context): Promise<SectionView> {
   const form = readForm(context);
   const record = await readImport(context, form("id"));
-  const listing = { cursor: readQuery(context)("cursor"), flagged: readQuery(context)("flagged") };
-  return previewView(context, record, readChoices(form, record), listing);
+  return previewView(context, record, readChoices(form, record), readListing(context));
+}
+
+/** The form knows only one page's boxes, so this looks through the preview until it meets a ticked link. */
+async function hasTickedLink({ api }: Context, record: Import, choices: Choices): Promise<boolean> {
+  const isLeftOut = leftOutFolderTest(choices, record);
+  const isChosen = (entry: ImportEntry) => isTicked(entry, choices) && !(entry.folder && isLeftOut(entry.folder));
+  let cursor: string | undefined;
+  do {
+    const query = { cursor, limit: String(LARGEST_PAGE) };
+    const page = await api.get<List<ImportEntry>>(withQuery(`${importPath(record.id)}/entries`, query));
+    if (page.items.some(isChosen)) return true;
+    cursor = page.next_cursor ?? undefined;
+  } while (cursor);
+  return false;
+}
+
+async function publish(context: Context, record: Import, choices: Choices): Promise<void> {
+  if (!(await hasTickedLink(context, record, choices))) {
+    const advice = "Tick at least one, and its folder if it has one, or discard the preview.";
+    throw new Problem(422, "nothing_ticked", `No link is ticked, so nothing was published. ${advice}`);
+  }
+  await context.api.send("POST", `${importPath(record.id)}/publish`, toSelection(choices, record));
 }
 
 export async function publishChosen(context: Context): Promise<PageResult<SectionView>> {
@@ -74,8 +104,7 @@ export async function publishChosen(context: Context): Promise<PageResult<Sectio
   if (record.published) return { redirect: withQuery(PREVIEW_PATH, { id: record.id, done: "published-before" }) };
 
   const choices = readChoices(form, record);
-  const path = `${importPath(record.id)}/publish`;
-  const result = await catchProblem(context.api.send("POST", path, toSelection(choices, record)));
+  const result = await catchProblem(publish(context, record, choices));
   if (result instanceof Problem) return previewView(context, record, choices, {}, result);
   return { redirect: withQuery(PREVIEW_PATH, { id: record.id, done: "published" }) };
 }
@@ -93,7 +122,9 @@ async function previewView(context: Context, record: Import, choices: Choices, l
     return sectionView(
       problem,
       h("h2", `${pluralize(record.new, "link")} imported`),
-      record.draining ? h("p", "They are on their way to your feed. A large import takes a minute or two.") : undefined,
+      record.draining && record.new > 0
+        ? h("p", "Your feed is catching up. A large import takes a minute or two.")
+        : undefined,
       summary(record),
       undoButton(id),
       h(
@@ -104,7 +135,7 @@ async function previewView(context: Context, record: Import, choices: Choices, l
   }
   const query = { ...listing, limit: String(PAGE_SIZE) };
   const page = await context.api.get<List<ImportEntry>>(withQuery(`${importPath(id)}/entries`, query));
-  return sectionView(
+  const view = sectionView(
     problem,
     h("h2", `Preview: ${pluralize(record.new, "new link")}`),
     summary(record),
@@ -112,19 +143,20 @@ async function previewView(context: Context, record: Import, choices: Choices, l
     readAgain(record),
     choiceForm(record, page, choices, listing),
   );
+  return { ...view, address: withQuery(PREVIEW_PATH, { id, ...listing, ...choicesToQuery(choices) }) };
 }
 
 function summary({ name, format, skipped, shortened }: Import) {
   const facts: [number, string][] = [
     [skipped.private, "left out as private"],
     [skipped.excluded, "left out by you"],
-    [skipped.duplicate, "left out as duplicates"],
+    [skipped.duplicate, skipped.duplicate === 1 ? "left out as a duplicate" : "left out as duplicates"],
     [skipped.unsupported, "left out for having no web link"],
     [shortened, "shortened to fit"],
   ];
   return h("ul.steps", [
     name && h("li", "From ", h("bdi", name)),
-    h("li", `Format: ${format}`),
+    h("li", `Format: ${formatName(format)}`),
     ...facts.filter(([count]) => count > 0).map(([count, fact]) => h("li", `${count.toLocaleString("en")} ${fact}`)),
   ]);
 }

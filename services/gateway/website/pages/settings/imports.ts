@@ -9,6 +9,7 @@ import { dateAndTime, pluralize } from "../../components/text.ts";
 import { type Context, type PageResult, readForm, readQuery, requireSession } from "../../context.ts";
 import { withQuery } from "../../paths.ts";
 import { streamUpload } from "../../upload.ts";
+import { formatName } from "./import-formats.ts";
 import {
   IMPORTS_PATH,
   importPath,
@@ -68,7 +69,7 @@ function importRow(record: Import) {
   const state = `${pluralize(record.new, "link")}, ${published ? "published" : "in preview"}`;
   return h("li.entry.row", [
     h("div", [
-      h("a", { href: previewPath(id) }, h("bdi", name ?? `Unnamed file (${format})`)),
+      h("a", { href: previewPath(id) }, h("bdi", name ?? `Unnamed file (${formatName(format)})`)),
       h("p.source", state, " · ", dateAndTime(created_at)),
     ]),
     published ? undoButton(id) : undefined,
