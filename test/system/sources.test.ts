@@ -323,6 +323,75 @@ describe("a source", () => {
     expect(await rewebsOf(member)).toHaveLength(1);
   });
 
+  async function previewInSettings(member: Member, typed: Record<string, string>) {
+    const visitor = await signedIn(reweb.url, member.key);
+    return { visitor, page: await visitor.press(await visitor.open("/settings/sources"), "Preview", typed) };
+  }
+
+  const sourcesOf = async (member: Member) => (await member.get("/api/sources")).body.items;
+
+  async function linksAfterCheck(member: Member): Promise<string[]> {
+    for (const { id } of await sourcesOf(member)) await member.post(`/api/sources/${id}/check`);
+    return (await rewebsOf(member)).map(({ url }) => url);
+  }
+
+  it("gets new rules in Settings, and then neither loses a waiting entry nor brings back a deleted one", async () => {
+    const tagged = (name: string) => item(name, { tag: "sea" });
+    const [old, deleted, waiting] = [tagged("old"), tagged("deleted"), tagged("waiting")];
+    const { member, path, source, check } = await connect([old]);
+    await check([deleted, old]);
+    await member.send("DELETE", `/api/rewebs/${(await rewebsOf(member))[0]?.id}`);
+    serveFeed(path, [waiting, item("untagged"), old]);
+
+    const { visitor, page } = await previewInSettings(member, { url: source.url });
+    expect(textOf(page, "main")).toContain("This feed is connected already");
+    const replaced = await visitor.press(page, "Replace its rules", { tag: "sea" });
+    expect(textOf(replaced, "[role=status]")).toContain("rules are replaced");
+    expect(await sourcesOf(member)).toMatchObject([{ tag: "sea" }]);
+    expect(await linksAfterCheck(member)).toEqual([waiting.link]);
+    serveFeed(path, [deleted, waiting, old]);
+    expect(await linksAfterCheck(member)).toEqual([waiting.link]);
+  });
+
+  it("does not publish what its old rules left out, when wider ones replace them", async () => {
+    const post = (name: string, tag?: string) => item(name, { tag, html: `See https://other.example/${name}` });
+    const { member, path, source } = await connect([], { tag: "sea" });
+    serveFeed(path, [post("waiting", "sea"), post("left-out")]);
+    const { visitor, page } = await previewInSettings(member, { url: source.url, link: "body" });
+    await visitor.press(page, "Replace its rules");
+    expect(await linksAfterCheck(member)).toEqual(["https://other.example/waiting"]);
+  });
+
+  it("is not replaced by a form that did not show it, and can have a second tag beside it", async () => {
+    const member = await reweb.addSite();
+    const url = `${blog.url}/two-tags`;
+    serveFeed("/two-tags", []);
+    const { visitor, page } = await previewInSettings(member, { url, tag: "moon" });
+    await member.post("/api/sources", { url, tag: "sea" });
+    const asked = await visitor.press(page, "Connect this feed");
+    expect(await sourcesOf(member)).toMatchObject([{ tag: "sea" }]);
+    await visitor.press(asked, "Add as another source");
+    expect(await sourcesOf(member)).toMatchObject([{ tag: "moon" }, { tag: "sea" }]);
+  });
+
+  it("keeps its rules, and says what to do, when there is no free place to replace them in", async () => {
+    const { member, source } = await connect();
+    for (const tag of ["a", "b", "c", "d"]) await member.post("/api/sources", { url: `${source.url}&other`, tag });
+    const { visitor, page } = await previewInSettings(member, { url: source.url, tag: "sea" });
+    expect(textOf(await visitor.press(page, "Replace its rules"), "[role=alert]")).toContain("connect it anew");
+    expect((await sourcesOf(member)).at(-1)).toMatchObject({ id: source.id, tag: null });
+  });
+
+  it("gets advice in Settings that fits: to try http://, or another tag", async () => {
+    const member = await reweb.addSite();
+    serveFeed("/advice", [item("a"), { link: "https://blog.example/own-post" }]);
+    const { visitor, page } = await previewInSettings(member, { url: `127.0.0.1:${blog.port}/advice` });
+    expect.soft(textOf(page, "[role=alert]")).toContain("with http:// in front");
+    expect.soft(textOf(page, "[role=alert]")).not.toMatch(/ERR_|could not.*could not/);
+    const filtered = await visitor.press(page, "Preview", { url: `${blog.url}/advice`, tag: "sea" });
+    expect(textOf(filtered, ".empty")).toContain("Check the tag");
+  });
+
   it("has left its address in no log, event or job", async () => {
     const stored = await reweb.sql`
       select data from ingest.events union all select data from ingest.outbox union all select jobs::text from ingest.jobs`;

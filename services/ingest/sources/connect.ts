@@ -5,6 +5,7 @@ import { keyInvalid } from "../../../shared/http/api-keys.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { FeedReader } from "./feed-reader.ts";
 import type { SourceInput } from "./input.ts";
+import { startingPoint } from "./starting-point.ts";
 import { insertSource, listSources, type SourceRow } from "./store.ts";
 
 interface Connection {
@@ -20,6 +21,7 @@ export async function connectSource(
   input: SourceInput,
 ): Promise<Connection> {
   const feed = await reader.find(siteId, input);
+  const start = await startingPoint(feed, await listSources(sql, siteId));
 
   return withSiteLock(sql, siteId, "shared", async (tx) => {
     // The site may have been verified again during the fetch. That waits for the site's row, which is now held.
@@ -37,6 +39,6 @@ export async function connectSource(
       throw new Problem(409, "too_many_sources", `A site may have ${LIMITS.sources} sources. Disconnect one first.`);
     }
 
-    return { source: await insertSource(tx, siteId, input, feed), created: true };
+    return { source: await insertSource(tx, siteId, input, feed, start), created: true };
   });
 }

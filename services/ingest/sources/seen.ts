@@ -43,6 +43,10 @@ export function seenAtFirst(entries: SourceEntry[]): Seen {
   return pack([...digestsIn(entries).values()].flat());
 }
 
+export function joinSeen(memories: Seen[]): Seen {
+  return pack(memories.flatMap((seen) => [...unpack(seen)]));
+}
+
 /** Adds pages behind the digests of the feed's last reading, so that no number of them can push those out. */
 export function withPages(seen: Seen, pageIds: string[]): Seen {
   const pages = pageIds.map((id) => digest(`page ${id}`));

@@ -9,7 +9,7 @@ import type { Validators } from "./download.ts";
 import type { Feed } from "./feed-reader.ts";
 import type { SourceInput } from "./input.ts";
 import { firstWait, SOURCE_CHECK, scheduleCheck } from "./schedule.ts";
-import { type Seen, seenAtFirst } from "./seen.ts";
+import type { Seen } from "./seen.ts";
 
 export interface SourceRow extends SourcePreview, Validators {
   id: string;
@@ -24,6 +24,8 @@ export interface SourceRow extends SourcePreview, Validators {
   held_back: number;
   just_held_back: boolean;
 }
+
+export type StartingPoint = Pick<SourceRow, "seen" | "etag" | "last_modified">;
 
 function sourceUnknown(): Problem {
   return new Problem(404, "source_unknown", "You have no such source. It may have been disconnected.");
@@ -44,14 +46,15 @@ export async function insertSource(
   tx: Transaction,
   siteId: string,
   { link, tag }: SourceInput,
-  { address, validators, reading }: Feed,
+  { address, reading }: Feed,
+  { seen, etag, last_modified }: StartingPoint,
 ): Promise<SourceRow> {
   const row = onlyRow(
     await tx<SourceRow[]>`
       insert into ingest.sources (id, site_id, url, link, tag, seen, etag, last_modified, sample, skipped, identity_generation)
       select ${uuid()}::uuid, ${siteId}::uuid, ${address}::text, ${link}::text, ${tag}::text,
-             decode(${seenAtFirst(reading.entries).toString("hex")}, 'hex'),
-             ${validators.etag}::text, ${validators.last_modified}::text,
+             decode(${seen.toString("hex")}, 'hex'),
+             ${etag}::text, ${last_modified}::text,
              ${JSON.stringify(reading.sample)}::text::json, ${JSON.stringify(reading.skipped)}::text::json, generation
       from ingest.checkpoints where source = 'identity'
       returning *`,

@@ -17,6 +17,8 @@ export const CONFIRMATIONS = new Map([
   ["reported", "Your report is sent to the person who runs this website. Thank you."],
   ["revoked", "The key is revoked."],
   ["source-connected", "The feed is connected. Its new entries will become your rewebs."],
+  ["source-connected-before", "This feed was connected already, with these same rules."],
+  ["source-replaced", "The feed's rules are replaced. Its new entries will follow them."],
   ["source-added", "Checked. Its new entries are in your feed."],
   ["source-unchanged", "Checked. It has nothing new."],
   ["source-troubled", "Checked, but nothing was added. The reason is below."],

@@ -1,8 +1,16 @@
-import { h } from "hastscript";
+import { type Child, h } from "hastscript";
 import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import type { SampleEntry, Source, SourcePreview } from "../../../../../shared/contracts/sources.ts";
 import { note } from "../../components/entry.ts";
-import { button, confirmButton, field, postForm, URL_INPUT } from "../../components/forms.ts";
+import {
+  button,
+  confirmButton,
+  field,
+  hiddenFields,
+  postForm,
+  TRANSIENT_INPUT,
+  URL_INPUT,
+} from "../../components/forms.ts";
 import { emptyState, externalLink, pluralize, shownTitle, timeAgo } from "../../components/text.ts";
 import type { Fields } from "../../context.ts";
 import { shownHost } from "../../readable-host.ts";
@@ -12,16 +20,17 @@ export const SOURCES_PATH = "/settings/sources";
 
 const IN_TEXT = "Share the first outside link in each post's text";
 
-export function connectForm(typed: Fields, label: string) {
+/** Enter presses the first button, which only previews. `more` goes after it. */
+export function connectForm(typed: Fields, label: string, ...more: Child[]) {
   const isInText = typed("link") === "body";
   return postForm(
     SOURCES_PATH,
     {},
     field("Feed or page", "url", {
       ...URL_INPUT,
+      ...TRANSIENT_INPUT,
       value: typed("url"),
       required: true,
-      autoComplete: "off",
       hint: "Only you are shown this address, so it may have a token in it.",
     }),
     h("label.choice", [
@@ -33,27 +42,65 @@ export function connectForm(typed: Fields, label: string) {
       autoCapitalize: "none",
       hint: "Leave it empty to share every entry.",
     }),
-    h("p.buttons", button(label, { className: "quiet" })),
+    h("p.buttons", button(label, { className: "quiet" }), ...more),
   );
 }
 
-export function previewPanel(feed: SourcePreview) {
-  const { url, link, tag, sample } = feed;
+/** `connected` are the member's sources of this same feed. */
+export function previewPanel(feed: SourcePreview, connected: Source[]) {
+  const { url, sample } = feed;
   return h("section", [
     h("h2", `How ${shownHost(url)} would read`),
-    h("p", "Nothing is connected yet. Connecting publishes the entries that it gains from now on, and none of these."),
+    connected.length > 0
+      ? connectedAlready(connected)
+      : h(
+          "p",
+          "This feed is not connected yet. Connecting publishes the entries that it gains from now on, and none of these.",
+        ),
     sample.length > 0 ? sampleList(sample) : nothingToShare(feed),
     skippedSentence(feed),
-    postForm(`${SOURCES_PATH}/connect`, { url, link, tag: tag ?? "" }, h("p.buttons", button("Connect this feed"))),
   ]);
 }
 
-function nothingToShare({ link, skipped }: SourcePreview) {
-  const advice =
-    link === "entry" && skipped.no_link > 0
-      ? `If its links are inside its posts, tick "${IN_TEXT}" below.`
-      : "You can still connect it, for the entries that it gains later.";
-  return emptyState("None of its entries would be shared", advice);
+function connectedAlready(connected: Source[]) {
+  return [
+    h("p", h("strong", "This feed is connected already."), " It shares:"),
+    h(
+      "ul.steps",
+      connected.map((source) => h("li", rulesOf(source))),
+    ),
+    h("p", "New rules apply from its next check. Your rewebs stay, and no earlier entry is published."),
+  ];
+}
+
+/** These belong in `connectForm`, so that they send the fields as they are on the screen. */
+export function connectButtons(connected: Source[]) {
+  const formAction = `${SOURCES_PATH}/connect`;
+  if (connected.length === 0) return button("Connect this feed", { formAction });
+  // Beside a source that takes every entry, a tag would filter nothing.
+  const canAdd = connected.every(({ tag }) => tag !== null);
+  return [
+    hiddenFields(connected.map(({ id }) => ["connected", id])),
+    button("Replace its rules", { formAction }),
+    canAdd
+      ? button("Add as another source", { formAction, className: "quiet", name: "beside", value: "1" })
+      : undefined,
+  ];
+}
+
+function rulesOf({ link, tag }: Source) {
+  return [link === "body" ? "The link in each post's text" : "Each entry's link", tag && `, if tagged ${tag}`];
+}
+
+function nothingToShare(feed: SourcePreview) {
+  return emptyState("None of its entries would be shared", adviceForNothing(feed));
+}
+
+function adviceForNothing({ link, tag, skipped }: SourcePreview): string {
+  if (skipped.untagged > 0)
+    return `None that has a link to share is tagged "${tag}". Check the tag below, or keep it for later entries.`;
+  if (link === "entry" && skipped.no_link > 0) return `If its links are inside its posts, tick "${IN_TEXT}" below.`;
+  return "You can still connect it, for the entries that it gains later.";
 }
 
 function sampleList(sample: SampleEntry[]) {
@@ -90,7 +137,7 @@ export function sourceItem(source: Source) {
     postForm(`${SOURCES_PATH}/${name}`, { id }, button(label, { className }));
   return h("li.entry.connected-source", [
     h("h3.title", shownHost(url)),
-    h("p.source", link === "body" ? "The link in each post's text" : "Each entry's link", tag && `, if tagged ${tag}`),
+    h("p.source", rulesOf(source)),
     state(source),
     h("details", [
       h("summary", "Its address and latest entries"),
@@ -101,6 +148,7 @@ export function sourceItem(source: Source) {
     h("div.row", [
       action("check", "Check now", "quiet small"),
       action("import", "Preview an import", "quiet small"),
+      postForm(SOURCES_PATH, { url, link, tag: tag ?? "" }, button("Change its rules", { className: "quiet small" })),
       confirmButton("Disconnect", "Its rewebs stay.", action("disconnect", "Disconnect this source", "danger")),
     ]),
   ]);
