@@ -49,7 +49,13 @@ function confirmPage(context: Context, { action, sites, next }: FollowRequest, p
     main: [
       h("h1", title),
       h("p.lead", "Your front page shows what the people that you follow share. Anyone can see whom you follow."),
-      done > 0 ? h("p.notice", { role: "status" }, `${pluralize(done, "member")} done. These are left.`) : undefined,
+      done > 0
+        ? h(
+            "p.notice",
+            { role: "status" },
+            `${pluralize(done, "member")} done. ${sites.length === 1 ? "This one is" : "These are"} left.`,
+          )
+        : undefined,
       errorNotice(problem),
       followForm(context, action, choices, next),
       viewer
