@@ -14,6 +14,8 @@ export const newSource = z.object({
   tag: z.string().nullish().describe("Use only the entries that have this tag"),
 });
 
+export const sourceChanges = z.object({ link: link.optional(), tag: newSource.shape.tag });
+
 const sampleEntry = z.object({
   url: z.string(),
   title: z.string().nullable(),
@@ -80,6 +82,17 @@ export const sourceApi = {
     answers: {
       200: { description: "Newest first", schema: z.object({ items: z.array(source), next_cursor: nextCursor }) },
     },
+  }),
+  updateSource: operation({
+    method: "patch",
+    path: "/api/sources/{id}",
+    summary: "Change a source's rules",
+    description:
+      "An absent field stays. A null or empty tag removes it. No entry that the feed had at the last check is " +
+      "published afterwards. After a change of `link`, neither is any that it has now.",
+    needsKey: true,
+    body: sourceChanges,
+    answers: { 200: { description: "The source", schema: source } },
   }),
   deleteSource: operation({
     method: "delete",

@@ -131,6 +131,19 @@ describeWith(chromiumNeed, "the website's forms after Back and Reload", () => {
     expect(await page.evaluate(() => JSON.stringify([sessionStorage, history.state]))).not.toContain("s3cret");
   });
 
+  test.each(MODES)("%s, a stale form changes only the rule that was changed in it", async (_, scripts) => {
+    const [{ site, page }, blog] = await Promise.all([newMember(scripts), startWebsite()]);
+    onTestFinished(() => blog.close());
+    blog.serve("/feed", answer(200, {}, rssOf([{ link: LINK }])));
+    const { id } = (await site.post("/api/sources", { url: `${blog.url}/feed` })).body;
+    await page.goto("/settings/sources");
+    await press(page, "Change its rules");
+    await site.send("PATCH", `/api/sources/${id}`, { link: "body" });
+    await page.getByLabel("Only entries with this tag").fill("sea");
+    await press(page, "Replace its rules");
+    expect((await site.get("/api/sources")).body.items).toMatchObject([{ id, link: "body", tag: "sea" }]);
+  });
+
   test("Back to a later page of an import's preview keeps the ticks of the earlier ones", async () => {
     const { page } = await newMember();
     const links = Array.from({ length: 101 }, (_, n) => `${LINK}/${n}`).join("\n");

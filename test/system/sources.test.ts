@@ -1,3 +1,4 @@
+import type { ServerResponse } from "node:http";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { joinWithoutProof } from "../../services/identity/joining/join.ts";
 import { moveWithoutProof } from "../../services/identity/joining/move.ts";
@@ -54,6 +55,7 @@ async function connect(items: SampleItem[] = [], options: object = {}) {
     path,
     id,
     source: created.body,
+    change: (rules: object) => member.send("PATCH", `/api/sources/${id}`, rules),
     async check(now?: SampleItem[]) {
       if (now) serveFeed(path, now);
       const checked = await member.post(`/api/sources/${id}/check`);
@@ -244,6 +246,7 @@ describe("a source", () => {
     const stranger = await reweb.addSite();
     expect((await stranger.get("/api/sources")).body.items).toEqual([]);
     expect((await stranger.post(`/api/sources/${id}/check`)).status).toBe(404);
+    expect((await stranger.send("PATCH", `/api/sources/${id}`, { tag: "sea" })).body.code).toBe("source_unknown");
     expect((await stranger.send("DELETE", `/api/sources/${id}`)).status).toBe(404);
     expect((await member.send("DELETE", `/api/sources/${id}`)).status).toBe(204);
     expect(await minutesUntilCheck(id)).toBeUndefined();
@@ -335,31 +338,117 @@ describe("a source", () => {
     return (await rewebsOf(member)).map(({ url }) => url);
   }
 
-  it("gets new rules in Settings, and then neither loses a waiting entry nor brings back a deleted one", async () => {
-    const tagged = (name: string) => item(name, { tag: "sea" });
-    const [old, deleted, waiting] = [tagged("old"), tagged("deleted"), tagged("waiting")];
-    const { member, path, source, check } = await connect([old]);
-    await check([deleted, old]);
-    await member.send("DELETE", `/api/rewebs/${(await rewebsOf(member))[0]?.id}`);
-    serveFeed(path, [waiting, item("untagged"), old]);
+  const tagged = (name: string, tag = "sea") => item(name, { tag });
+  const post = (name: string) => item(name, { html: `See https://other.example/${name}` });
 
-    const { visitor, page } = await previewInSettings(member, { url: source.url });
-    expect(textOf(page, "main")).toContain("This feed is connected already");
-    const replaced = await visitor.press(page, "Replace its rules", { tag: "sea" });
-    expect(textOf(replaced, "[role=status]")).toContain("rules are replaced");
-    expect(await sourcesOf(member)).toMatchObject([{ tag: "sea" }]);
-    expect(await linksAfterCheck(member)).toEqual([waiting.link]);
-    serveFeed(path, [deleted, waiting, old]);
-    expect(await linksAfterCheck(member)).toEqual([waiting.link]);
+  it("publishes nothing that its feed has now, even beside another source of that feed", async () => {
+    const { member, path, source } = await connect();
+    serveFeed(path, [tagged("waiting")]);
+    const second = await member.post("/api/sources", { url: source.url, tag: "sea" });
+    expect((await member.post(`/api/sources/${second.body.id}/check`)).body.added).toBe(0);
   });
 
-  it("does not publish what its old rules left out, when wider ones replace them", async () => {
-    const post = (name: string, tag?: string) => item(name, { tag, html: `See https://other.example/${name}` });
-    const { member, path, source } = await connect([], { tag: "sea" });
-    serveFeed(path, [post("waiting", "sea"), post("left-out")]);
-    const { visitor, page } = await previewInSettings(member, { url: source.url, link: "body" });
-    await visitor.press(page, "Replace its rules");
-    expect(await linksAfterCheck(member)).toEqual(["https://other.example/waiting"]);
+  it("publishes under a new tag only what came since its last check, and no deleted page", async () => {
+    const { member, path, id, check, change } = await connect([], { tag: "sea" });
+    const [leftOut, absent, deleted] = [tagged("left-out", "moon"), tagged("absent", "moon"), tagged("gone", "moon")];
+    await check([leftOut, absent, ...Array.from({ length: 21 }, (_, n) => tagged(`flood-${n}`))]);
+    await member.send("DELETE", `/api/rewebs/${(await member.reweb(deleted.link, { title: "Mine" })).id}`);
+    const items = [tagged("since", "moon"), tagged("since-by-old-rules"), deleted, { ...leftOut, guid: "changed" }];
+    serveFeed(path, items);
+
+    const changed = await change({ tag: "#moon" });
+    expect(changed.body).toMatchObject({ id, link: "entry", tag: "moon", held_back: 21, skipped: { untagged: 1 } });
+    serveFeed(path, [...items, absent]);
+    expect(await linksAfterCheck(member)).toEqual([item("since").link]);
+  });
+
+  it("publishes under a new link only what comes after the change", async () => {
+    const { member, path, check, change } = await connect();
+    const ownPost = { ...post("absent"), link: "https://blog.example/absent" };
+    await check([ownPost]);
+    serveFeed(path, [post("since")]);
+    expect((await change({ link: "body" })).body.sample).toMatchObject([{ url: "https://other.example/since" }]);
+    serveFeed(path, [post("after"), post("since"), ownPost]);
+    expect(await linksAfterCheck(member)).toEqual(["https://other.example/after"]);
+  });
+
+  it("publishes nothing from a check that began under its old rules", async () => {
+    const { member, path, check, change } = await connect();
+    const items = [item("untagged"), tagged("since")];
+    const asked = new Promise<ServerResponse>((resolve) => blog.serve(path, (_, response) => resolve(response)));
+    const checking = check();
+    const heldResponse = await asked;
+    serveFeed(path, items);
+    expect((await change({ tag: "sea" })).status).toBe(200);
+    heldResponse.end(rssOf(items));
+    expect((await checking).added).toBe(0);
+    expect(await linksAfterCheck(member)).toEqual([item("since").link]);
+  });
+
+  it("keeps its rules if the new ones are the same, another source's or invalid, or its feed fails", async () => {
+    const { member, path, source, change } = await connect([], { link: "body", tag: "sea" });
+    await member.post("/api/sources", { url: source.url, link: "body", tag: "moon" });
+    expect(await change({ tag: "moon" })).toMatchObject({ status: 409, body: { code: "source_duplicate" } });
+    expect((await change({ link: "title" })).body.code).toBe("field_invalid");
+    blog.serve(path, answer(500, {}));
+    expect((await change({ tag: "sun" })).body.code).toBe("source_unreachable");
+    for (const same of [{}, { link: "body", tag: "sea" }]) expect((await change(same)).body).toEqual(source);
+  });
+
+  it.each([null, ""])("loses its tag to %j, which spends a write", async (tag) => {
+    const { id, change } = await connect([], { link: "body", tag: "sea" });
+    await reweb.sql`
+      update ingest.quotas set used = 119 where subject = (select site_id::text from ingest.sources where id = ${id})`;
+    expect((await change({ tag })).body).toMatchObject({ link: "body", tag: null });
+    expect((await change({ tag: "sea" })).status).toBe(429);
+  });
+
+  it("gets new rules in Settings as one of five, from a form that is sent twice", async () => {
+    const { member, source } = await connect();
+    for (const tag of ["a", "b", "c", "d"]) await member.post("/api/sources", { url: `${source.url}&other`, tag });
+    const { visitor, page } = await previewInSettings(member, { url: source.url });
+    expect(textOf(page, "main")).toContain("This feed is connected already");
+    const replace = () => visitor.press(page, "Replace its rules", { tag: "#sea" });
+    for (const answered of [...(await Promise.all([replace(), replace()])), await replace()]) {
+      expect(textOf(answered, "[role=status]")).toContain("rules are saved");
+    }
+    expect((await sourcesOf(member)).at(-1)).toMatchObject({ id: source.id, tag: "sea" });
+  });
+
+  async function openRules(member: Member) {
+    const visitor = await signedIn(reweb.url, member.key);
+    return { visitor, page: await visitor.press(await visitor.open("/settings/sources"), "Change its rules") };
+  }
+
+  it("is the only one of a feed's two sources that its form changes, even after a refusal", async () => {
+    const { member, source, path } = await connect([], { tag: "sea" });
+    const second = await member.post("/api/sources", { url: source.url, tag: "moon" });
+    const { visitor, page } = await openRules(member);
+    const refused = await visitor.press(page, "Replace its rules", { tag: "sea" });
+    expect(textOf(refused, "[role=alert]")).toContain("Another of your sources");
+
+    blog.serve(path, answer(500, {}));
+    const failed = await visitor.press(refused, "Replace its rules", { tag: "sun" });
+    serveFeed(path, []);
+    await visitor.press(await visitor.press(failed, "Preview"), "Replace its rules");
+    expect(await sourcesOf(member)).toMatchObject([{ id: second.body.id, tag: "sun" }, { tag: "sea" }]);
+  });
+
+  it("takes from a stale form only what was changed in it, and shows a newer tag before replacing it", async () => {
+    const { member, id, change } = await connect([], { tag: "sea" });
+    const { visitor, page } = await openRules(member);
+    await change({ tag: "moon" });
+    await visitor.press(page, "Replace its rules", { link: "body" });
+    expect(await sourcesOf(member)).toMatchObject([{ link: "body", tag: "moon" }]);
+
+    const asked = await visitor.press(page, "Replace its rules", { tag: "sun" });
+    expect(textOf(asked, "main")).toMatch(/Nothing changed.*if tagged moon/s);
+    await visitor.press(asked, "Replace its rules");
+    expect(await sourcesOf(member)).toMatchObject([{ link: "body", tag: "sun" }]);
+
+    await member.send("DELETE", `/api/sources/${id}`);
+    expect(textOf(await visitor.press(page, "Replace its rules"), "[role=alert]")).toContain("was disconnected");
+    expect(await sourcesOf(member)).toEqual([]);
   });
 
   it("is not replaced by a form that did not show it, and can have a second tag beside it", async () => {
@@ -372,14 +461,6 @@ describe("a source", () => {
     expect(await sourcesOf(member)).toMatchObject([{ tag: "sea" }]);
     await visitor.press(asked, "Add as another source");
     expect(await sourcesOf(member)).toMatchObject([{ tag: "moon" }, { tag: "sea" }]);
-  });
-
-  it("keeps its rules, and says what to do, when there is no free place to replace them in", async () => {
-    const { member, source } = await connect();
-    for (const tag of ["a", "b", "c", "d"]) await member.post("/api/sources", { url: `${source.url}&other`, tag });
-    const { visitor, page } = await previewInSettings(member, { url: source.url, tag: "sea" });
-    expect(textOf(await visitor.press(page, "Replace its rules"), "[role=alert]")).toContain("connect it anew");
-    expect((await sourcesOf(member)).at(-1)).toMatchObject({ id: source.id, tag: null });
   });
 
   it("gets advice in Settings that fits: to try http://, or another tag", async () => {

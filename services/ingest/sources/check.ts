@@ -11,8 +11,9 @@ import { withSiteLock } from "../site-lock.ts";
 import type { SourceEntry } from "./entries.ts";
 import { FeedFailure } from "./failures.ts";
 import { catchFailure, type Feed, type FeedReader } from "./feed-reader.ts";
+import { haveSameRules } from "./input.ts";
 import { nextWait, scheduleCheck } from "./schedule.ts";
-import { findNews } from "./seen.ts";
+import { findNews, withMet } from "./seen.ts";
 import { findSource, type SourceRow } from "./store.ts";
 
 /** Fetches a source's feed, publishes its new entries and schedules the next check. Returns how many it added. */
@@ -33,7 +34,10 @@ export function createChecker(sql: Sql, reader: FeedReader, spend: Spend, onAdde
 
     // Another check may use the same entries first. This one then looks again at what is left.
     for (let tries = 0; tries < 3; tries++) {
-      const added = await publishNews(sql, spend, await findSource(sql, source.site_id, source.id), feed);
+      const current = await findSource(sql, source.site_id, source.id);
+      // The feed was read by the rules that the source had when this check began.
+      if (!haveSameRules(current, source)) return 0;
+      const added = await publishNews(sql, spend, current, feed);
       if (added === undefined) continue;
       if (added > 0) onAdded();
       return added;
@@ -71,13 +75,14 @@ async function publishNews(sql: Sql, spend: Spend, source: SourceRow, feed: Feed
   // Without validators, the next check reads the postponed entries again.
   const { etag, last_modified } = isWaiting ? { etag: null, last_modified: null } : feed.validators;
   const inputs = allowed.slice(0, paidFor).map(toRewebInput);
+  const seen = withMet(news.remember(postponed), feed);
 
   return withSiteLock(sql, site_id, "shared", async (tx) => {
     // Rewebs are locked before the source, as in a deletion.
     for (const input of inputs) await rekeyInTheWayOf(tx, site_id, input);
     const [updated] = await tx<SourceRow[]>`
       update ingest.sources
-      set revision = revision + 1, seen = decode(${news.remember(postponed).toString("hex")}, 'hex'),
+      set revision = revision + 1, seen = decode(${seen.toString("hex")}, 'hex'),
           url = ${feed.address}, etag = ${etag}, last_modified = ${last_modified},
           checked_at = now(), failures = 0, failure = ${isWaiting ? OUT_OF_WRITES : null},
           held_back = least(held_back + ${heldBack}, ${LIMITS.sourceEntries}),

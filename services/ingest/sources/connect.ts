@@ -5,8 +5,7 @@ import { keyInvalid } from "../../../shared/http/api-keys.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { FeedReader } from "./feed-reader.ts";
 import type { SourceInput } from "./input.ts";
-import { startingPoint } from "./starting-point.ts";
-import { insertSource, listSources, type SourceRow } from "./store.ts";
+import { insertSource, listSources, lockSources, type SourceRow } from "./store.ts";
 
 interface Connection {
   source: SourceRow;
@@ -21,15 +20,13 @@ export async function connectSource(
   input: SourceInput,
 ): Promise<Connection> {
   const feed = await reader.find(siteId, input);
-  const start = await startingPoint(feed, await listSources(sql, siteId));
 
   return withSiteLock(sql, siteId, "shared", async (tx) => {
     // The site may have been verified again during the fetch. That waits for the site's row, which is now held.
     const [key] = await tx`select from ingest.keys where digest = ${keyDigest}`;
     if (!key) throw keyInvalid();
 
-    // Requests take turns from here, so that several at once cannot pass the limit.
-    await tx`select pg_advisory_xact_lock(hashtextextended(${`sources ${siteId}`}, 0))`;
+    await lockSources(tx, siteId);
     const existing = await listSources(tx, siteId);
     const same = existing.find(
       ({ url, link, tag }) => url === feed.address && link === input.link && tag === input.tag,
@@ -39,6 +36,6 @@ export async function connectSource(
       throw new Problem(409, "too_many_sources", `A site may have ${LIMITS.sources} sources. Disconnect one first.`);
     }
 
-    return { source: await insertSource(tx, siteId, input, feed, start), created: true };
+    return { source: await insertSource(tx, siteId, input, feed), created: true };
   });
 }

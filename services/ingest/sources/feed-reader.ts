@@ -11,8 +11,6 @@ import { type ParsedFeed, parseFeed } from "./parse.ts";
 export interface Feed extends Omit<Download, "response"> {
   parsed: ParsedFeed;
   reading: Reading;
-  /** How the same download reads under other rules. */
-  readAs(source: SourceInput): Promise<Reading>;
 }
 
 /** Each method throws a FeedFailure if the feed cannot be used, and a 503 if too many feeds are being read. */
@@ -31,9 +29,7 @@ const DEADLINE_MS = 14_000;
 export function createFeedReader(fetcher: Fetcher, voting?: VotingRules): FeedReader {
   const share = createShare(2, "Too many feeds are being read.", 4000);
 
-  function toFeed(siteId: string, source: SourceInput, downloaded: Download): Promise<Feed> {
-    const { response, ...rest } = downloaded;
-    const readAs = async (other: SourceInput) => (await toFeed(siteId, other, downloaded)).reading;
+  function toFeed(siteId: string, source: SourceInput, { response, ...rest }: Download): Promise<Feed> {
     return share(siteId, async () => {
       const parsed = await parseFeed(response, source.link, voting).catch((error) => {
         throw response.truncated ? cutShort(response) : error;
@@ -41,7 +37,7 @@ export function createFeedReader(fetcher: Fetcher, voting?: VotingRules): FeedRe
       if (!parsed) throw notAFeed();
       if (response.truncated) throw cutShort(response);
       const addresses = [source.url, rest.address, response.url];
-      return { ...rest, parsed, readAs, reading: await toReading(parsed, source.tag, addresses) };
+      return { ...rest, parsed, reading: await toReading(parsed, source.tag, addresses) };
     });
   }
 

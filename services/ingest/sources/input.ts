@@ -2,21 +2,36 @@ import type { z } from "zod";
 import { within } from "../../../shared/contracts/fields.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
-import type { newSource } from "../../../shared/contracts/sources.ts";
+import type { newSource, sourceChanges } from "../../../shared/contracts/sources.ts";
 import { cleanTags, storable } from "../../../shared/contracts/text.ts";
 import { parseTypedUrl } from "../../../shared/links/parse-url.ts";
 import type { LinkChoice } from "../imports/read/entry.ts";
 
-/** A feed, and how its entries are to be read. */
-export interface SourceInput {
-  url: string;
+/** How a feed's entries are to be read. */
+export interface Rules {
   link: LinkChoice;
   tag: string | null;
 }
 
+export interface SourceInput extends Rules {
+  url: string;
+}
+
 export function toSourceInput(given: z.output<typeof newSource>): SourceInput {
-  const [tag = null] = cleanTags([given.tag?.trim().replace(/^#/, "") ?? ""]);
-  return { url: feedAddress(given.url), link: given.link ?? "entry", tag: within(LIMITS.tag, "tag", tag) };
+  return { url: feedAddress(given.url), link: given.link ?? "entry", tag: toTag(given.tag) };
+}
+
+export function withChanges(rules: Rules, { link, tag }: z.output<typeof sourceChanges>): Rules {
+  return { link: link ?? rules.link, tag: tag === undefined ? rules.tag : toTag(tag) };
+}
+
+export function haveSameRules(a: Rules, b: Rules): boolean {
+  return a.link === b.link && a.tag === b.tag;
+}
+
+function toTag(typed: string | null | undefined): string | null {
+  const [tag = null] = cleanTags([typed?.trim().replace(/^#/, "") ?? ""]);
+  return within(LIMITS.tag, "tag", tag);
 }
 
 /** A feed's address is not cleaned as a link is, since the server may need every part of it. */

@@ -6,11 +6,12 @@ import { json, noContent } from "../../../shared/http/responses.ts";
 import { createCap } from "../../../shared/service/async/cap.ts";
 import type { Auth } from "../auth.ts";
 import { describeImport, findImport } from "../imports/store.ts";
+import { changeRules } from "./change-rules.ts";
 import type { CheckSource } from "./check.ts";
 import { connectSource } from "./connect.ts";
 import type { FeedReader } from "./feed-reader.ts";
 import { previewSourceImport } from "./import.ts";
-import { toSourceInput } from "./input.ts";
+import { toSourceInput, withChanges } from "./input.ts";
 import { deleteSource, describeSource, findSource, listSources } from "./store.ts";
 
 /** Each of these requests waits for somebody's server, and holds a feed in memory. */
@@ -46,6 +47,14 @@ export function sourceRoutes(sql: Sql, auth: Auth, reader: FeedReader, check: Ch
     route(api.listSources, async ({ request }) => {
       const { site_id } = await auth.forRead(keyDigestOf(request));
       return json({ items: (await listSources(sql, site_id)).map(describeSource), next_cursor: null });
+    }),
+
+    route(api.updateSource, async ({ request, id, body }) => {
+      const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request));
+      const changes = await awaitBody(body());
+      const source = await findSource(sql, site.site_id, id);
+      const rules = withChanges(source, changes);
+      return json(describeSource(await fetching(site.site_id, () => changeRules(sql, reader, source, rules))));
     }),
 
     route(api.deleteSource, async ({ request, id }) => {

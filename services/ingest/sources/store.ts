@@ -9,7 +9,7 @@ import type { Validators } from "./download.ts";
 import type { Feed } from "./feed-reader.ts";
 import type { SourceInput } from "./input.ts";
 import { firstWait, SOURCE_CHECK, scheduleCheck } from "./schedule.ts";
-import type { Seen } from "./seen.ts";
+import { type Seen, seenAtFirst, withMet } from "./seen.ts";
 
 export interface SourceRow extends SourcePreview, Validators {
   id: string;
@@ -25,10 +25,13 @@ export interface SourceRow extends SourcePreview, Validators {
   just_held_back: boolean;
 }
 
-export type StartingPoint = Pick<SourceRow, "seen" | "etag" | "last_modified">;
-
 function sourceUnknown(): Problem {
   return new Problem(404, "source_unknown", "You have no such source. It may have been disconnected.");
+}
+
+/** Makes requests take turns, so that several at once can neither pass the limit nor make two sources alike. */
+export async function lockSources(tx: Transaction, siteId: string): Promise<void> {
+  await tx`select pg_advisory_xact_lock(hashtextextended(${`sources ${siteId}`}, 0))`;
 }
 
 export function listSources(sql: Queryable, siteId: string): Promise<SourceRow[]> {
@@ -46,15 +49,16 @@ export async function insertSource(
   tx: Transaction,
   siteId: string,
   { link, tag }: SourceInput,
-  { address, reading }: Feed,
-  { seen, etag, last_modified }: StartingPoint,
+  feed: Feed,
 ): Promise<SourceRow> {
+  const { address, validators, reading } = feed;
+  const seen = withMet(seenAtFirst(reading.entries), feed);
   const row = onlyRow(
     await tx<SourceRow[]>`
       insert into ingest.sources (id, site_id, url, link, tag, seen, etag, last_modified, sample, skipped, identity_generation)
       select ${uuid()}::uuid, ${siteId}::uuid, ${address}::text, ${link}::text, ${tag}::text,
              decode(${seen.toString("hex")}, 'hex'),
-             ${etag}::text, ${last_modified}::text,
+             ${validators.etag}::text, ${validators.last_modified}::text,
              ${JSON.stringify(reading.sample)}::text::json, ${JSON.stringify(reading.skipped)}::text::json, generation
       from ingest.checkpoints where source = 'identity'
       returning *`,

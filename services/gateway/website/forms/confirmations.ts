@@ -18,7 +18,7 @@ export const CONFIRMATIONS = new Map([
   ["revoked", "The key is revoked."],
   ["source-connected", "The feed is connected. Its new entries will become your rewebs."],
   ["source-connected-before", "This feed was connected already, with these same rules."],
-  ["source-replaced", "The feed's rules are replaced. Its new entries will follow them."],
+  ["source-replaced", "The source's rules are saved. Its new entries will follow them."],
   ["source-added", "Checked. Its new entries are in your feed."],
   ["source-unchanged", "Checked. It has nothing new."],
   ["source-troubled", "Checked, but nothing was added. The reason is below."],

@@ -15,6 +15,7 @@ import { emptyState, externalLink, pluralize, shownTitle, timeAgo } from "../../
 import type { Fields } from "../../context.ts";
 import { shownHost } from "../../readable-host.ts";
 import { inVisitorsWords } from "../../visitors-words.ts";
+import { editingFields } from "./source-rules.ts";
 
 export const SOURCES_PATH = "/settings/sources";
 
@@ -46,13 +47,13 @@ export function connectForm(typed: Fields, label: string, ...more: Child[]) {
   );
 }
 
-/** `connected` are the member's sources of this same feed. */
-export function previewPanel(feed: SourcePreview, connected: Source[]) {
+/** `connected` are the member's sources of this same feed, and `replaceable` the one whose rules the form changes. */
+export function previewPanel(feed: SourcePreview, connected: Source[], replaceable: Source | undefined) {
   const { url, sample } = feed;
   return h("section", [
     h("h2", `How ${shownHost(url)} would read`),
     connected.length > 0
-      ? connectedAlready(connected)
+      ? connectedAlready(connected, replaceable)
       : h(
           "p",
           "This feed is not connected yet. Connecting publishes the entries that it gains from now on, and none of these.",
@@ -62,26 +63,35 @@ export function previewPanel(feed: SourcePreview, connected: Source[]) {
   ]);
 }
 
-function connectedAlready(connected: Source[]) {
+function connectedAlready(connected: Source[], replaceable: Source | undefined) {
+  const isSingledOut = (source: Source) => source === replaceable && connected.length > 1;
   return [
     h("p", h("strong", "This feed is connected already."), " It shares:"),
     h(
       "ul.steps",
-      connected.map((source) => h("li", rulesOf(source))),
+      connected.map((source) => h("li", rulesOf(source), isSingledOut(source) ? " (you are changing this one)" : "")),
     ),
-    h("p", "New rules apply from its next check. Your rewebs stay, and no earlier entry is published."),
+    replaceable
+      ? h("p", "New rules apply from its next check. Your rewebs stay, and no earlier entry is published.")
+      : h(
+          "p",
+          'To change one of these, press "Change its rules" in ',
+          h("a", { href: SOURCES_PATH }, "your sources"),
+          ".",
+        ),
   ];
 }
 
 /** These belong in `connectForm`, so that they send the fields as they are on the screen. */
-export function connectButtons(connected: Source[]) {
+export function connectButtons(connected: Source[], replaceable: Source | undefined) {
   const formAction = `${SOURCES_PATH}/connect`;
   if (connected.length === 0) return button("Connect this feed", { formAction });
   // Beside a source that takes every entry, a tag would filter nothing.
   const canAdd = connected.every(({ tag }) => tag !== null);
   return [
     hiddenFields(connected.map(({ id }) => ["connected", id])),
-    button("Replace its rules", { formAction }),
+    hiddenFields(replaceable ? Object.entries(editingFields(replaceable)) : []),
+    replaceable && button("Replace its rules", { formAction: `${SOURCES_PATH}/rules` }),
     canAdd
       ? button("Add as another source", { formAction, className: "quiet", name: "beside", value: "1" })
       : undefined,
@@ -133,6 +143,7 @@ function skippedSentence({ skipped }: SourcePreview) {
 
 export function sourceItem(source: Source) {
   const { id, url, link, tag, sample } = source;
+  const rulesFields = { url, link, tag: tag ?? "", ...editingFields(source) };
   const action = (name: string, label: string, className: string) =>
     postForm(`${SOURCES_PATH}/${name}`, { id }, button(label, { className }));
   return h("li.entry.connected-source", [
@@ -148,7 +159,7 @@ export function sourceItem(source: Source) {
     h("div.row", [
       action("check", "Check now", "quiet small"),
       action("import", "Preview an import", "quiet small"),
-      postForm(SOURCES_PATH, { url, link, tag: tag ?? "" }, button("Change its rules", { className: "quiet small" })),
+      postForm(SOURCES_PATH, rulesFields, button("Change its rules", { className: "quiet small" })),
       confirmButton("Disconnect", "Its rewebs stay.", action("disconnect", "Disconnect this source", "danger")),
     ]),
   ]);

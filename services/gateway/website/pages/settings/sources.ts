@@ -1,9 +1,9 @@
 import { h } from "hastscript";
 import type { Import } from "../../../../../shared/contracts/imports.ts";
-import { LIMITS } from "../../../../../shared/contracts/limits.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
 import type { Source, SourcePreview } from "../../../../../shared/contracts/sources.ts";
 import { catchProblem, type List, pathWithId } from "../../api-client.ts";
+import { hiddenFields } from "../../components/forms.ts";
 import {
   type Context,
   type Fields,
@@ -16,6 +16,7 @@ import {
 import { withQuery } from "../../paths.ts";
 import { previewPath } from "./import-preview.ts";
 import { type Section, type SectionView, sectionView } from "./section.ts";
+import { changedRules, chosenFeed, EDITING_FIELDS, withCurrentRules } from "./source-rules.ts";
 import { connectButtons, connectForm, previewPanel, SOURCES_PATH, sourceItem } from "./source-views.ts";
 
 const NOTHING_TYPED = toFields(new URLSearchParams());
@@ -24,6 +25,7 @@ async function overview(context: Context, typed = NOTHING_TYPED, refusal?: Probl
   requireSession(context);
   const list = await catchProblem(context.api.get<List<Source>>("/api/sources"));
   const sources = list instanceof Problem ? [] : list.items;
+  const editing = hiddenFields(EDITING_FIELDS.map((name) => [name, typed(name)]));
   return sectionView(
     refusal ?? (list instanceof Problem ? list : undefined),
     h("h2", "Sources"),
@@ -33,7 +35,7 @@ async function overview(context: Context, typed = NOTHING_TYPED, refusal?: Probl
       "Connect its feed, and each new link there becomes a reweb here, within about half an hour.",
     ),
     sources.length > 0 ? h("ul.entries", sources.map(sourceItem)) : undefined,
-    h("div.panel", h("h2", "Connect a feed"), connectForm(typed, "Preview")),
+    h("div.panel", h("h2", "Connect a feed"), connectForm(typed, "Preview", editing)),
   );
 }
 
@@ -45,10 +47,6 @@ function action(act: (context: Context, form: Fields) => Promise<PageResult<Sect
     const result = await catchProblem(act(context, form));
     return result instanceof Problem ? overview(context, form, result) : result;
   };
-}
-
-function chosenFeed(form: Fields) {
-  return { url: form("url"), link: form("link") === "body" ? "body" : "entry", tag: form("tag") };
 }
 
 function sourcePath(form: Fields): string {
@@ -69,56 +67,68 @@ function withSchemeAdvice(problem: Problem, typedUrl: string): Problem {
 
 interface FoundFeed {
   feed: SourcePreview;
+  /** The fields by which it was read. */
+  typed: Fields;
   /** The member's sources of this feed. */
   connected: Source[];
+  /** The one of them that the form was made to change. */
+  edited: Source | undefined;
 }
 
 async function findFeed({ api }: Context, form: Fields): Promise<FoundFeed> {
-  const feed = await catchProblem(api.send<SourcePreview>("POST", "/api/sources/preview", chosenFeed(form)));
-  if (feed instanceof Problem) throw withSchemeAdvice(feed, form("url"));
   const { items } = await api.get<List<Source>>("/api/sources");
-  return { feed, connected: items.filter(({ url }) => url === feed.url) };
+  const named = items.find(({ id }) => id === form("source"));
+  const typed = named && !form("beside") ? withCurrentRules(form, named) : form;
+  const feed = await catchProblem(api.send<SourcePreview>("POST", "/api/sources/preview", chosenFeed(typed)));
+  if (feed instanceof Problem) throw withSchemeAdvice(feed, form("url"));
+  // A source whose feed has just moved keeps the old address until its next check.
+  const connected = items.filter(({ url }) => url === feed.url || url === form("url"));
+  return { feed, typed, connected, edited: connected.find((source) => source === named) };
 }
 
-function previewView({ feed, connected }: FoundFeed, form: Fields, problem?: Problem): SectionView {
+function previewView({ feed, typed, connected, edited }: FoundFeed, problem?: Problem): SectionView {
+  const replaceable = edited ?? (connected.length === 1 ? connected[0] : undefined);
+  const buttons = connectButtons(connected, replaceable);
   return sectionView(
     problem,
-    previewPanel(feed, connected),
-    h("div.panel", h("h2", "What to share"), connectForm(form, "Preview again", connectButtons(connected))),
+    previewPanel(feed, connected, replaceable),
+    h("div.panel", h("h2", "What to share"), connectForm(typed, "Preview again", buttons)),
   );
 }
 
 /** The preview answers the form itself. A redirect would put the feed's address, which may be a secret, in a link. */
 async function preview(context: Context, form: Fields): Promise<SectionView> {
-  return previewView(await findFeed(context, form), form);
+  return previewView(await findFeed(context, form));
 }
 
-function noRoomToReplace(): Problem {
-  const detail =
-    `Nothing changed: replacing rules takes a free place, and you have all ${LIMITS.sources} sources. ` +
-    "Disconnect this one and connect it anew. Preview an import then offers any entry that came in between.";
-  return new Problem(409, "too_many_sources", detail);
+function askAgain(found: FoundFeed, reason: string): SectionView {
+  const detail = `Nothing changed, because ${reason}. Look below, and choose again.`;
+  return previewView(found, new Problem(409, "form_stale", detail));
 }
 
 async function connect(context: Context, form: Fields): Promise<PageResult<SectionView>> {
   const found = await findFeed(context, form);
   const { feed, connected } = found;
   const withOtherRules = connected.filter(({ link, tag }) => link !== feed.link || tag !== feed.tag);
+  if (withOtherRules.length < connected.length) return confirmed("source-connected-before");
   if (withOtherRules.some(({ id }) => !form.all("connected").includes(id))) {
-    const detail =
-      "Nothing changed, because this feed is connected with other rules. Look at them below, and choose again.";
-    return previewView(found, form, new Problem(409, "source_connected", detail));
+    return askAgain(found, "this feed is connected with other rules");
   }
+  await context.api.send("POST", "/api/sources", chosenFeed(form));
+  return confirmed("source-connected");
+}
 
-  const replaced = form("beside") ? [] : withOtherRules;
-  // The new source comes first, since it takes over what the old ones remember.
-  const result = await catchProblem(context.api.send("POST", "/api/sources", chosenFeed(form)));
-  if (result instanceof Problem) {
-    throw result.code === "too_many_sources" && replaced.length > 0 ? noRoomToReplace() : result;
-  }
-  for (const { id } of replaced) await removeSource(context, id);
-  if (replaced.length > 0) return confirmed("source-replaced");
-  return confirmed(connected.length > withOtherRules.length ? "source-connected-before" : "source-connected");
+async function replaceRules(context: Context, form: Fields): Promise<PageResult<SectionView>> {
+  const found = await findFeed(context, form);
+  const { feed, edited } = found;
+  if (!edited) return askAgain(found, "that source was disconnected, or has another address than this");
+
+  const changes = changedRules(form);
+  const hasNewerTag = (edited.tag ?? "") !== form("was_tag") && edited.tag !== feed.tag;
+  if (hasNewerTag) return askAgain(found, "this source's tag was changed from somewhere else");
+
+  const result = await catchProblem(context.api.send("PATCH", pathWithId("/api/sources", edited.id), changes));
+  return result instanceof Problem ? previewView(found, result) : confirmed("source-replaced");
 }
 
 async function check(context: Context, form: Fields): Promise<PageResult<SectionView>> {
@@ -132,13 +142,9 @@ async function previewImport(context: Context, form: Fields): Promise<PageResult
 }
 
 /** A source that is gone already counts as disconnected, so the form can be sent twice. */
-async function removeSource({ api }: Context, id: string): Promise<void> {
-  const result = await catchProblem(api.send("DELETE", pathWithId("/api/sources", id)));
-  if (result instanceof Problem && result.code !== "source_unknown") throw result;
-}
-
 async function disconnect(context: Context, form: Fields): Promise<PageResult<SectionView>> {
-  await removeSource(context, form("id"));
+  const result = await catchProblem(context.api.send("DELETE", sourcePath(form)));
+  if (result instanceof Problem && result.code !== "source_unknown") throw result;
   return confirmed("source-disconnected");
 }
 
@@ -150,6 +156,7 @@ export const sourcesSection: Section = {
   routes: {
     [SOURCES_PATH]: { GET: (context) => overview(context), POST: action(preview) },
     [`${SOURCES_PATH}/connect`]: { POST: action(connect) },
+    [`${SOURCES_PATH}/rules`]: { POST: action(replaceRules) },
     [`${SOURCES_PATH}/check`]: { POST: action(check) },
     [`${SOURCES_PATH}/import`]: { POST: action(previewImport) },
     [`${SOURCES_PATH}/disconnect`]: { POST: action(disconnect) },
