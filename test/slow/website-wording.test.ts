@@ -114,7 +114,8 @@ describeWith(chromiumNeed, "what the website says", () => {
     await site.send("DELETE", "/api/me");
     await eventually(async () => {
       await page.goto(home);
-      expect(await page.locator(".lead").innerText()).toMatch(/is no longer a member\.$/);
+      // innerText() would wait for a lead, which the page lacks until the deletion has arrived.
+      expect(await page.locator(".lead").allInnerTexts()).toEqual([expect.stringMatching(/is no longer a member\.$/)]);
     });
   });
 
