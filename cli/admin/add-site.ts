@@ -1,5 +1,5 @@
 import { joinWithoutProof } from "../../services/identity/joining/join.ts";
-import { plural } from "../plural.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import type { Admin } from "./instance.ts";
 
 /** Only the key goes to standard output, so that a script can capture it. */

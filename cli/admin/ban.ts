@@ -1,6 +1,6 @@
 import { ban } from "../../services/identity/bans/bans.ts";
 import { recordAction } from "../../services/ingest/moderation/actions.ts";
-import { plural } from "../plural.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import type { Admin } from "./instance.ts";
 import { type ReasonOption, reasonIn } from "./reason.ts";
 

@@ -1,6 +1,6 @@
 import { block } from "../../services/ingest/moderation/blocks.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import { bareHost } from "../../shared/links/domain.ts";
-import { plural } from "../plural.ts";
 import type { Admin } from "./instance.ts";
 import { type ReasonOption, reasonIn } from "./reason.ts";
 

@@ -1,6 +1,6 @@
 import { dismissReports, listOpenReports } from "../../services/ingest/moderation/reports.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { plural } from "../plural.ts";
 import type { Admin } from "./instance.ts";
 import { type ReasonOption, reasonIn } from "./reason.ts";
 

@@ -1,7 +1,7 @@
 import { createInvite } from "../../services/identity/joining/invites.ts";
 import { recordAction } from "../../services/ingest/moderation/actions.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import { inviteLink } from "../../shared/links/invite.ts";
-import { plural } from "../plural.ts";
 import type { Admin } from "./instance.ts";
 import { type ReasonOption, reasonIn } from "./reason.ts";
 

@@ -1,4 +1,4 @@
-import { plural } from "../plural.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import type { Admin } from "./instance.ts";
 import { type ListOptions, printList, row } from "./output.ts";
 

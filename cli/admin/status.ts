@@ -1,10 +1,10 @@
 import { countOpenReports } from "../../services/ingest/moderation/reports.ts";
 import type { Source } from "../../shared/contracts/events.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import { onlyRow, type Sql } from "../../shared/database/connect.ts";
 import { type Projection, readCheckpoint } from "../../shared/events/checkpoints.ts";
 import { logEnd } from "../../shared/events/log.ts";
 import { VERSION } from "../../shared/service/version.ts";
-import { plural } from "../plural.ts";
 import { printableJson } from "../terminal.ts";
 import type { Admin } from "./instance.ts";
 import type { ListOptions } from "./output.ts";

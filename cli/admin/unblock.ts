@@ -1,5 +1,5 @@
 import { unblock } from "../../services/ingest/moderation/blocks.ts";
-import { plural } from "../plural.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import type { Admin } from "./instance.ts";
 import { type ReasonOption, reasonIn } from "./reason.ts";
 

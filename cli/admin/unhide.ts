@@ -1,6 +1,6 @@
 import { recordAction } from "../../services/ingest/moderation/actions.ts";
 import { setHidden, unhidePage } from "../../services/stats/hiding.ts";
-import { plural } from "../plural.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import type { Admin } from "./instance.ts";
 import { addressesOfPage } from "./page-address.ts";
 import { type ReasonOption, reasonIn } from "./reason.ts";

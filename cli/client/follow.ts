@@ -1,9 +1,9 @@
 import { readFile, stat } from "node:fs/promises";
 import { z } from "zod";
 import { LIMITS } from "../../shared/contracts/limits.ts";
+import { plural } from "../../shared/contracts/plural.ts";
 import { siteName } from "../../shared/links/site.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { plural } from "../plural.ts";
 import { printable } from "../terminal.ts";
 import { ApiError, type Connection, callApi, send } from "./api.ts";
 import { connectionWithKey } from "./connection.ts";

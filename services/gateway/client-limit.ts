@@ -1,4 +1,5 @@
 import { LRUCache } from "lru-cache";
+import { plural } from "../../shared/contracts/plural.ts";
 import { Problem } from "../../shared/contracts/problem.ts";
 import { clientNetwork } from "../../shared/http/client-address.ts";
 
@@ -22,7 +23,7 @@ export function createClientLimit(
     const recent = (attempts.get(network) ?? []).filter((at) => at > now() - periodMs);
     if (recent.length >= times) {
       const wait = Math.ceil((Math.min(...recent) + periodMs - now()) / 1000);
-      const detail = `An address may ${action} ${times} times ${period}. Try again in ${wait} seconds.`;
+      const detail = `An address may ${action} ${times} times ${period}. Try again in ${plural(wait, "second")}.`;
       throw new Problem(429, "rate_limited", detail, wait);
     }
     attempts.set(network, [...recent, now()]);

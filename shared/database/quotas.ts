@@ -1,3 +1,4 @@
+import { plural } from "../contracts/plural.ts";
 import { Problem } from "../contracts/problem.ts";
 import { batched } from "../service/async/batch.ts";
 import type { DataService } from "../service/names.ts";
@@ -58,7 +59,7 @@ export function quotaSpender(service: DataService, settings: Settings): Spend {
     const refusal = await (isOneWrite ? spendWrite(sql, subject) : spendAlone(sql, name, subject, amount));
     if (!refusal) return;
     const wait = refusal.waitSeconds;
-    throw new Problem(429, "rate_limited", `${QUOTAS[name].rule}. Try again in ${wait} seconds.`, wait);
+    throw new Problem(429, "rate_limited", `${QUOTAS[name].rule}. Try again in ${plural(wait, "second")}.`, wait);
   };
 }
 

@@ -29,7 +29,7 @@ function expectLimited(answer: Answer, mostSeconds: number): void {
   const wait = Number(answer.headers.get("retry-after"));
   expect(wait).toBeGreaterThan(Math.max(0, mostSeconds - 600));
   expect(wait).toBeLessThanOrEqual(mostSeconds);
-  expect(detail).toContain(`${wait} seconds`);
+  expect(detail).toContain(wait === 1 ? "in 1 second." : `in ${wait} seconds.`);
 }
 
 const from = (address: string) => ({ "x-forwarded-for": address });

@@ -28,8 +28,6 @@ const PHRASES: [RegExp, string][] = [
     /^The feed could not be fetched: (\S+) could not be read: (.*?)(?: \[\w+\])?\. /,
     "The feed at $1 could not be fetched: $2. ",
   ],
-  [/\b1 seconds\b/, "1 second"],
-  [/\b1 cells\b/, "1 cell"],
   [/^via must be /, "Via must be "],
   [/^post_url must be /, "Your post must be "],
   [/^The body (?=broke|is larger|did not|arrived)/, "What you sent "],
