@@ -5,7 +5,7 @@ import { keyInvalid } from "../../../shared/http/api-keys.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { FeedReader } from "./feed-reader.ts";
 import type { SourceInput } from "./input.ts";
-import { insertSource, listSources, type SourceRow } from "./store.ts";
+import { insertSource, listSources, lockSources, type SourceRow } from "./store.ts";
 
 interface Connection {
   source: SourceRow;
@@ -26,8 +26,7 @@ export async function connectSource(
     const [key] = await tx`select from ingest.keys where digest = ${keyDigest}`;
     if (!key) throw keyInvalid();
 
-    // Requests take turns from here, so that several at once cannot pass the limit.
-    await tx`select pg_advisory_xact_lock(hashtextextended(${`sources ${siteId}`}, 0))`;
+    await lockSources(tx, siteId);
     const existing = await listSources(tx, siteId);
     const same = existing.find(
       ({ url, link, tag }) => url === feed.address && link === input.link && tag === input.tag,
