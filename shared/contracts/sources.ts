@@ -88,8 +88,7 @@ export const sourceApi = {
     path: "/api/sources/{id}",
     summary: "Change a source's rules",
     description:
-      "An absent field stays. A null or empty tag removes it. No entry that the feed had at the last check is " +
-      "published afterwards. After a change of `link`, neither is any that it has now.",
+      "An absent field stays. A null or empty tag removes it. The entries that the feed has now are not published.",
     needsKey: true,
     body: sourceChanges,
     answers: { 200: { description: "The source", schema: source } },

@@ -348,26 +348,26 @@ describe("a source", () => {
     expect((await member.post(`/api/sources/${second.body.id}/check`)).body.added).toBe(0);
   });
 
-  it("publishes under a new tag only what came since its last check, and no deleted page", async () => {
+  it("publishes under a new tag only what comes after the change, and no deleted page", async () => {
     const { member, path, id, check, change } = await connect([], { tag: "sea" });
-    const [leftOut, absent, deleted] = [tagged("left-out", "moon"), tagged("absent", "moon"), tagged("gone", "moon")];
-    await check([leftOut, absent, ...Array.from({ length: 21 }, (_, n) => tagged(`flood-${n}`))]);
+    const [leftOut, deleted] = [tagged("left-out", "moon"), tagged("gone", "moon")];
+    await check([leftOut, ...Array.from({ length: 21 }, (_, n) => tagged(`flood-${n}`))]);
     await member.send("DELETE", `/api/rewebs/${(await member.reweb(deleted.link, { title: "Mine" })).id}`);
-    const items = [tagged("since", "moon"), tagged("since-by-old-rules"), deleted, { ...leftOut, guid: "changed" }];
+    const items = [tagged("since", "moon"), tagged("since-by-old-rules"), leftOut];
     serveFeed(path, items);
 
     const changed = await change({ tag: "#moon" });
     expect(changed.body).toMatchObject({ id, link: "entry", tag: "moon", held_back: 21, skipped: { untagged: 1 } });
-    serveFeed(path, [...items, absent]);
-    expect(await linksAfterCheck(member)).toEqual([item("since").link]);
+    serveFeed(path, [tagged("after", "moon"), tagged("after-by-old-rules"), deleted, ...items]);
+    expect(await linksAfterCheck(member)).toEqual([item("after").link]);
   });
 
   it("publishes under a new link only what comes after the change", async () => {
     const { member, path, check, change } = await connect();
-    const ownPost = { ...post("absent"), link: "https://blog.example/absent" };
+    const ownPost = { ...post("left-out"), link: "https://blog.example/left-out" };
     await check([ownPost]);
-    serveFeed(path, [post("since")]);
-    expect((await change({ link: "body" })).body.sample).toMatchObject([{ url: "https://other.example/since" }]);
+    serveFeed(path, [post("since"), ownPost]);
+    expect((await change({ link: "body" })).body.sample[0]).toMatchObject({ url: "https://other.example/since" });
     serveFeed(path, [post("after"), post("since"), ownPost]);
     expect(await linksAfterCheck(member)).toEqual(["https://other.example/after"]);
   });
@@ -378,10 +378,11 @@ describe("a source", () => {
     const asked = new Promise<ServerResponse>((resolve) => blog.serve(path, (_, response) => resolve(response)));
     const checking = check();
     const heldResponse = await asked;
-    serveFeed(path, items);
+    serveFeed(path, []);
     expect((await change({ tag: "sea" })).status).toBe(200);
     heldResponse.end(rssOf(items));
     expect((await checking).added).toBe(0);
+    serveFeed(path, items);
     expect(await linksAfterCheck(member)).toEqual([item("since").link]);
   });
 

@@ -3,10 +3,10 @@ import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { FeedReader } from "./feed-reader.ts";
 import { haveSameRules, type Rules } from "./input.ts";
-import { seenUnderNewRules } from "./seen.ts";
+import { withEntries } from "./seen.ts";
 import { findSource, listSources, lockSources, type SourceRow } from "./store.ts";
 
-/** Gives a source other rules, under which it publishes no entry that it has met before. */
+/** Gives a source other rules. As when it was connected, it publishes no entry that its feed has now. */
 export async function changeRules(sql: Sql, reader: FeedReader, before: SourceRow, rules: Rules): Promise<SourceRow> {
   if (haveSameRules(before, rules)) return before;
   const { id, site_id } = before;
@@ -27,7 +27,7 @@ export async function changeRules(sql: Sql, reader: FeedReader, before: SourceRo
       throw new Problem(409, "source_duplicate", detail);
     }
 
-    const seen = seenUnderNewRules(source.seen, reading.entries, { linkChanged: rules.link !== source.link });
+    const seen = withEntries(source.seen, reading.entries);
     // The new revision stops a check that is about to publish by the old rules.
     return onlyRow(
       await tx<SourceRow[]>`

@@ -13,7 +13,7 @@ import { FeedFailure } from "./failures.ts";
 import { catchFailure, type Feed, type FeedReader } from "./feed-reader.ts";
 import { haveSameRules } from "./input.ts";
 import { nextWait, scheduleCheck } from "./schedule.ts";
-import { findNews, withMet } from "./seen.ts";
+import { findNews } from "./seen.ts";
 import { findSource, type SourceRow } from "./store.ts";
 
 /** Fetches a source's feed, publishes its new entries and schedules the next check. Returns how many it added. */
@@ -75,14 +75,13 @@ async function publishNews(sql: Sql, spend: Spend, source: SourceRow, feed: Feed
   // Without validators, the next check reads the postponed entries again.
   const { etag, last_modified } = isWaiting ? { etag: null, last_modified: null } : feed.validators;
   const inputs = allowed.slice(0, paidFor).map(toRewebInput);
-  const seen = withMet(news.remember(postponed), feed);
 
   return withSiteLock(sql, site_id, "shared", async (tx) => {
     // Rewebs are locked before the source, as in a deletion.
     for (const input of inputs) await rekeyInTheWayOf(tx, site_id, input);
     const [updated] = await tx<SourceRow[]>`
       update ingest.sources
-      set revision = revision + 1, seen = decode(${seen.toString("hex")}, 'hex'),
+      set revision = revision + 1, seen = decode(${news.remember(postponed).toString("hex")}, 'hex'),
           url = ${feed.address}, etag = ${etag}, last_modified = ${last_modified},
           checked_at = now(), failures = 0, failure = ${isWaiting ? OUT_OF_WRITES : null},
           held_back = least(held_back + ${heldBack}, ${LIMITS.sourceEntries}),

@@ -16,8 +16,6 @@ export interface ParsedFeed {
   encoding: string;
   /** The public entries that have an outside link, in the feed's order. */
   entries: Entry[];
-  /** Of every entry that has one, even a private one or one without an outside link. */
-  guids: string[];
   private: number;
   /** Entries without an outside link. */
   unsupported: number;
@@ -57,19 +55,14 @@ async function readEntries(
   const collector = createCollector();
   const address = Object.assign(new URL(url), { username: "", password: "" }).href;
   const context = { link, address, voting, warn: () => {}, pause: () => nextTurn() };
-  const guids: string[] = [];
-  const reader = format.open((raw) => {
-    const guid = raw.entry_id?.trim();
-    if (guid) guids.push(guid);
-    collector.add(forSource(raw, address), undefined);
-  }, context);
+  const reader = format.open((raw) => collector.add(forSource(raw, address), undefined), context);
   for (const chunk of textChunks(body, encoding)) {
     await reader.write(chunk);
     await nextTurn();
   }
   await reader.end();
 
-  return { format: format.name, encoding, entries: collector.take(0, Infinity), guids, ...collector.skipped };
+  return { format: format.name, encoding, entries: collector.take(0, Infinity), ...collector.skipped };
 }
 
 /** Unlike an import, a source leaves out the feed's own posts, and is not stopped by a date that cannot be read. */

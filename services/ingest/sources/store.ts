@@ -9,7 +9,7 @@ import type { Validators } from "./download.ts";
 import type { Feed } from "./feed-reader.ts";
 import type { SourceInput } from "./input.ts";
 import { firstWait, SOURCE_CHECK, scheduleCheck } from "./schedule.ts";
-import { type Seen, seenAtFirst, withMet } from "./seen.ts";
+import { type Seen, seenAtFirst } from "./seen.ts";
 
 export interface SourceRow extends SourcePreview, Validators {
   id: string;
@@ -49,15 +49,13 @@ export async function insertSource(
   tx: Transaction,
   siteId: string,
   { link, tag }: SourceInput,
-  feed: Feed,
+  { address, validators, reading }: Feed,
 ): Promise<SourceRow> {
-  const { address, validators, reading } = feed;
-  const seen = withMet(seenAtFirst(reading.entries), feed);
   const row = onlyRow(
     await tx<SourceRow[]>`
       insert into ingest.sources (id, site_id, url, link, tag, seen, etag, last_modified, sample, skipped, identity_generation)
       select ${uuid()}::uuid, ${siteId}::uuid, ${address}::text, ${link}::text, ${tag}::text,
-             decode(${seen.toString("hex")}, 'hex'),
+             decode(${seenAtFirst(reading.entries).toString("hex")}, 'hex'),
              ${validators.etag}::text, ${validators.last_modified}::text,
              ${JSON.stringify(reading.sample)}::text::json, ${JSON.stringify(reading.skipped)}::text::json, generation
       from ingest.checkpoints where source = 'identity'

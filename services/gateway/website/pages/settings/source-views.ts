@@ -72,7 +72,10 @@ function connectedAlready(connected: Source[], replaceable: Source | undefined) 
       connected.map((source) => h("li", rulesOf(source), isSingledOut(source) ? " (you are changing this one)" : "")),
     ),
     replaceable
-      ? h("p", "New rules apply from its next check. Your rewebs stay, and no earlier entry is published.")
+      ? h(
+          "p",
+          "New rules apply to later entries only. Your rewebs stay, and Preview an import offers the entries that it has now.",
+        )
       : h(
           "p",
           'To change one of these, press "Change its rules" in ',
