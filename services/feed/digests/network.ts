@@ -11,6 +11,7 @@ import { type Ranking, type Share, shareColumns, topPages } from "./ranking.ts";
 
 /** Fewer than in a home digest: a reader knows few of these sites, and a top page always has many. */
 const NETWORK_NAMED_SHARERS = 3;
+const SHARES_PER_READ = 1000;
 
 interface State {
   now: Date;
@@ -109,8 +110,12 @@ async function rankLatest(
   return rankings;
 }
 
-function readShares(tx: Transaction, start: number, end: number): Promise<Share[]> {
-  return tx<Share[]>`
+/** Reads a part at a time, since parsing a whole week's rows at once would hold up the replica's feeds. */
+async function readShares(tx: Transaction, start: number, end: number): Promise<Share[]> {
+  const query = tx<Share[]>`
     select share.* from feed.latest, lateral (select ${shareColumns(tx)} from feed.items where id = latest.id limit 1) share
     where latest.at >= ${new Date(start)} and latest.at < ${new Date(end)} order by latest.at, latest.id`;
+  const shares: Share[] = [];
+  for await (const part of query.cursor(SHARES_PER_READ)) shares.push(...part);
+  return shares;
 }
