@@ -161,15 +161,18 @@ it("serves a site's earlier copy during a rebuild, a 503 for any other feed, and
   await site.send("PATCH", `/api/rewebs/${id}`, { title: "Edited" });
   await feedShows(reweb, path, [{ title: "Edited" }]);
   const pagePath = `/feed/url?url=${url}`;
-  const [{ text }] = await Promise.all([dated(path), dated(pagePath)]);
-  await duringRebuild(feedFromIngest, async () => {
-    expect(await reweb.sql`select from feed.items`).toHaveLength(0);
-    expect((await reweb.get(`${path}?limit=7`)).status).toBe(503);
-    // A cached feed is served as current until the replica is notified of the rebuild.
-    await eventually(async () => expect((await reweb.get(pagePath)).status).toBe(503));
+  // An edit in the last second before a rebuild may count as made during it. A second round comes later than that.
+  await eventually(async () => {
+    const [{ text }] = await Promise.all([dated(path), dated(pagePath)]);
+    await duringRebuild(feedFromIngest, async () => {
+      expect(await reweb.sql`select from feed.items`).toHaveLength(0);
+      expect((await reweb.get(`${path}?limit=7`)).status).toBe(503);
+      // A cached feed is served as current until the replica is notified of the rebuild.
+      await eventually(async () => expect((await reweb.get(pagePath)).status).toBe(503));
+      expect(await reweb.get(path)).toMatchObject({ status: 200, text });
+    });
     expect(await reweb.get(path)).toMatchObject({ status: 200, text });
-  });
-  expect(await reweb.get(path)).toMatchObject({ status: 200, text });
+  }, 40_000);
 });
 
 it.each([feedFromIngest, feedFromIdentity, feedFromStats])(

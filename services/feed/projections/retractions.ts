@@ -38,7 +38,10 @@ const retractions: Projection = {
   clear: async () => {},
 };
 
-/** A rebuild reaches new events last. Meanwhile this reads on in ingest's log, from where the projector had been. */
+/**
+ * A rebuild reaches new events last. Meanwhile this reads on in ingest's log, from where it last saw the projector.
+ * That is up to a second before the rebuild began, so a site that edited a reweb in that second may lose its copy too.
+ */
 export function followRetractions(sql: Sql, bus: Bus, log: Log): Loop {
   const fetchBatchAfter = createCatchUp(retractions, bus);
   let position: number | "unknown" | "given up" = "unknown";
