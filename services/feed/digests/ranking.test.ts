@@ -68,7 +68,8 @@ it("looks up voters only for the pages that could reach the top", async () => {
   const rules = votingRules();
   const voterOf = vi.spyOn(rules, "voterOf");
   expect(await topPages(manyPages("pages.example"), [], 3, rules)).toHaveLength(10);
-  expect(voterOf).toHaveBeenCalledTimes(20);
+  // The ten links, and their one sharer.
+  expect(voterOf).toHaveBeenCalledTimes(11);
 });
 
 it("lets other work run while it looks through pages that have no vote", async () => {

@@ -69,6 +69,7 @@ export async function topPages(
   rules: VotingRules,
 ): Promise<RankedPage[]> {
   const pauseIfDue = createPauses();
+  const voterOf = remembering(rules);
   const top: (Standing & { page: RankedPage })[] = [];
   for (const candidate of candidatesAmong(shares).sort(bestFirst)) {
     const last = top[PAGES_PER_DIGEST - 1];
@@ -76,7 +77,7 @@ export async function topPages(
     await pauseIfDue();
     const page = toRankedPage(candidate, namedSharers);
     if (isHidden(page, hidden)) continue;
-    const standing = await countVotes(candidate, rules, pauseIfDue);
+    const standing = await countVotes(candidate, voterOf, pauseIfDue);
     if (standing.score > 0) top.push({ ...standing, page });
     top.sort(bestFirst).splice(PAGES_PER_DIGEST);
   }
@@ -104,14 +105,16 @@ function toRankedPage({ page_id, shares }: Candidate, namedSharers: number): Ran
   return { page_id, hosts: [pageHost(link), bareHost(link)], count: earliestBySite.size, ids };
 }
 
-async function countVotes({ page_id, shares }: Candidate, rules: VotingRules, pauseIfDue: () => unknown) {
+function remembering(rules: VotingRules): VotingRules["voterOf"] {
   const known = new Map<string, Voter>();
-  function voterOf(url: string): Voter {
+  return (url) => {
     const voter = known.get(url) ?? rules.voterOf(url);
     known.set(url, voter);
     return voter;
-  }
+  };
+}
 
+async function countVotes({ page_id, shares }: Candidate, voterOf: VotingRules["voterOf"], pauseIfDue: () => unknown) {
   const votersByName = new Map<string, Voter>();
   let lastVoteAt = 0;
   for (const { at, site_url, link_query } of shares) {

@@ -26,7 +26,6 @@ export async function renderDocument(
 ): Promise<Buffer> {
   const { entry, bytesIn, document } = FORMATS[format];
   const entries = await mapUpTo(feed.items, entry(feed.publicUrl), bytesIn, MAX_FEED_BYTES);
-  if (entries.length > 1 && entries.reduce((sum, one) => sum + bytesIn(one), 0) > MAX_FEED_BYTES) entries.pop();
   for (; ; entries.pop()) {
     const items = feed.items.slice(0, entries.length);
     const rendered = document({ ...feed, items, nextUrl: nextUrlAfter(items.length) }, entries);
