@@ -9,8 +9,8 @@ const MAX_WAITING_CLIENTS = 100;
 /**
  * A bounded share of a process for costly work. At most `slots` clients are served at once, each with one piece of
  * work, and the others take turns. So one client, however much it asks for, leaves the other slots free. A client
- * that asks for so much that some is refused also rests after its turn, for as long as the turn took, which halves
- * other requests' median wait on a full machine.
+ * that asks for so much that some is refused also rests after its turn, which halves other requests' median wait on
+ * a full machine. The rest is as long as the turn, but at most half of `maxWaitMs`, so its waiting work still gets one.
  */
 export function createShare(slots: number, refusal: string, maxWaitMs = 1000): Share {
   const served = new Set<string>();
