@@ -1,6 +1,6 @@
 import type { Scope } from "../../shared/contracts/operation.ts";
 import type { Sql } from "../../shared/database/connect.ts";
-import type { Spend } from "../../shared/database/quotas.ts";
+import type { CountWrites, Spend } from "../../shared/database/quotas.ts";
 import { banned, keyInvalid, scopeInsufficient, storedDigest } from "../../shared/http/api-keys.ts";
 import { batched } from "../../shared/service/async/batch.ts";
 
@@ -28,43 +28,70 @@ export interface Auth {
   forWriteWithBody(digest: string, needs?: Scope): Promise<AuthorizedWrite>;
 }
 
-export function createAuth(sql: Sql, spend: Spend, catchUpWithIdentity: () => Promise<void>): Auth {
-  // No key is accepted during a rebuild, when the table may hold keys that a later event revokes.
-  const findSite = batched(500, async (digests: string[]) => {
-    const rows = await sql<(Site & { digest: string })[]>`
-      select digest, site.* from unnest(${digests}::text[]) digest, lateral (
-        select * from ingest.sites where site_id = (select site_id from ingest.keys where keys.digest = digest.digest) limit 1
-      ) site
-      where not (select rebuilding from ingest.checkpoints where source = 'identity')`;
-    const byDigest = new Map(rows.map((row) => [row.digest, row]));
+interface FoundSite extends Site {
+  digest: string;
+  /** Whether finding it has spent the write already. */
+  is_counted?: boolean;
+}
+
+type FindSite = (digest: string) => Promise<FoundSite | undefined>;
+
+function inBatches(query: (digests: string[]) => Promise<FoundSite[]>): FindSite {
+  return batched(500, async (digests: string[]) => {
+    const byDigest = new Map((await query(digests)).map((row) => [row.digest, row]));
     return digests.map((digest) => byDigest.get(digest));
   });
+}
 
-  async function findAllowedSite(digest: string, needs: Scope): Promise<Site | undefined> {
-    const siteOfFullKey = await findSite(digest);
+export function createAuth(
+  sql: Sql,
+  quotas: { spend: Spend; countWrites: CountWrites },
+  catchUpWithIdentity: () => Promise<void>,
+): Auth {
+  // No key is accepted during a rebuild, when the table may hold keys that a later event revokes.
+  const sitesOf = (digests: string[]) => sql<FoundSite[]>`
+    select digest, site.* from unnest(${digests}::text[]) digest, lateral (
+      select * from ingest.sites where site_id = (select site_id from ingest.keys where keys.digest = digest.digest) limit 1
+    ) site
+    where not (select rebuilding from ingest.checkpoints where source = 'identity')`;
+  const findSite = inBatches(sitesOf);
+  const findSiteAndCountWrite = inBatches(
+    (digests) => sql<FoundSite[]>`
+      with found as (${sitesOf(digests)}),
+      counted as (${quotas.countWrites(sql, sql`select site_id::text as subject from found where not banned`)})
+      select *, site_id::text in (select subject from counted) as is_counted from found`,
+  );
+
+  async function findAllowedSite(find: FindSite, digest: string, needs: Scope): Promise<FoundSite | undefined> {
+    const siteOfFullKey = await find(digest);
     if (siteOfFullKey) return siteOfFullKey;
 
-    const siteOfShareKey = await findSite(storedDigest(digest, "share"));
-    if (siteOfShareKey && needs === "full") throw scopeInsufficient();
-    return siteOfShareKey;
+    const shareDigest = storedDigest(digest, "share");
+    if (needs === "share") return find(shareDigest);
+    if (await findSite(shareDigest)) throw scopeInsufficient();
+    return undefined;
   }
 
-  async function forRead(digest: string, needs: Scope = "full"): Promise<Site> {
-    const find = () => findAllowedSite(digest, needs);
-    const site = (await find()) ?? (await catchUpWithIdentity().then(find));
+  async function allowedSite(find: FindSite, digest: string, needs: Scope = "full"): Promise<FoundSite> {
+    const look = () => findAllowedSite(find, digest, needs);
+    const site = (await look()) ?? (await catchUpWithIdentity().then(look));
     if (!site) throw keyInvalid();
     return site;
   }
 
-  async function unbannedSite(digest: string, needs?: Scope): Promise<Site> {
-    const site = await forRead(digest, needs);
+  async function unbannedSite(find: FindSite, digest: string, needs?: Scope): Promise<FoundSite> {
+    const site = await allowedSite(find, digest, needs);
     if (site.banned) throw banned();
     return site;
   }
 
+  function forRead(digest: string, needs?: Scope): Promise<Site> {
+    return allowedSite(findSite, digest, needs);
+  }
+
   async function forWrite(digest: string, needs?: Scope): Promise<Site> {
-    const site = await unbannedSite(digest, needs);
-    await spend(sql, "writes", site.site_id);
+    const site = await unbannedSite(findSiteAndCountWrite, digest, needs);
+    if (!site.is_counted) await quotas.spend(sql, "writes", site.site_id);
     return site;
   }
 
@@ -75,7 +102,7 @@ export function createAuth(sql: Sql, spend: Spend, catchUpWithIdentity: () => Pr
       site,
       async awaitBody(reading) {
         const body = await reading;
-        if (performance.now() - checkedAt > RECHECK_AFTER_MS) await unbannedSite(digest, needs);
+        if (performance.now() - checkedAt > RECHECK_AFTER_MS) await unbannedSite(findSite, digest, needs);
         return body;
       },
     };

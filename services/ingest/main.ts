@@ -1,6 +1,6 @@
 import { openDatabase } from "../../shared/database/database.ts";
 import { whileLeading } from "../../shared/database/leadership.ts";
-import { forgetLapsedQuotas, quotaSpender } from "../../shared/database/quotas.ts";
+import { forgetLapsedQuotas, quotaSpender, writeCounter } from "../../shared/database/quotas.ts";
 import { createProjector } from "../../shared/events/projector.ts";
 import { startCompaction, startSource } from "../../shared/events/source.ts";
 import { apiHandler } from "../../shared/http/api.ts";
@@ -77,7 +77,7 @@ export function startIngest(options: ServiceOptions): Service {
     ];
   });
 
-  const auth = createAuth(sql, spend, identityProjector.catchUp);
+  const auth = createAuth(sql, { spend, countWrites: writeCounter("ingest", settings) }, identityProjector.catchUp);
   const writer = createWriter(sql, (mayNeedFetch) => {
     source.wake();
     if (mayNeedFetch) fetchWorker?.wake();

@@ -1,3 +1,4 @@
+import type { Fragment } from "postgres";
 import { plural } from "../contracts/plural.ts";
 import { Problem } from "../contracts/problem.ts";
 import { batched } from "../service/async/batch.ts";
@@ -24,6 +25,12 @@ type Quota = keyof typeof QUOTAS;
 
 /** Counts `amount` against a quota that all replicas share, or refuses with a 429 and counts nothing. */
 export type Spend = (sql: Queryable, quota: Quota, subject: string, amount?: number) => Promise<void>;
+
+/**
+ * Spends one write for each row of `subjects`, and returns the `subject`s whose writes all fitted. Nothing is counted
+ * for the others, which are left to `Spend`. It is a part of another statement: its own costs ingest a tenth more CPU.
+ */
+export type CountWrites = (sql: Queryable, subjects: Fragment) => Fragment;
 
 interface Refusal {
   waitSeconds: number;
@@ -63,7 +70,32 @@ export function quotaSpender(service: DataService, settings: Settings): Spend {
   };
 }
 
+export function writeCounter(service: DataService, settings: Settings): CountWrites {
+  if (settings.REWEB_RATE_LIMITS === "off") return (_sql, subjects) => subjects;
+  return (sql, subjects) =>
+    counting(
+      sql,
+      service,
+      "writes",
+      sql`(select subject, count(*) as amount from (${subjects}) each group by 1) wanted`,
+    );
+}
+
 /** Counts each subject's whole amount or none of it. Rows are locked in order, so that replicas cannot deadlock. */
+function counting(sql: Queryable, service: DataService, name: Quota, wanted: Fragment) {
+  const { limit, seconds } = QUOTAS[name];
+  // A window never ends later than a new one would, even if the clock has stepped back since it began.
+  return sql<{ subject: string }[]>`
+    insert into ${sql(service)}.quotas as quota
+    select ${name}, subject, amount, now() + make_interval(secs => ${seconds})
+    from ${wanted} where amount <= ${limit} order by subject
+    on conflict (name, subject) do update
+    set used = excluded.used + case when quota.resets_at > now() then quota.used else 0 end,
+        resets_at = least(case when quota.resets_at > now() then quota.resets_at end, excluded.resets_at)
+    where quota.resets_at <= now() or quota.used + excluded.used <= ${limit}
+    returning subject`;
+}
+
 async function charge(
   sql: Queryable,
   service: DataService,
@@ -71,18 +103,9 @@ async function charge(
   amounts: Map<string, number>,
 ): Promise<Map<string, Refusal>> {
   const { limit, seconds } = QUOTAS[name];
-  const wanted = [...amounts].map(([subject, amount]) => ({ subject, amount }));
-  // A window never ends later than a new one would, even if the clock has stepped back since it began.
-  const counted = await sql`
-    insert into ${sql(service)}.quotas as quota
-    select ${name}, subject, amount, now() + make_interval(secs => ${seconds})
-    from json_to_recordset(${asJson(sql, wanted)}) as wanted (subject text, amount int)
-    where amount <= ${limit} order by subject
-    on conflict (name, subject) do update
-    set used = excluded.used + case when quota.resets_at > now() then quota.used else 0 end,
-        resets_at = least(case when quota.resets_at > now() then quota.resets_at end, excluded.resets_at)
-    where quota.resets_at <= now() or quota.used + excluded.used <= ${limit}
-    returning subject`;
+  const rows = [...amounts].map(([subject, amount]) => ({ subject, amount }));
+  const wanted = sql`json_to_recordset(${asJson(sql, rows)}) as wanted (subject text, amount int)`;
+  const counted = await counting(sql, service, name, wanted);
   if (counted.length === amounts.size) return new Map();
 
   const granted = new Set(counted.map(({ subject }) => subject));

@@ -117,7 +117,10 @@ test("an export is a download, and `since` narrows it", async () => {
 async function beginExport({ key }: Member): Promise<Response> {
   const nothing = async () => {};
   const request = new Request(`${reweb.url}/api/export`, { headers: { authorization: `Bearer ${key}` } });
-  const { answer } = exportRoute(reweb.sql, createAuth(reweb.sql, nothing, nothing));
+  const { answer } = exportRoute(
+    reweb.sql,
+    createAuth(reweb.sql, { spend: nothing, countWrites: (_sql, all) => all }, nothing),
+  );
   return answer(request, { requestId: "test", client: "127.0.0.1" }, {});
 }
 

@@ -127,6 +127,21 @@ it("lets a site write 120 times a minute, whichever replicas it asks", async () 
   expect((await write(replica, 202)).status).toBe(201);
 });
 
+it("counts a write once with a key of either scope, and counts neither a read nor what a key may not do", async () => {
+  const site = await newSite();
+  const sharer = clientOf(reweb.url, (await site.post("/api/keys", { scope: "share" })).body.api_key);
+  const { site_id } = await site.reweb("https://pages.example/full", { title: "A page" });
+  const spent = async () => (await reweb.sql`select used from ingest.quotas where subject = ${site_id}`)[0]?.used;
+  await reweb.sql`update ingest.quotas set resets_at = now() + interval '1 hour' where subject = ${site_id}`;
+
+  const share = (n: number) => sharer.post("/api/rewebs", { url: `https://pages.example/${n}`, title: "A page" });
+  expect(statusesOf(await times(10, share))).toEqual([201]);
+  expect(await spent()).toBe(11);
+  expect((await site.get("/api/rewebs")).status).toBe(200);
+  expectProblem(await sharer.post("/api/imports", bookmarkFile(["https://pages.example/"])), 403, "scope_insufficient");
+  expect(await spent()).toBe(11);
+});
+
 it("rations profile edits and new keys, but never revoking a key or leaving", async () => {
   const site = await newSite();
   const { body: key } = await site.post("/api/keys", { name: "Stolen" });

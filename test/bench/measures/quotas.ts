@@ -9,7 +9,9 @@ export async function quotas({ large, pace }: Bench): Promise<void> {
     large.run(`ingest-limits-${REWEB_RATE_LIMITS}`, ["serve", "ingest"], { REWEB_RATE_LIMITS });
   const [on, off] = await Promise.all([replica("on"), replica("off")]);
   try {
-    const { ratio, figures } = await race(pace, {
+    // The rate of writes varies between rounds by more than the limits cost.
+    const longer = { ...pace, rounds: 3 * pace.rounds };
+    const { ratio, figures } = await race(longer, {
       async on(seconds) {
         // A fast machine would otherwise use up the sites' quotas.
         await large.sql`update ingest.quotas set used = 0`;
