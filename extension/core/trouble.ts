@@ -12,7 +12,8 @@ export const NOTE_CONFLICT: Trouble = {
 
 const ORPHANED: Trouble = {
   code: "reweb_unknown",
-  detail: "Your earlier reweb of this page is gone. This note and these tags are published only if you reweb it again.",
+  detail:
+    "The reweb that you changed was deleted, or belongs to a site that you have signed out of. This note and these tags are published only if you reweb the page again.",
   refused: true,
 };
 
