@@ -186,3 +186,8 @@ export const importApi = {
     },
   }),
 };
+
+/** The folder `a/b` gives `a` and `a/b`. */
+export function withParents(path: string): string[] {
+  return [...path.matchAll(/(?<!\/)\/|$/g)].map(({ index }) => path.slice(0, index));
+}

@@ -121,3 +121,7 @@ export const sourceApi = {
     answers: { 201: { description: "The preview", schema: importRecord } },
   }),
 };
+
+export function haveSameRules(a: Pick<Source, "link" | "tag">, b: Pick<Source, "link" | "tag">): boolean {
+  return a.link === b.link && a.tag === b.tag;
+}

@@ -24,8 +24,3 @@ export function createFolderTally() {
         : [],
   };
 }
-
-/** `a/b` gives `a` and `a/b`. */
-export function withParents(path: string): string[] {
-  return [...path.matchAll(/(?<!\/)\/|$/g)].map(({ index }) => path.slice(0, index));
-}

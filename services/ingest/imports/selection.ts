@@ -1,9 +1,8 @@
 import type { Fragment } from "postgres";
-import type { ImportFolder, ImportSelection } from "../../../shared/contracts/imports.ts";
+import { type ImportFolder, type ImportSelection, withParents } from "../../../shared/contracts/imports.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { cut } from "../../../shared/contracts/text.ts";
 import type { Queryable } from "../../../shared/database/connect.ts";
-import { withParents } from "./folders.ts";
 import { type ImportRow, requireChoosable } from "./store.ts";
 
 const EXCLUSIONS = ["exclude", "exclude_folders", "exclude_flagged"];

@@ -1,8 +1,9 @@
 import { Problem } from "../../../shared/contracts/problem.ts";
+import { haveSameRules } from "../../../shared/contracts/sources.ts";
 import { onlyRow, type Sql } from "../../../shared/database/connect.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { FeedReader } from "./feed-reader.ts";
-import { haveSameRules, type Rules } from "./input.ts";
+import type { Rules } from "./input.ts";
 import { withEntries } from "./seen.ts";
 import { findSource, listSources, lockSources, type SourceRow } from "./store.ts";
 

@@ -1,5 +1,6 @@
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
+import { haveSameRules } from "../../../shared/contracts/sources.ts";
 import { type Sql, type Transaction, transaction } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
 import { withoutBlockedLinks } from "../moderation/blocked.ts";
@@ -11,7 +12,6 @@ import { withSiteLock } from "../site-lock.ts";
 import type { SourceEntry } from "./entries.ts";
 import { FeedFailure } from "./failures.ts";
 import { catchFailure, type Feed, type FeedReader } from "./feed-reader.ts";
-import { haveSameRules } from "./input.ts";
 import { nextWait, scheduleCheck } from "./schedule.ts";
 import { findNews } from "./seen.ts";
 import { findSource, type SourceRow } from "./store.ts";

@@ -1,5 +1,6 @@
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
+import { haveSameRules } from "../../../shared/contracts/sources.ts";
 import type { Sql } from "../../../shared/database/connect.ts";
 import { keyInvalid } from "../../../shared/http/api-keys.ts";
 import { withSiteLock } from "../site-lock.ts";
@@ -28,9 +29,7 @@ export async function connectSource(
 
     await lockSources(tx, siteId);
     const existing = await listSources(tx, siteId);
-    const same = existing.find(
-      ({ url, link, tag }) => url === feed.address && link === input.link && tag === input.tag,
-    );
+    const same = existing.find((source) => source.url === feed.address && haveSameRules(source, input));
     if (same) return { source: same, created: false };
     if (existing.length >= LIMITS.sources) {
       throw new Problem(409, "too_many_sources", `A site may have ${LIMITS.sources} sources. Disconnect one first.`);

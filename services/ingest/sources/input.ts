@@ -25,10 +25,6 @@ export function withChanges(rules: Rules, { link, tag }: z.output<typeof sourceC
   return { link: link ?? rules.link, tag: tag === undefined ? rules.tag : toTag(tag) };
 }
 
-export function haveSameRules(a: Rules, b: Rules): boolean {
-  return a.link === b.link && a.tag === b.tag;
-}
-
 function toTag(typed: string | null | undefined): string | null {
   const [tag = null] = cleanTags([typed?.trim().replace(/^#/, "") ?? ""]);
   return within(LIMITS.tag, "tag", tag);

@@ -1,4 +1,9 @@
-import type { Import, ImportEntry, ImportSelection } from "../../../../../shared/contracts/imports.ts";
+import {
+  type Import,
+  type ImportEntry,
+  type ImportSelection,
+  withParents,
+} from "../../../../../shared/contracts/imports.ts";
 import type { Fields } from "../../context.ts";
 
 /** Where a member's ticks differ from the defaults. The form carries them from one page of a preview to the next. */
@@ -21,9 +26,10 @@ export function isTicked({ index, warning }: ImportEntry, choices: Choices): boo
 /** The hidden fields that `readChoices` needs, since a browser sends nothing for a box that is not ticked. */
 export function choiceFields(choices: Choices, shown: ImportEntry[]): Record<string, string> {
   const indexes = (entries: ImportEntry[]) => entries.map(({ index }) => index).join(" ");
+  const { unticked, ticked } = choicesToQuery(choices);
   return {
-    unticked: [...choices.unticked].join(" "),
-    ticked: [...choices.ticked].join(" "),
+    unticked,
+    ticked,
     shown: indexes(shown.filter(({ warning }) => warning === null)),
     shown_flagged: indexes(shown.filter(({ warning }) => warning !== null)),
   };
@@ -33,7 +39,7 @@ function numbersIn(text: string): number[] {
   return (text.match(/\d+/g) ?? []).map(Number);
 }
 
-export function choicesToQuery({ unticked, ticked, untickedFolders }: Choices): Record<string, string> {
+export function choicesToQuery({ unticked, ticked, untickedFolders }: Choices) {
   const list = (numbers: Set<number>) => [...numbers].join(" ");
   return { unticked: list(unticked), ticked: list(ticked), unticked_folders: list(untickedFolders) };
 }
@@ -45,7 +51,7 @@ export function choicesFromQuery(query: Fields): Choices {
 
 export function readChoices(form: Fields, { folders }: Import): Choices {
   const numbers = (name: string) => numbersIn(form(name));
-  const [unticked, ticked] = [new Set(numbers("unticked")), new Set(numbers("ticked"))];
+  const { unticked, ticked } = choicesFromQuery(form);
   for (const index of numbers("shown")) unticked[form(entryField(index)) ? "delete" : "add"](index);
   for (const index of numbers("shown_flagged")) ticked[form(entryField(index)) ? "add" : "delete"](index);
   const untickedFolders = new Set([...folders.keys()].filter((position) => !form(folderField(position))));
@@ -64,5 +70,5 @@ export function toSelection({ unticked, ticked, untickedFolders }: Choices, { fo
 /** Tests whether a folder is left out, by its own box or by that of a folder around it. */
 export function leftOutFolderTest({ untickedFolders }: Choices, { folders }: Import): (path: string) => boolean {
   const unticked = new Set([...untickedFolders].map((position) => folders[position]?.path));
-  return (path) => path.split("/").some((_, depth, names) => unticked.has(names.slice(0, depth + 1).join("/")));
+  return (path) => withParents(path).some((folder) => unticked.has(folder));
 }

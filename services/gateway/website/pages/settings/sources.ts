@@ -1,7 +1,7 @@
 import { h } from "hastscript";
 import type { Import } from "../../../../../shared/contracts/imports.ts";
 import { Problem } from "../../../../../shared/contracts/problem.ts";
-import type { Source, SourcePreview } from "../../../../../shared/contracts/sources.ts";
+import { haveSameRules, type Source, type SourcePreview } from "../../../../../shared/contracts/sources.ts";
 import { catchProblem, type List, pathWithId } from "../../api-client.ts";
 import { hiddenFields } from "../../components/forms.ts";
 import {
@@ -109,7 +109,7 @@ function askAgain(found: FoundFeed, reason: string): SectionView {
 async function connect(context: Context, form: Fields): Promise<PageResult<SectionView>> {
   const found = await findFeed(context, form);
   const { feed, connected } = found;
-  const withOtherRules = connected.filter(({ link, tag }) => link !== feed.link || tag !== feed.tag);
+  const withOtherRules = connected.filter((source) => !haveSameRules(source, feed));
   if (withOtherRules.length < connected.length) return confirmed("source-connected-before");
   if (withOtherRules.some(({ id }) => !form.all("connected").includes(id))) {
     return askAgain(found, "this feed is connected with other rules");
