@@ -31,6 +31,8 @@ import { type SectionView, sectionView } from "./section.ts";
 export const IMPORTS_PATH = "/settings/imports";
 export const PREVIEW_PATH = `${IMPORTS_PATH}/preview`;
 
+const BEFORE_PUBLISHING =
+  "Nothing is public yet. Publishing puts the ticked links in your feed for anyone to read. You can undo it.";
 const PAGE_SIZE = 100;
 const LARGEST_PAGE = 1000;
 const ENCODINGS = [
@@ -201,7 +203,7 @@ function choiceForm(record: Import, page: List<ImportEntry>, choices: Choices, {
     { id, ...choiceFields(choices, page.items) },
     // Enter presses a form's first button, and must not publish.
     h("button", { type: "submit", disabled: true, hidden: true }),
-    h("p", "Nothing is public yet. Publishing puts the ticked links in your feed for anyone to read. You can undo it."),
+    record.new > 0 ? h("p", BEFORE_PUBLISHING) : undefined,
     record.flagged > 0
       ? h("p.notice", `${pluralize(record.flagged, "link")} may be private. Such links start unticked.`)
       : undefined,
