@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { chromiumNeed } from "../support/browser.ts";
-import { mainText, press, pressTwice, signIn, useBrowser } from "../support/browsing.ts";
+import { MODES, mainText, press, pressTwice, signIn, useBrowser } from "../support/browsing.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { describeWith } from "../support/needs.ts";
@@ -23,8 +23,8 @@ describeWith(chromiumNeed, "the website's forms", () => {
   const keysOf = async (site: Member) => (await site.get("/api/keys")).body.items;
   const profileOf = async (site: Member) => (await site.get("/api/me")).body;
 
-  test("a key is made once and revoked once, however often its form is sent", async () => {
-    const { site, page } = await newMember(WITHOUT_SCRIPTS);
+  test.each(MODES)("%s, a key is made once and revoked once, however often its form is sent", async (_, scripts) => {
+    const { site, page } = await newMember({ javaScriptEnabled: scripts });
     await page.goto("/settings/keys");
     expect(await page.getByText("Revoke", { exact: true }).count()).toBe(0);
     await pressTwice(page, "Make a key");
@@ -70,21 +70,36 @@ describeWith(chromiumNeed, "the website's forms", () => {
     expect(await profileOf(site)).toMatchObject({ title: "Tide notes", description: "Newer" });
   });
 
-  test("a typed profile outlives a revoked key and a mistyped one", async () => {
+  test.each(MODES)("%s, a typed profile outlives a revoked key, a reload and a mistyped key", async (_, scripts) => {
     const site = await reweb.addSite();
     const { id, api_key } = (await site.post("/api/keys", {})).body;
-    const page = await newPage(WITHOUT_SCRIPTS);
+    const page = await newPage({ javaScriptEnabled: scripts });
     await signIn(page, { key: api_key });
     await page.goto("/settings");
     await page.getByLabel("Description").fill("Two\nlines");
     await site.send("DELETE", `/api/keys/${id}`);
     await press(page, "Save profile");
+    await page.reload();
+    expect(await mainText(page)).toContain("Two\nlines");
     await page.getByLabel("Your key").fill(site.key.slice(0, -1));
     await press(page, "Sign in and send it");
     expect(await page.getByRole("alert").innerText()).not.toMatch(/verify|prove/i);
     await page.getByLabel("Your key").fill(site.key);
     await press(page, "Sign in and send it");
     expect(await profileOf(site)).toMatchObject({ description: "Two\nlines" });
+  });
+
+  test("an Edit form whose reweb was deleted says so in plain words, and can share its note anew", async () => {
+    const { site, page } = await newMember();
+    const { id } = await site.reweb(LINK, { title: "Tides", note: "Old" });
+    await page.goto(withQuery("/share", { url: LINK, edit: "1" }));
+    await page.getByLabel("Note").fill("New words");
+    await site.send("DELETE", `/api/rewebs/${id}`);
+    await press(page, "Save changes");
+    expect(await page.getByRole("alert").innerText()).toContain("That reweb is gone.");
+    expect(await mainText(page)).not.toContain("/api/");
+    await press(page, "Reweb");
+    expect(await rewebsOf(site)).toMatchObject([{ title: "Tides", note: "New words" }]);
   });
 
   test("the Profile form refuses what would be saved as something else, and links to the saved picture", async () => {

@@ -1,7 +1,7 @@
 import type { Page } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { chromiumNeed } from "../support/browser.ts";
-import { mainText, press, signIn, useBrowser } from "../support/browsing.ts";
+import { MODES, mainText, press, signIn, useBrowser } from "../support/browsing.ts";
 import { type Member, withQuery } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { describeWith } from "../support/needs.ts";
@@ -11,10 +11,6 @@ import { answer, startWebsite } from "../support/website.ts";
 
 const LINK = "https://example.com/tides";
 const EDIT = withQuery("/share", { url: LINK, edit: "1" });
-const MODES = [
-  ["with scripts", true],
-  ["without scripts", false],
-] as const;
 
 describeWith(chromiumNeed, "the website's forms after Back and Reload", () => {
   const reweb = useReweb();

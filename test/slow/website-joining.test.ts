@@ -2,7 +2,7 @@ import type { Page } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { createInvite } from "../../services/identity/joining/invites.ts";
 import { chromiumNeed } from "../support/browser.ts";
-import { mainText, press, pressTwice, useBrowser } from "../support/browsing.ts";
+import { MODES, mainText, press, pressTwice, useBrowser } from "../support/browsing.ts";
 import { clientOf } from "../support/client.ts";
 import { runReweb } from "../support/command.ts";
 import { describeWith } from "../support/needs.ts";
@@ -31,28 +31,31 @@ describeWith(chromiumNeed, "joining by an invite", () => {
     return shownCode(page);
   }
 
-  async function readyToCheck() {
-    const [page, home] = await Promise.all([newPage({ javaScriptEnabled: false }), newWebsite()]);
+  async function readyToCheck(javaScriptEnabled = false) {
+    const [page, home] = await Promise.all([newPage({ javaScriptEnabled }), newWebsite()]);
     home.serve("/", await enter(page, home));
     return { page, home };
   }
 
-  test("a check that is sent twice shows a live key, also after a reload and Back, until it is revoked", async () => {
-    const { page, home } = await readyToCheck();
-    await pressTwice(page, "Check my site");
-    const key = await shownCode(page);
-    expect(await siteOfKey(key)).toBe(home.url);
-    expect(await mainText(page)).not.toContain("revoked");
+  test.each(MODES)(
+    "%s, a check sent twice shows a key after Reload and Back, until it is revoked",
+    async (_, scripts) => {
+      const { page, home } = await readyToCheck(scripts);
+      await pressTwice(page, "Check my site");
+      const key = await shownCode(page);
+      expect(await siteOfKey(key)).toBe(home.url);
+      expect(await mainText(page)).not.toContain("revoked");
 
-    await page.reload();
-    await page.goBack();
-    await press(page, "Show my key", "link");
-    expect(await shownCode(page)).toBe(key);
+      await page.reload();
+      await page.goBack();
+      await press(page, "Show my key", "link");
+      expect(await shownCode(page)).toBe(key);
 
-    await clientOf(reweb.url, key).send("DELETE", "/api/me");
-    await page.reload();
-    expect(await mainText(page)).toContain("has been revoked");
-  });
+      await clientOf(reweb.url, key).send("DELETE", "/api/me");
+      await page.reload();
+      expect(await mainText(page)).toContain("has been revoked");
+    },
+  );
 
   test("the first press leaves the key alive when it arrives last", async () => {
     const { page, home } = await readyToCheck();

@@ -2,6 +2,12 @@ import type { Browser, BrowserContextOptions, Page } from "playwright-core";
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { launchChromium } from "./browser.ts";
 
+/** For `test.each`: a name, and whether JavaScript is on. */
+export const MODES = [
+  ["with scripts", true],
+  ["without scripts", false],
+] as const;
+
 /** One Chromium for a suite. The function that it returns opens a tab in a new profile, closed after the test. */
 export function useBrowser(reweb: { url: string }): (options?: BrowserContextOptions) => Promise<Page> {
   let browser: Browser;

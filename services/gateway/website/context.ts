@@ -28,8 +28,11 @@ export interface Page {
   problem?: Problem;
   /** The page is the share form, so the header must not lead away from what is typed in it. */
   holdsDraft?: boolean;
-  /** For the answer to a POST: where a GET shows it again, if that is not the page which showed the form. */
-  address?: string;
+  /**
+   * For the answer to a POST: where a GET shows it again, if that is not the page which showed the form. It is null if
+   * no GET can, so that Reload sends the form again.
+   */
+  address?: string | null;
   /** A feed's address, for autodiscovery. */
   feed?: string;
   /** Open Graph properties, from which other sites make a preview of a link to this page. */

@@ -12,7 +12,7 @@ const fieldsOf = (form, selector) => [...form.querySelectorAll(selector)];
 const holdsDraft = (form) => form?.method === "post" && form.querySelector(TEXTS) !== null;
 
 const [navigation] = performance.getEntriesByType("navigation");
-/** Set on the answer to a POST: the address at which a GET shows its form again. */
+/** Set on the answer to a POST: the address at which a GET shows its form again, or "" if there is none. */
 const { formAddress } = document.body.dataset;
 const earlierState = history.state;
 const sent = takeSent();
@@ -69,7 +69,7 @@ function restore(form) {
   form.dispatchEvent(new Event("restored"));
 }
 
-markEntry(formAddress);
+if (formAddress !== "") markEntry(formAddress);
 if (sent) noteAnswer(sent.key);
 
 addEventListener("hashchange", () => markEntry());

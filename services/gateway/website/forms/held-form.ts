@@ -58,6 +58,7 @@ export function heldFormPage(context: Context, problem: Problem): Page {
   return {
     title,
     problem,
+    address: null,
     main: [
       h("h1", title),
       errorNotice(problem),

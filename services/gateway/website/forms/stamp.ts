@@ -17,13 +17,14 @@ export function startingPage(context: Context): string {
   return context.request.method === "POST" ? localPath(context.form.get(FORM_PAGE) ?? "") : currentPath(context);
 }
 
-/** For the answer to a POST, the address that drafts.js puts in the history in its place. */
+/** For the answer to a POST, the address that drafts.js puts in the history in its place, or "" if there is none. */
 export function formAddress(context: Context, page: Page): string | undefined {
   if (context.request.method !== "POST") return undefined;
+  if (page.address === null) return "";
   // An upload names no page, and is sent to the one that shows its form.
   const ownPath = currentPath(context, { [FORM_ID]: undefined, [FORM_SITE]: undefined });
   const address = page.address || startingPage(context) || ownPath;
-  return address.length > MAX_REDIRECT_LENGTH ? undefined : address;
+  return address.length > MAX_REDIRECT_LENGTH ? "" : address;
 }
 
 /**

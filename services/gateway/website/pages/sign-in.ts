@@ -66,7 +66,7 @@ async function signIn(context: Context): Promise<PageResult> {
 export function afterSigningIn(context: Context, next: string): PageResult {
   const values = next.length > MAX_REDIRECT_LENGTH && valuesFromPath(next);
   if (values)
-    return { title: "Share a page", address: next, main: [h("h1", "Share a page"), shareForm(context, values)] };
+    return { title: "Share a page", address: null, main: [h("h1", "Share a page"), shareForm(context, values)] };
   return { redirect: next };
 }
 
