@@ -26,6 +26,8 @@ export async function renderDocument(
 ): Promise<Buffer> {
   const { entry, bytesIn, document } = FORMATS[format];
   const entries = await mapUpTo(feed.items, entry(feed.publicUrl), bytesIn, MAX_FEED_BYTES);
+  // The loop would drop this entry too, but only after building a document of the largest size in vain.
+  if (entries.length > 1 && entries.reduce((sum, one) => sum + bytesIn(one), 0) > MAX_FEED_BYTES) entries.pop();
   for (; ; entries.pop()) {
     const items = feed.items.slice(0, entries.length);
     const rendered = document({ ...feed, items, nextUrl: nextUrlAfter(items.length) }, entries);
