@@ -120,7 +120,6 @@ try {
     gateway,
     baseline,
     fixed,
-    postgresPid: postgres.pid,
     pace: plan.pace,
     quick: !!options.quick,
   };

@@ -2,10 +2,11 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { request } from "undici";
 import { ban, unban } from "../../../services/identity/bans/bans.ts";
+import { DATA_SERVICES } from "../../../shared/service/names.ts";
 import type { Bench } from "../rig/bench.ts";
 import { reportBystanders, withBystanders } from "../rig/bystanders.ts";
 import { PUBLIC_URL } from "../rig/network.ts";
-import { peakMegabytes, residentMegabytes } from "../rig/processes.ts";
+import { peakMegabytes, residentMegabytes, whileFrozen } from "../rig/processes.ts";
 import { atMost, percentile, report, round, showProgress, under } from "../rig/report.ts";
 import { callApi } from "../rig/requests.ts";
 import { pageOf, remarks, seeded } from "../rig/sample-data.ts";
@@ -35,7 +36,13 @@ async function timed<T>(work: () => Promise<T>): Promise<[seconds: number, resul
   return [(performance.now() - began) / 1000, result];
 }
 
-export async function imports(bench: Bench): Promise<void> {
+/** Bulk work takes all the CPU there is, so the small network must not share it. */
+export function imports(bench: Bench): Promise<void> {
+  const unused = DATA_SERVICES.map((service) => bench.small[service]);
+  return whileFrozen(unused, () => measureBulkWork(bench));
+}
+
+async function measureBulkWork(bench: Bench): Promise<void> {
   const { large, gateway, quick } = bench;
   const most = quick ? 2000 : 100_000;
   const [first, second, third, fourth] = large.newcomers as [Member, Member, Member, Member];

@@ -12,7 +12,6 @@ export interface Bench {
   baseline: Server;
   /** The feed whose bytes the baseline sends. */
   fixed: { path: string; bytes: Buffer; text: string; etag: string };
-  postgresPid: number;
   pace: Pace;
   quick: boolean;
 }

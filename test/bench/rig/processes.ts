@@ -1,6 +1,6 @@
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, openSync } from "node:fs";
+import { mkdirSync, openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -58,13 +58,24 @@ export async function startServer(
     metricsUrl: `http://127.0.0.1:${metricsPort}/metrics`,
     stop() {
       child.kill();
+      child.kill("SIGCONT");
       return exited;
     },
   };
 }
 
+/** Running `ps` for this would stall the process that times requests, by some 30 ms for each sample. */
 export function residentMegabytes({ pid }: Server): number {
-  return Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)], { encoding: "utf8" })) / 1024;
+  const [, kilobytes] = /^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8")) ?? [];
+  return Number(kilobytes) / 1024;
+}
+
+/** Freezes servers that have no part in `work`, whose idle polling would take CPU from it. */
+export async function whileFrozen(servers: Server[], work: () => Promise<void>): Promise<void> {
+  for (const { pid } of servers) process.kill(pid, "SIGSTOP");
+  await work().finally(() => {
+    for (const { pid } of servers) process.kill(pid, "SIGCONT");
+  });
 }
 
 /** The most memory that a server held while `work` ran. */
