@@ -5,6 +5,11 @@ const SLOW = "test/slow/**/*.test.ts";
 /** Quick tests that mock a module or count metrics, and so need modules of their own. */
 const ISOLATED = ["cli/client/commands.test.ts", "shared/http/observe.test.ts", "test/system/metrics.test.ts"];
 
+/** Slow tests that spend their time waiting, for a time-out or a restart, and so can run side by side. */
+const WAITING = ["nats-accounts", "nats-rights", "overload", "private-nats", "shared-cache", "subscriber"].map(
+  (name) => `test/slow/${name}.test.ts`,
+);
+
 const shared = {
   env: { REWEB_FETCH_ALLOW: "loopback" },
   hookTimeout: 120_000,
@@ -14,6 +19,7 @@ const shared = {
 };
 
 const quick = { ...shared, maxWorkers: 3 };
+const slow = { ...shared, testTimeout: 300_000 };
 
 export default defineConfig({
   test: {
@@ -22,15 +28,16 @@ export default defineConfig({
       // Loading the services again for each file would take a third of the run.
       { test: { ...quick, name: "quick", exclude: [...configDefaults.exclude, SLOW, ...ISOLATED], isolate: false } },
       { test: { ...quick, name: "quick, isolated", include: ISOLATED } },
+      { test: { ...slow, name: "slow, waiting", include: WAITING, maxWorkers: 3, sequence: { groupOrder: 1 } } },
       // These start many processes or a browser each, so they take turns.
       {
         test: {
-          ...shared,
+          ...slow,
           name: "slow",
           include: [SLOW],
-          testTimeout: 300_000,
+          exclude: WAITING,
           fileParallelism: false,
-          sequence: { groupOrder: 1 },
+          sequence: { groupOrder: 2 },
         },
       },
     ],
