@@ -82,23 +82,46 @@ export function hiddenPageIds(sql: Queryable): Fragment {
     union select page_id from stats.labels where alias_id = any (array(select page_id from stats.hidden_pages))`;
 }
 
-export async function trendingPages(sql: Queryable, period: Period, limit: number): Promise<Trending> {
+/** Selects the top pages, each with its `score`, `url` and `title`. */
+function topPages(sql: Queryable, period: Period, limit: number): Fragment {
   const score = sql`stats.score(${sql(period)}, ${sql(`${period}_discount`)})`;
-  const items = await readUnlessRebuilding<Trending["items"]>(
+  return sql`
+    select pages.*, url, title from (
+      select page_id, count, repeats, last_vote_at, ${score} as score from stats.pages
+      where ${score} > 0 and not hidden and page_id <> all (array(${hiddenPageIds(sql)}))
+      order by ${score} desc, last_vote_at desc, page_id desc limit ${limit}
+    ) pages ${joinLinkAndTitle(sql)}`;
+}
+
+/** The rows of `top`, as a JSON list. */
+function topAsJson(sql: Queryable): Fragment {
+  return sql`
+    array_to_json(array(
+      select json_build_object('url', url, 'page_id', encode(page_id, 'hex'), 'title', title,
+                               'count', stats.site_count(count, repeats), 'score', score)
+      from top order by score desc, last_vote_at desc, page_id desc
+    ))`;
+}
+
+export async function trendingPages(sql: Queryable, period: Period, limit: number): Promise<Trending> {
+  const items = sql`with top as (${topPages(sql, period, limit)}) select ${topAsJson(sql)}`;
+  return { period, items: await readUnlessRebuilding(sql, items) };
+}
+
+/** Of links and titles. A usual list of 100 pages has about a quarter of this. */
+const LARGE_LIST_BYTES = 64 * 1024;
+
+/** Null if the list is large, which costs little to find out. */
+export async function smallTrendingList(sql: Queryable, period: Period, limit: number): Promise<Trending | null> {
+  const items = await readUnlessRebuilding<Trending["items"] | null>(
     sql,
     sql`
-      select array_to_json(array(
-        select json_build_object('url', url, 'page_id', encode(page_id, 'hex'), 'title', title,
-                                 'count', stats.site_count(count, repeats), 'score', ${score})
-        from (
-          select * from stats.pages where ${score} > 0 and not hidden
-            and page_id <> all (array(${hiddenPageIds(sql)}))
-          order by ${score} desc, last_vote_at desc, page_id desc limit ${limit}
-        ) pages ${joinLinkAndTitle(sql)}
-        order by ${score} desc, last_vote_at desc, page_id desc
-      ))`,
+      with top as (${topPages(sql, period, limit)})
+      select case when coalesce(sum(octet_length(url) + coalesce(octet_length(title), 0)), 0) <= ${LARGE_LIST_BYTES}
+                  then ${topAsJson(sql)} end
+      from top`,
   );
-  return { period, items };
+  return items && { period, items };
 }
 
 /** Far more than share a prefix by chance, but a member can search for links whose ids do. */

@@ -8,13 +8,13 @@ import { cleanLink } from "../../shared/links/link.ts";
 import { pageIdsInUse } from "../../shared/links/page-ids.ts";
 import { KEY_VERSION, type KeyVersion } from "../../shared/links/versions.ts";
 import { createShare } from "../../shared/service/async/share.ts";
-import { aliasTarget, countsByPrefix, findPage, linksOfPage, trendingPages } from "./queries.ts";
+import { aliasTarget, countsByPrefix, findPage, linksOfPage, smallTrendingList, trendingPages } from "./queries.ts";
 
 /** A longer list of sharers than this is a costly read. */
 const FEW_SHARERS = 100;
 
 export function statsRoutes(sql: Sql): Route[] {
-  const longListShare = createShare(2, "Too many long lists of sharers are being asked for.");
+  const longListShare = createShare(2, "Too many long lists are being asked for.");
 
   async function readPage(client: string, id: string, position: Position, sharers: number) {
     const page = await findPage(sql, id, position, Math.min(sharers, FEW_SHARERS));
@@ -48,9 +48,11 @@ export function statsRoutes(sql: Sql): Route[] {
       } satisfies PageInfo);
     }),
 
-    route(api.getTrending, async ({ query }) => {
+    route(api.getTrending, async ({ query, meta }) => {
       const { period, limit } = query();
-      return json(await trendingPages(sql, period, limit));
+      const small = await smallTrendingList(sql, period, limit);
+      if (small) return json(small);
+      return longListShare(clientNetwork(meta.client), async () => json(await trendingPages(sql, period, limit)));
     }),
 
     route(api.getCounts, async ({ query }) => {

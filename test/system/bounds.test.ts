@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { get, type ServerResponse } from "node:http";
 import { expect, it, onTestFinished } from "vitest";
+import { smallTrendingList } from "../../services/stats/queries.ts";
 import { pageId } from "../../shared/contracts/digest.ts";
 import { replaySubject } from "../../shared/events/bus.ts";
 import { type Answer, withQuery } from "../support/client.ts";
@@ -95,6 +96,17 @@ it("gives a long list of sharers whole", async () => {
     from stats.items, generate_series(1, 150) n where page_id = decode(${pageId(url)}, 'hex')`;
   const { body } = await reweb.get(withQuery("/api/url/info", { url }));
   expect([body.rewebbed_by.length, body.next_cursor]).toEqual([151, null]);
+});
+
+it("gives a trending list of very long links whole, but only by the read that takes turns", async () => {
+  const site = await reweb.addSite();
+  const links = Array.from({ length: 20 }, (_, n) => `https://long.example/${n}/${"a".repeat(8000)}`);
+  for (const link of links) await site.reweb(link, { title: "Long" });
+  await drained(reweb);
+  const { body } = await reweb.get("/api/trending?limit=100");
+  expect(body.items.map(({ url }: { url: string }) => url)).toEqual(expect.arrayContaining(links));
+  expect(await smallTrendingList(reweb.sql, "week", 100)).toBeNull();
+  expect(await smallTrendingList(reweb.sql, "week", 5)).toEqual({ period: "week", items: body.items.slice(0, 5) });
 });
 
 it("refuses a prefix that somebody has crowded with pages, and answers a longer one", async () => {
