@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { expect, it, onTestFinished } from "vitest";
 import { DAY_MS, periodStart } from "../../services/feed/digests/periods.ts";
+import { shareColumns } from "../../services/feed/digests/ranking.ts";
 import { setHidden } from "../../services/stats/hiding.ts";
 import { jsonDigest } from "../../shared/contracts/feed.ts";
 import type { Reweb } from "../../shared/contracts/records.ts";
@@ -107,6 +108,27 @@ it("shows the top 10 of the latest 14 periods that have any, however far apart, 
     const { next_url = "" } = await digests(`${query}&limit=9`);
     await lists(`${query}&cursor=${new URL(next_url).searchParams.get("cursor")}`, expected.slice(9));
   }
+});
+
+it("ranks by the start of a long link, wherever that is cut", async () => {
+  const [reader, site] = await Promise.all([reweb.addSite(), reweb.addSite("long-links.example")]);
+  await follow(reader, site);
+  const path = "&".repeat(7000);
+  const host = `${"xn--bcher-kva.".repeat(50)}hidden.example`;
+  await setHidden(reweb.sql, "hidden.example", true);
+  await share(
+    site,
+    ...["a", "aa", "aaa"].map((title, n) => ({
+      title,
+      url: `https://b.example/${title}${path}`,
+      at: daysAgo(1, -n + 9),
+    })),
+    { title: "Own", url: `https://long-links.example/${path}`, at: daysAgo(1) },
+    { title: "Hidden", url: `https://${host}/${path}`, at: daysAgo(1) },
+  );
+  for (const query of ["", `home=${nameOf(reader)}`]) await lists(query, [["a 1", "aa 1", "aaa 1"]]);
+  const shares = await reweb.sql`select ${shareColumns(reweb.sql)} from feed.items where host = 'b.example'`;
+  expect(shares.map(({ link_query }) => link_query.length < 500)).toEqual([true, true, true]);
 });
 
 it("refuses bad parameters, and a home that is no member", async () => {

@@ -4,11 +4,10 @@ import type { VotingRules } from "../../../shared/links/voters.ts";
 import type { Followed } from "../feeds/followed.ts";
 import { NAMED_SHARERS } from "../feeds/shared-page.ts";
 import { DIGESTS_SHOWN, PERIOD_MS, periodStart } from "./periods.ts";
-import { type Ranking, type Share, shareColumns, topPages } from "./ranking.ts";
+import { MAX_SHARES_PER_SITE, type Ranking, type Share, shareColumns, topPages } from "./ranking.ts";
 
-/** The most rewebs that one request counts, and the most of one site. Past either, it shows fewer periods. */
+/** The most rewebs that one request counts. Past this or MAX_SHARES_PER_SITE, it shows fewer periods. */
 const MAX_SHARES = 30_000;
-const MAX_SHARES_PER_SITE = 3000;
 
 /** The latest finished periods in which some followed sites voted, newest first. They are ranked on every read. */
 export async function rankFollowed(

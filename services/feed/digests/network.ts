@@ -7,11 +7,14 @@ import type { Log } from "../../../shared/service/log.ts";
 import { digestTopic, TODAY } from "../cache/topics.ts";
 import { beginChanges, recordChanges } from "../projections/changes.ts";
 import { DIGESTS_SHOWN, PERIOD_MS, periodStart } from "./periods.ts";
-import { type Ranking, type Share, shareColumns, topPages } from "./ranking.ts";
+import { firstOfEachSite, type Ranking, type Share, shareColumns, topPages } from "./ranking.ts";
 
 /** Fewer than in a home digest: a reader knows few of these sites, and a top page always has many. */
 const NETWORK_NAMED_SHARERS = 3;
 const SHARES_PER_READ = 1000;
+/** Any member can outdate a period again and again, by deleting old rewebs. So a ranking is followed by a longer rest. */
+const REST_PER_WORK = 3;
+const LONGEST_REST_MS = 60_000;
 
 interface State {
   now: Date;
@@ -27,6 +30,7 @@ interface State {
  */
 export function startRankingDigests(sql: Sql, log: Log, rules: VotingRules): Loop {
   let ranked: { today: number; basis: string } | undefined;
+  let restUntil = 0;
 
   return startLoop({ name: "Ranking digests", log, everyMs: 500 }, async () => {
     const { now, rebuilding, generation, hidden, daysChanged } = await readState(sql);
@@ -34,10 +38,13 @@ export function startRankingDigests(sql: Sql, log: Log, rules: VotingRules): Loo
     const today = periodStart("day", now.getTime());
     if (today !== ranked?.today) await announceDay(sql, today);
     const basis = JSON.stringify([generation, hidden]);
-    if (today === ranked?.today && basis === ranked.basis && !daysChanged) return;
+    const began = performance.now();
+    if (today === ranked?.today && basis === ranked.basis && (!daysChanged || began < restUntil)) return;
     // A new leader ranks every period, since one of the previous release does not record which days changed.
     await transaction(sql, (tx) => rankPeriods(tx, basis !== ranked?.basis, rules));
     ranked = { today, basis };
+    const ended = performance.now();
+    restUntil = ended + Math.min(REST_PER_WORK * (ended - began), LONGEST_REST_MS);
   });
 }
 
@@ -111,11 +118,9 @@ async function rankLatest(
 }
 
 /** Reads a part at a time, since parsing a whole week's rows at once would hold up the replica's feeds. */
-async function readShares(tx: Transaction, start: number, end: number): Promise<Share[]> {
+function readShares(tx: Transaction, start: number, end: number): Promise<Share[]> {
   const query = tx<Share[]>`
     select share.* from feed.latest, lateral (select ${shareColumns(tx)} from feed.items where id = latest.id limit 1) share
     where latest.at >= ${new Date(start)} and latest.at < ${new Date(end)} order by latest.at, latest.id`;
-  const shares: Share[] = [];
-  for await (const part of query.cursor(SHARES_PER_READ)) shares.push(...part);
-  return shares;
+  return firstOfEachSite(query.cursor(SHARES_PER_READ));
 }

@@ -1,7 +1,8 @@
+import { Readable } from "node:stream";
 import fc from "fast-check";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { isOwnPage, scoreOf, votingRules } from "../../../shared/links/voters.ts";
-import { type Share, topPages } from "./ranking.ts";
+import { firstOfEachSite, type Share, topPages } from "./ranking.ts";
 
 function sharesOf(page_id: string, link: string, sites: string[]): Share[] {
   const link_query = `?url=${encodeURIComponent(link)}`;
@@ -63,6 +64,13 @@ it("finds the same top ten as counting every page's votes would", async () => {
 
 const manyPages = (host: string) =>
   Array.from({ length: 2000 }, (_, n) => sharesOf(`page ${n}`, `https://${host}/${n}`, ["ann.example"])).flat();
+
+it("keeps a site's first 3,000 shares, and other sites' later ones", async () => {
+  const [first, second] = [manyPages("first.example"), manyPages("second.example")];
+  const others = sharesOf("a", "https://pages.example/a", ["ben.example"]);
+  const kept = await firstOfEachSite(Readable.from([first, second, others]));
+  expect(kept).toEqual([...first, ...second.slice(0, 1000), ...others]);
+});
 
 it("looks up voters only for the pages that could reach the top", async () => {
   const rules = votingRules();

@@ -4,9 +4,14 @@ import { bareHost } from "../../../shared/links/domain.ts";
 import { pageHost } from "../../../shared/links/page-key.ts";
 import { isOwnPage, scoreOf, type Voter, type VotingRules } from "../../../shared/links/voters.ts";
 import { createPauses } from "../../../shared/service/async/slices.ts";
-import { linkIn } from "../render/addresses.ts";
+import { linkIn, linkQuery } from "../render/addresses.ts";
 
 const PAGES_PER_DIGEST = 10;
+/** The most rewebs of one site that are counted at once. */
+export const MAX_SHARES_PER_SITE = 3000;
+/** A link's host and the start of its path tell whose page it is. Whole links could fill a replica's memory. */
+const PATH_LENGTH = 400;
+const BEFORE_HOST = linkQuery("https://").length;
 
 /** A reweb that was not imported, as a digest counts it. */
 export interface Share {
@@ -14,6 +19,7 @@ export interface Share {
   at: number;
   page_id: string;
   site_url: string;
+  /** Its path is cut to about PATH_LENGTH. */
   link_query: string;
 }
 
@@ -35,7 +41,29 @@ export interface Ranking {
 
 /** The columns of a Share, from a row of feed.items. */
 export function shareColumns(sql: Queryable): Fragment {
-  return sql`id, date_part('epoch', at) * 1000 as at, encode(page_id, 'hex') as page_id, site_url, link_query`;
+  const hostLength = sql`strpos(substr(link_query, ${BEFORE_HOST + 1}::int), '%2F')`;
+  return sql`
+    id, date_part('epoch', at) * 1000 as at, encode(page_id, 'hex') as page_id, site_url,
+    left(link_query, ${hostLength} + ${BEFORE_HOST + PATH_LENGTH}) as link_query`;
+}
+
+/** Keeps each site's first MAX_SHARES_PER_SITE. */
+export async function firstOfEachSite(parts: AsyncIterable<Share[]>): Promise<Share[]> {
+  const kept: Share[] = [];
+  const countsBySite = new Map<string, number>();
+  for await (const part of parts) {
+    for (const share of part) {
+      const count = (countsBySite.get(share.site_url) ?? 0) + 1;
+      countsBySite.set(share.site_url, count);
+      if (count <= MAX_SHARES_PER_SITE) kept.push(share);
+    }
+  }
+  return kept;
+}
+
+/** Leaves out an escape that the cut went through. */
+function startOfLink({ link_query }: Share): string {
+  return linkIn(link_query.replace(/%.?$/, ""));
 }
 
 /** `hidden` holds the domains and the page ids that the operator keeps out of trending. */
@@ -98,7 +126,7 @@ function candidatesAmong(shares: Share[]): Candidate[] {
 }
 
 function toRankedPage({ page_id, shares }: Candidate, namedSharers: number): RankedPage {
-  const link = linkIn(shares[0].link_query);
+  const link = startOfLink(shares[0]);
   const earliestBySite = new Map<string, string>();
   for (const { site_url, id } of shares) if (!earliestBySite.has(site_url)) earliestBySite.set(site_url, id);
   const ids = [...earliestBySite.values()].slice(0, namedSharers);
@@ -117,12 +145,12 @@ function remembering(rules: VotingRules): VotingRules["voterOf"] {
 async function countVotes({ page_id, shares }: Candidate, voterOf: VotingRules["voterOf"], pauseIfDue: () => unknown) {
   const votersByName = new Map<string, Voter>();
   let lastVoteAt = 0;
-  for (const { at, site_url, link_query } of shares) {
+  for (const share of shares) {
     await pauseIfDue();
-    if (isOwnPage(site_url, linkIn(link_query), voterOf)) continue;
-    const voter = voterOf(site_url);
+    if (isOwnPage(share.site_url, startOfLink(share), voterOf)) continue;
+    const voter = voterOf(share.site_url);
     votersByName.set(voter.name, voter);
-    lastVoteAt = at;
+    lastVoteAt = share.at;
   }
   return { page_id, score: scoreOf(votersByName.values()), lastVoteAt };
 }
