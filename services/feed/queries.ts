@@ -25,6 +25,8 @@ interface ItemQuery {
   skipLonePages?: boolean;
   /** Items stored by this renderer version come with their RSS fragments instead of their content. */
   renderer?: number;
+  /** Throws FeedIsLarge if the items are past LARGE_FEED_BYTES, without reading the rest. */
+  onlyIfSmall?: boolean;
 }
 
 interface StoredItem extends Item {
@@ -47,6 +49,10 @@ export interface ReadResult<Extra> {
 }
 
 export const MAX_FEED_BYTES = 4 * 2 ** 20;
+/** Of stored items. A usual feed has about a tenth of this. */
+const LARGE_FEED_BYTES = 512 * 1024;
+
+export class FeedIsLarge extends Error {}
 
 /** The items come as one value, split while still UTF-8 (see utf8.ts). No XML, JSON or URL holds this separator. */
 const SEPARATOR = "\x1f";
@@ -82,6 +88,7 @@ export function inGoodStanding(sql: Sql, table = "items"): Fragment {
  */
 export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Promise<ReadResult<Extra>> {
   const { renderer = 0, order = sql`at desc, id desc` } = query;
+  const maxBytes = query.onlyIfSmall ? LARGE_FEED_BYTES : MAX_FEED_BYTES;
   const topics = [EVERYTHING, ...query.topics];
   if (!query.skipLonePages) topics.push(WITHDRAWN_SITES);
   const shared = query.skipLonePages ? sql`and count > 1` : sql``;
@@ -105,7 +112,7 @@ export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Prom
           select *, rank() over so_far = 1 or sum(octet_length(link_query) + case
                       when renderer = ${renderer} then octet_length(rss_head) + octet_length(rss_tail)
                       else octet_length(content)
-                    end) over so_far <= ${MAX_FEED_BYTES} as fits
+                    end) over so_far <= ${maxBytes} as fits
           from (${query.items}) selected window so_far as (order by ${order})
         ) item left join lateral (
           select changed_at, feed.site_count(count, repeats) as count, sharers from feed.pages
@@ -115,6 +122,7 @@ export async function readItems<Extra = never>(sql: Sql, query: ItemQuery): Prom
   );
   const [rebuilding, cut, changedAt, extra]: [boolean, boolean, number, Extra | null] = JSON.parse(String(summary));
   if (rebuilding) throw rebuildingProblem();
+  if (cut && query.onlyIfSmall) throw new FeedIsLarge();
 
   const fields = joined ? fromBytes(joined).split(SEPARATOR) : [];
   const items: StoredItem[] = [];

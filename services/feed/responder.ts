@@ -9,6 +9,7 @@ import type { Watcher } from "./cache/watcher.ts";
 import { canonicalAddress, type FeedOptions, type FeedRequest, type ReadContext } from "./feeds/feed.ts";
 import { redirectToNewName, SiteMoved } from "./feeds/moved.ts";
 import { isAdopted, rendererName } from "./projections/rerender.ts";
+import { FeedIsLarge } from "./queries.ts";
 import { renderDocument } from "./render/document.ts";
 import { RENDERER_VERSION } from "./render/rss.ts";
 
@@ -28,13 +29,13 @@ export interface Responder {
   afresh(request: Request, feed: FeedRequest, address: string, client: string): Promise<Response>;
 }
 
-/** A feed that has turned out this large, which takes many long notes, takes turns with others like it. */
-const LARGE_FEED_BYTES = 2 ** 20;
+/** A feed of many long notes or links takes turns with others like it. */
 const LARGE_FEEDS_AT_ONCE = 2;
 
 export function createResponder(context: ResponderContext, cache: FeedCache, watcher: Watcher): Responder {
   const { publicUrl, instanceName, cacheControl, costlyShare } = context;
   const ownRenderer = rendererName(context);
+  // Saves the read that finds a feed to be large.
   const largeFeeds = new LRUCache<string, true>({ max: 1000, ttl: 60_000 });
   const largeShare = createShare(LARGE_FEEDS_AT_ONCE, "Too many large feeds are being asked for.");
 
@@ -54,7 +55,6 @@ export function createResponder(context: ResponderContext, cache: FeedCache, wat
     const bytes = await renderDocument(format, { ...channel, ...addresses, instanceName, items }, (count) =>
       hasMore || count < items.length ? urlOf({ format, limit, cursor: cursorAfter(count) }) : undefined,
     );
-    if (bytes.length > LARGE_FEED_BYTES) largeFeeds.set(canonicalAddress(feed), true);
     // While replicas differ in REWEB_NAME, one date must not stand for two titles of a network feed.
     const mayDate = changedAt < settled && (channel.author !== undefined || (await isAdopted(using.sql, ownRenderer)));
     const lastModified = mayDate ? changedAt : undefined;
@@ -62,14 +62,21 @@ export function createResponder(context: ResponderContext, cache: FeedCache, wat
     return { response: await prepareResponse(bytes, { format, gzip, cacheControl, lastModified, link }), topics };
   }
 
+  const smallContext: ReadContext = { ...context, onlyIfSmall: true };
   const costlyContext: ReadContext = { ...context, sql: context.costly, pipeline: (read) => read(context.costly) };
   // A large feed stays out of the pipeline, where it would hold up the site feeds behind it.
   const largeContext: ReadContext = { ...context, pipeline: (read) => read(context.sql) };
 
   function renderInTurn(feed: FeedRequest, gzip: boolean, client: string): Promise<RenderedFeed> {
     if (feed.costly) return costlyShare(clientNetwork(client), () => render(feed, gzip, costlyContext));
-    if (!largeFeeds.has(canonicalAddress(feed))) return render(feed, gzip, context);
-    return largeShare(clientNetwork(client), () => render(feed, gzip, largeContext));
+    const address = canonicalAddress(feed);
+    const renderLarge = () => largeShare(clientNetwork(client), () => render(feed, gzip, largeContext));
+    if (largeFeeds.has(address)) return renderLarge();
+    return render(feed, gzip, smallContext).catch((error) => {
+      if (!(error instanceof FeedIsLarge)) throw error;
+      largeFeeds.set(address, true);
+      return renderLarge();
+    });
   }
 
   function respond(request: Request, response: FeedResponse): Response {

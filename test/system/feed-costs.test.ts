@@ -12,6 +12,7 @@ import { announceRewebs, hoursAgo } from "../support/sample-rewebs.ts";
 
 const reweb = useReweb({ REWEB_FEED_CACHE_MB: "1" });
 const MAX_BYTES = 4 * 2 ** 20;
+const TAG = "ampersands";
 
 describe("a site with 130 notes that escaping makes many times larger", () => {
   const urls = Array.from({ length: 130 }, (_, n) => `https://long.example/${n}`);
@@ -19,7 +20,8 @@ describe("a site with 130 notes that escaping makes many times larger", () => {
 
   beforeAll(async () => {
     site = await reweb.addSite("swollen.example");
-    const rewebs = urls.map((url, n) => ({ url, title: `Long ${n}`, note: `é${"&".repeat(4999)}`, at: hoursAgo(n) }));
+    const note = `é${"&".repeat(4999)}`;
+    const rewebs = urls.map((url, n) => ({ url, title: `Long ${n}`, note, tags: [TAG], at: hoursAgo(n) }));
     await announceRewebs(reweb.sql, site, rewebs);
     await eventually(async () => expect(await reweb.sql`select from feed.items`).toHaveLength(urls.length));
   });
@@ -48,6 +50,17 @@ describe("a site with 130 notes that escaping makes many times larger", () => {
     expect(numbers).toEqual([...urls.keys()]);
     expect(Math.max(...sizes)).toBeLessThanOrEqual(MAX_BYTES);
     expect(Math.min(...sizes.slice(0, -1))).toBeGreaterThan(0.9 * MAX_BYTES);
+  });
+
+  it("gives turns to large feeds from the first request, however their address is spelt", async () => {
+    const spellings = Array.from({ length: 40 }, (_, n) =>
+      [...TAG].map((letter, place) => (n & (1 << place) ? letter.toUpperCase() : letter)).join(""),
+    );
+    for (const path of [site.feedPath, "/feed/latest"]) {
+      const answers = await Promise.all(spellings.map((tag) => reweb.get(`${path}?tag=${tag}&limit=200`)));
+      expect(new Set(answers.map(({ status }) => status))).toEqual(new Set([200, 503]));
+      expect(answers.find(({ status }) => status === 503)?.body.detail).toContain("large feeds");
+    }
   });
 
   it("serves the site's feed while costly feeds fill their share", async () => {

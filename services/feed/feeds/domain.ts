@@ -13,13 +13,14 @@ export function domainFeed(url: string): FeedRequest {
     path: "/feed/domain",
     parameters: [["host", host]],
     options,
-    async read({ sql, renderer, publicUrl, instanceName }) {
+    async read({ sql, renderer, onlyIfSmall, publicUrl, instanceName }) {
       const items = sql`
         select * from feed.items
         where host = ${host} and not imported and ${inGoodStanding(sql)} and ${newestFirst(sql, options)}`;
       const title = titleOn(instanceName, `Rewebs of ${host}`);
       const channel = { title, link: publicUrl, description: `Who shared the pages of ${host}` };
-      return toFeedPage(channel, await readItems(sql, { items, topics: [hostTopic(host)], renderer }), options);
+      const rows = await readItems(sql, { items, topics: [hostTopic(host)], renderer, onlyIfSmall });
+      return toFeedPage(channel, rows, options);
     },
   };
 }

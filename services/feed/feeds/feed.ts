@@ -21,6 +21,8 @@ export interface ReadContext {
   voting: VotingRules;
   /** The renderer version whose stored fragments can be used. Undefined for Atom and JSON. */
   renderer?: number;
+  /** Set outside a client's turn. Every feed that is not `costly` passes it to `readItems`. */
+  onlyIfSmall?: boolean;
   catchUpWithIdentity(): Promise<void>;
 }
 

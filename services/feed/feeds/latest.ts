@@ -42,12 +42,12 @@ interface Selection {
 }
 
 export async function readLatest(context: ReadContext, selection: Selection, options: FeedOptions): Promise<FeedPage> {
-  const { sql, renderer } = context;
+  const { sql, renderer, onlyIfSmall } = context;
   const { terms, topic, channel } = selection;
   const position = positionOf(options.cursor);
   const { ids, next }: Found = terms ? await findLatest(sql, terms, position, options.limit) : { ids: [] };
   const items = sql`select * from feed.items where id = any (${ids}::uuid[]) and ${inGoodStanding(sql)}`;
-  const page = toFeedPage(channel, await readItems(sql, { items, topics: [topic], renderer }), options);
+  const page = toFeedPage(channel, await readItems(sql, { items, topics: [topic], renderer, onlyIfSmall }), options);
   if (!next || page.hasMore) return page;
   const cursorAfter = (count: number) =>
     count < page.items.length ? page.cursorAfter(count) : cursorAt(next.at, next.id);

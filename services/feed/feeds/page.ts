@@ -17,7 +17,7 @@ export function pageFeed(url: string): FeedRequest {
     path: "/feed/url",
     parameters: [["url", link]],
     options,
-    async read({ sql, renderer, publicUrl, instanceName }) {
+    async read({ sql, renderer, onlyIfSmall, publicUrl, instanceName }) {
       const target = await aliasTarget(sql, pageId(link));
       const pages = await pageIdsInUse(
         link,
@@ -35,7 +35,8 @@ export function pageFeed(url: string): FeedRequest {
         link: pageAddresses(publicUrl, linkQuery(address)).page,
         description: "Everyone who rewebbed this page, and what they said",
       };
-      return toFeedPage(channel, await readItems(sql, { items, topics: pages.map(pageTopic), renderer }), options);
+      const rows = await readItems(sql, { items, topics: pages.map(pageTopic), renderer, onlyIfSmall });
+      return toFeedPage(channel, rows, options);
     },
   };
 }

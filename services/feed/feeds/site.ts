@@ -17,7 +17,7 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
   const digest = nameDigestOf(siteUrl);
   const tag = oneLine(givenTag ?? "");
 
-  function readSite({ sql, pipeline, renderer }: ReadContext) {
+  function readSite({ sql, pipeline, renderer, onlyIfSmall }: ReadContext) {
     const site = sql`from feed.sites where name_digest = ${digest} order by deleted limit 1`;
     const items = tag
       ? sql`
@@ -27,7 +27,7 @@ export function siteFeed(url: string, pathAfterFeed: string): FeedRequest {
         ) tagged, lateral (select * from feed.items where id = tagged.id limit 1) item`
       : sql`select * from feed.items where site_id = (select site_id ${site}) and ${newestFirst(sql, options)}`;
     const extra = sql`select row_to_json(sites) ${site}`;
-    const query = { items, extra, topics: [siteTopic(digest)], skipLonePages: true, renderer };
+    const query = { items, extra, topics: [siteTopic(digest)], skipLonePages: true, renderer, onlyIfSmall };
     return pipeline((connection) => readItems<SiteRow>(connection, query));
   }
 

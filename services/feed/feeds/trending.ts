@@ -24,7 +24,7 @@ export function trendingFeed(url: string): FeedRequest {
     path: "/feed/trending",
     parameters,
     options,
-    async read({ sql, publicUrl, instanceName }) {
+    async read({ sql, onlyIfSmall, publicUrl, instanceName }) {
       const list = (await trendingList(sql, period)).filter(({ score }) => score >= min);
       const pages = list.slice(start, end);
       const ids = pages.map(({ page_id }) => page_id);
@@ -39,6 +39,7 @@ export function trendingFeed(url: string): FeedRequest {
         extra: sql`
           select json_object_agg(page, (select date_part('epoch', at) * 1000 ${ofPage} order by at limit 1)) from ${listed}`,
         topics: [trendingTopic(period), ...ids.map(pageTopic)],
+        onlyIfSmall,
       });
       const byPage = groupByPage(result.items);
       const items = pages.flatMap(({ page_id, url, title }): Item[] => {
