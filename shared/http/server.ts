@@ -11,6 +11,7 @@ import { SettingError, type Settings } from "../service/settings.ts";
 import { clientAddress } from "./client-address.ts";
 import { pathOf } from "./handler.ts";
 import { problemResponse } from "./responses.ts";
+import { limitUnreadAnswers } from "./unread-answers.ts";
 import { refuseUnreadable } from "./unreadable.ts";
 
 interface Listener {
@@ -35,6 +36,7 @@ export async function listen(settings: Settings): Promise<Listener> {
   let requests = 0;
   let service = STARTING;
   let draining = false;
+  const unreadAnswers = limitUnreadAnswers();
 
   function requestIdOf({ headers }: IncomingMessage): string {
     const given = headers["x-request-id"];
@@ -58,6 +60,7 @@ export async function listen(settings: Settings): Promise<Listener> {
       bindings.outgoing.setHeader("x-request-id", requestId);
       const forwardedFor = incoming.headers["x-forwarded-for"] as string | undefined;
       const client = clientAddress(incoming.socket.remoteAddress ?? "", forwardedFor, settings.REWEB_TRUSTED_PROXIES);
+      unreadAnswers.track(incoming.socket, client);
       return service.handle(request, { requestId, client });
     },
     {
@@ -95,6 +98,7 @@ export async function listen(settings: Settings): Promise<Listener> {
       const sweep = setInterval(() => server.closeIdleConnections(), 100);
       const timeout = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
       await new Promise((resolve) => server.close(resolve));
+      unreadAnswers.stop();
       clearInterval(sweep);
       clearTimeout(timeout);
     },
