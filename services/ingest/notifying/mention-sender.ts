@@ -2,6 +2,7 @@ import type { Sql } from "../../../shared/database/connect.ts";
 import type { Spend } from "../../../shared/database/quotas.ts";
 import { registrableDomain } from "../../../shared/links/domain.ts";
 import type { Fetcher } from "../../../shared/outbound/fetcher.ts";
+import { parseInTurn } from "../../../shared/outbound/page-turns.ts";
 import { succeeded } from "./delivery.ts";
 import { discoverEndpoint, isHtml } from "./discovery.ts";
 
@@ -29,7 +30,8 @@ export function senderFor({ sql, fetcher, spend }: SenderParts, siteId: string, 
 
   return {
     async discover(target) {
-      return discoverEndpoint(await succeeded(fetcher.get(target, { wantsBody: isHtml, beforeRequest, signal })));
+      const page = await succeeded(fetcher.get(target, { wantsBody: isHtml, beforeRequest, signal }));
+      return parseInTurn(page, () => discoverEndpoint(page));
     },
     async post(endpoint, source, target) {
       await succeeded(fetcher.post(endpoint, new URLSearchParams({ source, target }), { beforeRequest, signal }));

@@ -1,4 +1,5 @@
 import { FetchError, type Fetcher } from "../../../shared/outbound/fetcher.ts";
+import { parseInTurn } from "../../../shared/outbound/page-turns.ts";
 import {
   canonicalToCheck,
   followRedirects,
@@ -100,7 +101,8 @@ async function get(address: string, { fetcher, signal }: VisitContext): Promise<
     onRedirect: (to, status) => redirects.push({ to, permanent: status === 301 || status === 308 }),
   });
   const { url, status, retryAfterSeconds } = response;
-  return { url, status, retryAfterSeconds, redirects, details: status < 300 ? pageDetails(response) : undefined };
+  const details = status < 300 ? await parseInTurn(response, () => pageDetails(response)) : undefined;
+  return { url, status, retryAfterSeconds, redirects, details };
 }
 
 /** Some shorteners redirect by a meta refresh. */

@@ -1,5 +1,6 @@
 import type { VotingRules } from "../../../shared/links/voters.ts";
 import type { Fetcher } from "../../../shared/outbound/fetcher.ts";
+import { parseInTurn } from "../../../shared/outbound/page-turns.ts";
 import { createShare } from "../../../shared/service/async/share.ts";
 import { namedFeeds } from "./discovery.ts";
 import { type Download, download, type Validators } from "./download.ts";
@@ -53,7 +54,7 @@ export function createFeedReader(fetcher: Fetcher, voting?: VotingRules): FeedRe
     if (direct.code !== notAFeed().code) throw direct;
 
     // A member's home page often names their reweb feed as well as their own, so one failure is not the end.
-    const named = await share(siteId, async () => namedFeeds(page.response));
+    const named = await share(siteId, () => parseInTurn(page.response, () => namedFeeds(page.response)));
     let firstFailure: FeedFailure | undefined;
     for (const url of named.slice(0, FEEDS_TRIED)) {
       const feed = await catchFailure(read(siteId, { ...source, url }, signal));

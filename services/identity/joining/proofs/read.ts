@@ -1,6 +1,7 @@
 import { HOW_TO_ASK } from "../../../../shared/contracts/contact.ts";
 import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { FetchError, type Fetched, type Fetcher } from "../../../../shared/outbound/fetcher.ts";
+import { parseInTurn } from "../../../../shared/outbound/page-turns.ts";
 import { excerpt, type Failure, type Finding, failure, type Proof } from "./finding.ts";
 import { isAllowedRedirect, siteUrlOf } from "./redirects.ts";
 
@@ -37,7 +38,7 @@ export async function readProof(fetcher: Fetcher, { url, mediaTypes, signal, che
     return failure("tag_missing", found, `Serve an HTML page there, with the Content-Type ${mediaTypes[0]}.`);
   }
   const proof: Proof = { proved: true, source: fetched.url, overHttps: fetched.url.startsWith("https:") };
-  return check(fetched, proof);
+  return parseInTurn(fetched, () => check(fetched, proof));
 }
 
 export function explainTruncation(fetched: Fetched): string {
