@@ -86,3 +86,12 @@ describe("enclosure", () => {
     ).toBeNull();
   });
 });
+
+test("only the first 20 canonical links are read", () => {
+  const canonicalAfter = (count: number) => {
+    const body = Buffer.from(`${"<link rel=canonical href=/a>".repeat(count)}<link rel=canonical href=/b>`);
+    return pageDetails({ url: "https://example.com/", contentType: "text/html", contentLength: undefined, body })
+      .canonical;
+  };
+  expect([canonicalAfter(19), canonicalAfter(20)]).toEqual([null, "https://example.com/a"]);
+});

@@ -56,3 +56,11 @@ test.each([
 ])("%s is no gate", (_, markup) => {
   expect(detailsOf(markup)).toMatchObject({ isGate: false, title: "Titel" });
 });
+
+test("a form is not searched inside three articles, or among more than 50 forms", () => {
+  const step = "<form><input autocomplete=username></form>";
+  expect(detailsOf("<article>".repeat(2) + step).isGate).toBe(true);
+  expect(detailsOf("<article>".repeat(3) + step).isGate).toBe(false);
+  expect(detailsOf(step + "<form></form>".repeat(49)).isGate).toBe(true);
+  expect(detailsOf(step + "<form></form>".repeat(50)).isGate).toBe(false);
+});

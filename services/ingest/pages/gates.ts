@@ -7,6 +7,11 @@ const MOST_GATE_TEXT = 600;
 const MOST_WALL_TEXT = 1800;
 const LONGEST_STUB_SECONDS = 10;
 const LONGEST_STUB_SCRIPT = 500;
+const MOST_FORMS = 50;
+
+/** Each of these is searched whole, so one that lies inside `MOST_NESTED` others is not searched again. */
+const SEARCHED = new Set(["article", "form", "script"]);
+const MOST_NESTED = 3;
 
 const NOT_TEXT = new Set(["head", "title", "script", "style", "noscript", "iframe", "svg", "form"]);
 /** Ordinary pages keep sign-in boxes and cookie banners in these. */
@@ -62,9 +67,10 @@ export function isGate(document: HtmlDocument, url: string, describesItself: boo
 
   const named = (tagName: string) => parts.filter((part) => part.tagName === tagName);
   if (named("article").some((article) => hasBody(article) && !hasPassword(article))) return false;
-  if (!isShort) return !describesItself && isWordyWall(named("form"), url, textLength);
+  const forms = named("form").slice(0, MOST_FORMS);
+  if (!isShort) return !describesItself && isWordyWall(forms, url, textLength);
   if (parts.some(isPasswordField)) return true;
-  if (named("form").some((form) => isSignInStep(form) || isConsentForm(form, url, describesItself))) return true;
+  if (forms.some((form) => isSignInStep(form) || isConsentForm(form, url, describesItself))) return true;
   if (describesItself || named("textarea").length > 0) return false;
 
   return parts.some((part) => CAPTCHA.test(namesOf(part))) || leavesByScript(named("script"));
@@ -87,17 +93,19 @@ function mainContent(document: HtmlDocument): Content {
 function contentOf(root: Pick<HtmlElement, "childNodes">, isLeftOut: (element: HtmlElement) => boolean): Content {
   const parts: HtmlElement[] = [];
   let textLength = 0;
-  const pending = root.childNodes.map((node) => ({ node, isText: true }));
+  const pending = root.childNodes.map((node) => ({ node, isText: true, nested: 0 }));
 
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, isText } = next;
     if ("value" in node && isText) textLength += node.value.replace(/\s+/g, " ").trim().length;
     if (!("tagName" in node) || isLeftOut(node)) continue;
 
-    parts.push(node);
+    const isSearched = SEARCHED.has(node.tagName);
+    if (!isSearched || next.nested < MOST_NESTED) parts.push(node);
+    const nested = next.nested + Number(isSearched);
     // Some frameworks wrap a whole page in a form, so a paragraph in one still counts.
     const holdsText = node.tagName === "p" || (isText && !NOT_TEXT.has(node.tagName));
-    for (const child of node.childNodes) pending.push({ node: child, isText: holdsText });
+    for (const child of node.childNodes) pending.push({ node: child, isText: holdsText, nested });
   }
   return { parts, textLength };
 }

@@ -12,6 +12,8 @@ import {
 import { bareHost, registrableDomain } from "../../../shared/links/domain.ts";
 
 const SUMMARY_LENGTH = 300;
+/** Each link parses the base again, and that may be most of the page. */
+const MOST_CANONICAL_LINKS = 20;
 const TAG_START = /<(\/?)([a-z][a-z\d]*)(?=[\s/>])/gi;
 const BLOCK_TAG_START = /<\/?(?:p|br|hr|div|li|dt|dd|td|th|h\d|blockquote|pre|figcaption)\b/gi;
 
@@ -105,6 +107,7 @@ function canonicalOf(document: HtmlDocument, url: string): string | null {
   const baseUrl = URL.parse((base && attribute(base, "href")) ?? "", url)?.href;
   const named = [...elements(head, "link")]
     .filter((link) => /(?:^|\s)canonical(?:\s|$)/i.test(attribute(link, "rel") ?? ""))
+    .slice(0, MOST_CANONICAL_LINKS)
     .map((link) => URL.parse(attribute(link, "href") ?? "", baseUrl)?.href);
   return new Set(named).size === 1 ? (named[0] ?? null) : null;
 }
