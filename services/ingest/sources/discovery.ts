@@ -8,6 +8,8 @@ const FEED_TYPE = /^application\/(rss\+xml|atom\+xml|rdf\+xml|feed\+json)\b/i;
 /** Older JSON Feeds have this type, but so does WordPress's API. */
 const PLAIN_JSON = /^application\/json\s*(;|$)/i;
 const COMMENTS_FEED = /\bcomments\b/i;
+/** Each link parses the base again, and that may be most of the page. */
+const MOST_LINKS = 50;
 
 /** The feeds that a page names, in its own order, except that feeds of comments and then plain JSON come last. */
 export function namedFeeds({ url, body, contentType }: Pick<Fetched, "url" | "body" | "contentType">): string[] {
@@ -15,7 +17,7 @@ export function namedFeeds({ url, body, contentType }: Pick<Fetched, "url" | "bo
   const baseElement = firstElement(document, "base");
   const base = URL.parse((baseElement && attribute(baseElement, "href")) ?? "", url)?.href ?? url;
 
-  const links = [...elements(document, "link")].filter(isFeedLink);
+  const links = [...elements(document, "link")].filter(isFeedLink).slice(0, MOST_LINKS);
   const addresses = links
     .toSorted((a, b) => rankOf(a) - rankOf(b))
     .map((link) => parseHttpUrl(URL.parse(attribute(link, "href") ?? "", base)?.href ?? "")?.href)

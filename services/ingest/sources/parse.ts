@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { fileEncoding } from "../../../shared/html/decode.ts";
 import { type VotingRules, votingRules } from "../../../shared/links/voters.ts";
@@ -23,6 +24,7 @@ export interface ParsedFeed {
 
 type Document = Pick<Fetched, "url" | "body" | "contentType">;
 
+const MAX_CHARACTERS = 4 * LIMITS.fetchBytes;
 const FEED_FORMATS = ["rss", "atom", "json-feed"];
 const REWEB_GENERATOR = /<generator\b[^<>]{0,500}>\s*reweb\s*<|"_reweb"\s*:\s*\{\s*"about"/;
 const FIRST_ENTRY = /<(?:item|entry)[\s>]|"items"\s*:/;
@@ -52,7 +54,7 @@ async function readEntries(
   const [preamble = ""] = head.split(FIRST_ENTRY, 1);
   if (REWEB_GENERATOR.test(preamble)) throw madeByReweb();
 
-  const collector = createCollector();
+  const collector = createCollector(MAX_CHARACTERS);
   const address = Object.assign(new URL(url), { username: "", password: "" }).href;
   const context = { link, address, voting, warn: () => {}, pause: () => nextTurn() };
   const reader = format.open((raw) => collector.add(forSource(raw, address), undefined), context);

@@ -281,3 +281,25 @@ describe("the schedule", () => {
     expect([minutes(1, 3 * 3600), minutes(1, 1e9)]).toEqual([180, 1440]);
   });
 });
+
+describe("what a source may cost", () => {
+  it("refuses a small feed whose links come to over 8 million characters", async () => {
+    const entries = '<entry><link href="b"/></entry>'.repeat(1100);
+    const reading = read(`<feed xml:base="${PAGE}/${"a".repeat(8000)}/">${entries}</feed>`);
+    await expect(reading).rejects.toMatchObject({ code: "source_unreadable" });
+  });
+
+  it("reads the first 50 feeds that a page names", () => {
+    const links = Array.from({ length: 60 }, (_, n) => `<link rel=alternate type=application/rss+xml href=/${n}>`);
+    expect(namedFeeds(documentOf(links.join("")))).toHaveLength(50);
+  });
+
+  it("takes every link on its domain for private if its address has over 50 secrets", async () => {
+    const feed = rssOf([{ link: "https://files.feeds.example/a" }, { link: PAGE }]);
+    const skippedWith = async (count: number) => {
+      const secrets = Array.from({ length: count }, (_, n) => `key=secret${n}`);
+      return (await read(feed, { url: `https://feeds.example/?${secrets.join("&")}` })).skipped.private;
+    };
+    expect([await skippedWith(50), await skippedWith(51)]).toEqual([0, 1]);
+  });
+});

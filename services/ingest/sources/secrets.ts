@@ -4,13 +4,19 @@ import { registrableDomain } from "../../../shared/links/domain.ts";
 const SECRET_PARAMETER = /(?:key|token|secret|auth|pass|password|pwd|sig|signature|hash)$/i;
 /** A shorter text turns up in other links by chance. */
 const SHORTEST_SECRET = 6;
+/** Every link is searched for each secret. Past this many, all links on the domain count as repeating one. */
+const MOST_SECRETS = 50;
 const USER_NAME = /\/[@~][^/]*/g;
 
 /** Tests whether a link on a feed's domain repeats a part of the feed's address that looks secret. */
 export function repeatedSecretTest(feed: URL): (link: string) => boolean {
   const secrets = secretsIn(feed);
   const domain = registrableDomain(feed.href);
-  return (link) => secrets.some((secret) => decoded(link).includes(secret)) && registrableDomain(link) === domain;
+  return (link) => {
+    if (secrets.length === 0 || registrableDomain(link) !== domain) return false;
+    const text = decoded(link);
+    return secrets.length > MOST_SECRETS || secrets.some((secret) => text.includes(secret));
+  };
 }
 
 function secretsIn({ password, pathname, search, searchParams }: URL): string[] {

@@ -3,20 +3,27 @@ import { Problem } from "../../../../shared/contracts/problem.ts";
 import { oneLine } from "../../../../shared/contracts/text.ts";
 import { type DayMonthReadings, readDate } from "./dates.ts";
 import { type Entry, MAX_FOLDER_LENGTH, MAX_TAGS, MAX_TEXT_LENGTH, type RawEntry } from "./entry.ts";
-import { tooManyEntries } from "./refusals.ts";
+import { tooLarge, tooManyEntries } from "./refusals.ts";
 
 type AmbiguousDate = { entry: Entry; reading: DayMonthReadings; source: string };
 
 const WEB_LINK = /^\s*https?:\/\/\S/i;
 const DATE_ADVICE = "Write the dates year first, as in 2024-03-25, and try again.";
 
-/** Counts what the readers find, and turns what may be published into entries. */
-export function createCollector() {
+/** Far above a tag's limit, so a cut tag is still seen to be too long. */
+const MAX_TAG_LENGTH = 1000;
+
+/**
+ * Counts what the readers find, and turns what may be published into entries. A base address or a link's definition is
+ * written once and repeated in every entry, so a small file can reach `maxCharacters`.
+ */
+export function createCollector(maxCharacters: number) {
   const skipped = { private: 0, unsupported: 0 };
   const entries: Entry[] = [];
   const ambiguous: AmbiguousDate[] = [];
   const ordersSeen = new Set<"dayFirst" | "monthFirst">();
   let total = 0;
+  let characters = 0;
 
   function add(raw: RawEntry, fileName: string | undefined): void {
     if (++total > LIMITS.importEntries) throw tooManyEntries();
@@ -33,6 +40,8 @@ export function createCollector() {
     const post = raw.post_url?.trim();
     if (post && post !== entry.url && WEB_LINK.test(post)) entry.post_url = post;
     if (raw.via_url?.trim()) entry.via_url = raw.via_url.trim();
+    characters += entry.url.length + (entry.post_url?.length ?? 0) + (entry.note?.length ?? 0);
+    if (characters > maxCharacters) throw tooLarge("is too large once its links are written out in full");
     entries.push(entry);
     if (reading === null) return;
     if (typeof reading === "number") entry.at = new Date(reading).toISOString();
@@ -75,7 +84,7 @@ function toEntry(link: string, raw: RawEntry): Entry {
   const url = link.slice(0, MAX_TEXT_LENGTH).trim();
   const title = raw.title?.slice(0, MAX_TEXT_LENGTH) ?? null;
   const note = raw.note?.slice(0, MAX_TEXT_LENGTH) ?? null;
-  const tags = (raw.tags ?? []).slice(0, MAX_TAGS).map((tag) => tag.slice(0, MAX_TEXT_LENGTH));
+  const tags = (raw.tags ?? []).slice(0, MAX_TAGS).map((tag) => tag.slice(0, MAX_TAG_LENGTH));
   const via = raw.via?.slice(0, MAX_TEXT_LENGTH).trim() || null;
   if (raw.exact) return { url, title, note, tags, via, at: null };
   const line = oneLine(title ?? "");

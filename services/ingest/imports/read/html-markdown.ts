@@ -3,6 +3,7 @@ import type { Nodes, Parents, Root, RootContent } from "mdast";
 import { toMarkdown } from "mdast-util-to-markdown";
 import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { SAFE_LINK } from "../../../../shared/html/markdown.ts";
+import { baseAddress } from "./base-address.ts";
 import { MAX_TEXT_LENGTH } from "./entry.ts";
 import { isHtmlElement } from "./html-text.ts";
 import { markdownTree } from "./markdown-tree.ts";
@@ -59,7 +60,7 @@ export function htmlToMarkdown(markup: string, base?: string): string {
   const [, onlyParagraph = ""] = html.match(ONE_PARAGRAPH) ?? [];
   if (PLAIN_WORDS.test(onlyParagraph)) return onlyParagraph.replace(/ {2,}/g, " ").trim();
   if (ONLY_LINE_BREAKS.test(html)) return decodeHTML(html.replace(/<br\s*\/?>\n?/gi, "\n")).trim();
-  const tree = parse(html, base);
+  const tree = parse(html, baseAddress(base));
   return plainParagraphs(tree) ?? toMarkdown(tree, { bullet: "-", rule: "-" }).trim();
 }
 

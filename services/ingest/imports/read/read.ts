@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { LIMITS } from "../../../../shared/contracts/limits.ts";
 import { type VotingRules, votingRules } from "../../../../shared/links/voters.ts";
 import { createCollector } from "./collector.ts";
 import type { Entry, LinkChoice } from "./entry.ts";
@@ -25,6 +26,7 @@ export type ImportSummary = {
 
 const BATCH_SIZE = 1000;
 const MAX_WARNINGS = 20;
+const MAX_CHARACTERS = 1.25 * LIMITS.importBytes;
 
 /**
  * Hands over a file's public entries in batches, in file order, and lets other requests run in between.
@@ -41,7 +43,7 @@ export async function readImport(
   const warn = (sentence: string) => void (warnings.size < MAX_WARNINGS && warnings.add(sentence));
   const parts = await recognise(await unpack(bytes), { encoding: chosenEncoding, warn, pause });
   const context = { link: options.link ?? "entry", voting: options.voting ?? votingRules(), warn, pause };
-  const { skipped, add, settleDates, take } = createCollector();
+  const { skipped, add, settleDates, take } = createCollector(MAX_CHARACTERS);
 
   async function deliver(minimum: number) {
     for (let batch = take(minimum, BATCH_SIZE); batch.length > 0; batch = take(minimum, BATCH_SIZE)) {

@@ -1,5 +1,6 @@
 import { decodeHTML } from "entities";
 import { LINK_BLOG_WARNING } from "../../../../../shared/contracts/imports.ts";
+import { baseAddress } from "../base-address.ts";
 import type { RawEntry, ReadContext } from "../entry.ts";
 import { webAddress } from "../html-markdown.ts";
 import { markupScanner } from "../markup-scanner.ts";
@@ -14,6 +15,7 @@ export type FeedEntry = RawEntry & {
 };
 
 const ENTRIES_SAMPLED = 200;
+const MAX_ANCHORS = 400;
 const BARE_LINK = /https?:\/\/[^\s<>"\]]+/gi;
 const PICTURE = /\.(jpe?g|png|gif|webp|avif|svg)(\?|$)/i;
 
@@ -35,7 +37,7 @@ export function feedLinks(siteLinks: (string | undefined)[], { link, address, vo
     const url = isRelatedOutside ? related : (entry.url ?? related);
     const ownPage = entry.post_url ?? (isRelatedOutside ? entry.url : [entry.url, related, id].find(isOwn));
     const page = ownPage ?? entry.url;
-    const outsideLink = () => firstOutsideLink(body, page?.trim(), [isOnSite, siteTest([page])]);
+    const outsideLink = () => firstOutsideLink(body, baseAddress(page?.trim()), [isOnSite, siteTest([page])]);
 
     if (link === "body") {
       return Object.assign(entry, { url: outsideLink() ?? (isRelatedOutside ? related : undefined), post_url: page });
@@ -60,6 +62,7 @@ export function feedLinks(siteLinks: (string | undefined)[], { link, address, vo
 /** Mentions, hashtags, pictures and links to the site itself are not what a post is about. */
 function firstOutsideLink(html: string, page: string | undefined, ownSites: SiteTest[]): string | undefined {
   let found: string | undefined;
+  let anchors = 0;
   let anchor: { url: string | undefined; label: string } | undefined;
 
   function consider(url: string | undefined) {
@@ -68,7 +71,7 @@ function firstOutsideLink(html: string, page: string | undefined, ownSites: Site
 
   const scanner = markupScanner("html", {
     open(name, attributes) {
-      if (name !== "a" || found) return;
+      if (name !== "a" || found || ++anchors > MAX_ANCHORS) return;
       const isTagOrMention = /\b(mention|hashtag|tag)\b/.test(`${attributes.get("class")} ${attributes.get("rel")}`);
       anchor = { url: isTagOrMention ? undefined : webAddress(attributes.get("href"), page), label: "" };
     },

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { LINK_BLOG_WARNING } from "../../../../../shared/contracts/imports.ts";
-import { read } from "../fixtures/reading.ts";
+import { read, refusal } from "../fixtures/reading.ts";
 
 const url = "https://example.com/ferns";
 const site = "https://blog.example/";
@@ -104,5 +104,30 @@ describe("a link blog whose entries point to its own posts", () => {
     const link = `<a href="${url}"><span class="invisible">https://</span><span>example.com/ferns</span></a>`;
     const file = rss(item(`<p>${mention} ${hashtag} ${link}</p>`) + item(`<p>${mention} ${hashtag}</p>`));
     expect(await read(file, { link: "body" })).toMatchObject({ items: [{ url, post_url: post }], unsupported: 1 });
+  });
+});
+
+describe("what a feed expands to", () => {
+  const withBase = (length: number, entries: number) =>
+    `<feed xml:base="${site}${"a".repeat(length)}/">${'<entry><link href="b"/></entry>'.repeat(entries)}</feed>`;
+
+  it("ignores a base that is too long for a link", async () => {
+    expect((await read(withBase(8000, 1))).items).toHaveLength(1);
+    expect(await read(withBase(8200, 1))).toMatchObject({ items: [], unsupported: 1 });
+  });
+
+  it("refuses a small file whose links come to more than the largest file holds", async () => {
+    expect(await refusal(withBase(8000, 11_000))).toMatchObject({ status: 413, code: "too_large" });
+  });
+
+  it("looks for an outside link among an entry's first 400", async () => {
+    const behind = (count: number) => rss(item(`${'<a href="/">me</a>'.repeat(count)}<a href="${url}">it</a>`));
+    expect((await read(behind(399), { link: "body" })).items).toMatchObject([{ url }]);
+    expect((await read(behind(400), { link: "body" })).items).toEqual([]);
+  });
+
+  it("keeps 1,000 characters of a tag", async () => {
+    const { items } = await read(rss(item("", `<category>${"a".repeat(5000)}</category>`)));
+    expect(items[0]?.tags).toEqual(["a".repeat(1000)]);
   });
 });

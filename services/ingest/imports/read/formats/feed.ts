@@ -1,4 +1,5 @@
 import { decodeHTMLStrict, escapeText } from "entities";
+import { baseAddress } from "../base-address.ts";
 import { type ImportFormat, MAX_TAGS, type RawEntry } from "../entry.ts";
 import { htmlToMarkdown } from "../html-markdown.ts";
 import { htmlToText } from "../html-text.ts";
@@ -7,6 +8,8 @@ import { isPublicPinboardTag } from "../privacy.ts";
 import { type XmlField, type XmlRecord, xmlReader } from "../xml.ts";
 import { type FeedEntry, feedLinks } from "./feed-links.ts";
 import { privateEntryTest } from "./feed-privacy.ts";
+
+type FeedBase = { address: string | undefined; isDeclared: boolean };
 
 /** Shaarli ends each description with a link to itself. */
 const PERMALINK_AT_END = /[—(] ?\[?Permali(nk|en)(\]\(\S{1,500}\))?\)?$/;
@@ -22,8 +25,11 @@ export function detectFeed(root: string | undefined, head: string): ImportFormat
     name: isAtom ? "atom" : "rss",
     open(emit, context) {
       const links = feedLinks(siteLinks(preamble), context);
+      const address = baseAddress(context.address);
+      let feedBase: FeedBase | undefined;
       const reader = xmlReader(isAtom ? ["entry", "atom:entry"] : ["item"], (record, feed) => {
-        const entry = isAtom ? readEntry(record, feed, context.address) : readItem(record, isPinboard, context.address);
+        feedBase ??= baseOfFeed(feed, address);
+        const entry = isAtom ? readEntry(record, feedBase) : readItem(record, isPinboard, address);
         entry.private = isPrivate(record);
         emit(links.settle(entry));
       });
@@ -79,10 +85,15 @@ function readItem({ fields, attributes }: XmlRecord, isPinboard: boolean, addres
   };
 }
 
-function readEntry(entry: XmlRecord, feed: Attributes, address: string | undefined): FeedEntry {
+function baseOfFeed(feed: Attributes, address: string | undefined): FeedBase {
+  const declared = feed.get("xml:base") ?? "";
+  return { address: baseAddress(resolved(declared, address)), isDeclared: declared !== "" };
+}
+
+function readEntry(entry: XmlRecord, feedBase: FeedBase): FeedEntry {
   const fields = entry.fields.map((field) => ({ ...field, name: field.name.replace(/^atom:/, "") }));
-  const [feedBase = "", entryBase = ""] = [feed.get("xml:base"), entry.attributes.get("xml:base")];
-  const base = resolved(entryBase, resolved(feedBase, address));
+  const entryBase = entry.attributes.get("xml:base");
+  const base = entryBase ? baseAddress(resolved(entryBase, feedBase.address)) : feedBase.address;
   const [url, related] = [linkOf(fields, "alternate"), linkOf(fields, "related")].map(
     (link) => link && resolved(link, base),
   );
@@ -98,7 +109,7 @@ function readEntry(entry: XmlRecord, feed: Attributes, address: string | undefin
     body: `${asHtml(first(fields, "content"))} ${asHtml(first(fields, "summary"))}`,
     ...noteAndVia(fields, () =>
       text && holdsHtml(text)
-        ? htmlToMarkdown(text.text, text.attributes.get("xml:base") ?? (feedBase || entryBase ? base : url))
+        ? htmlToMarkdown(text.text, text.attributes.get("xml:base") ?? (feedBase.isDeclared || entryBase ? base : url))
         : text?.text,
     ),
   };
