@@ -49,6 +49,12 @@ it("does the same for exports", async () => {
   await expectBounded("ingest.rewebs", 6, () => site.get("/api/export"), read);
 });
 
+it.each(["rewebs", "sources"])("does the same for one site's lists of its %s", async (list) => {
+  const [site, other] = [await reweb.addSite(), await reweb.addSite()];
+  const listImports = async () => expect((await other.get("/api/imports")).status).toBe(200);
+  await expectBounded(`ingest.${list}`, 40, () => site.get(`/api/${list}`), listImports);
+});
+
 it("gives back the place of an export that ends, is abandoned, or is only asked about", async () => {
   const site = await reweb.addSite();
   const headers = { authorization: `Bearer ${site.key}` };

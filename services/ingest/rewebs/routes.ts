@@ -4,6 +4,7 @@ import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts"
 import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json, jsonText, noContent } from "../../../shared/http/responses.ts";
+import { createShare } from "../../../shared/service/async/share.ts";
 import type { Auth } from "../auth.ts";
 import { markBlocked } from "../moderation/blocked.ts";
 import type { CostlyRead } from "./costly-reads.ts";
@@ -12,6 +13,9 @@ import { findRewebs, searchRewebs } from "./search.ts";
 import type { Writer } from "./writer.ts";
 
 export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: CostlyRead): Route[] {
+  // One page of a list can be megabytes.
+  const listShare = createShare(4, "Too many lists of rewebs are being read.", 3000);
+
   return [
     route(api.createReweb, async ({ request, body }) => {
       const { site, awaitBody } = await auth.forWriteWithBody(keyDigestOf(request), api.createReweb.scope);
@@ -29,8 +33,11 @@ export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: Co
         const found = await costlyRead(site.site_id, (costly) => searchRewebs(costly, site, filter, position, limit));
         return json({ ...found, items: await markBlocked(sql, found.items) });
       }
-      const rewebs = await markBlocked(sql, await findRewebs(sql, site, filter, position, limit + 1));
-      return json(paged(rewebs, limit, ({ at, id }) => cursorAt(at, id)));
+      const list = async () => {
+        const rewebs = await markBlocked(sql, await findRewebs(sql, site, filter, position, limit + 1));
+        return json(paged(rewebs, limit, ({ at, id }) => cursorAt(at, id)));
+      };
+      return filter.url === undefined ? listShare(site.site_id, list) : list();
     }),
 
     route(api.updateReweb, async ({ request, id, body }) => {

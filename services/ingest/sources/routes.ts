@@ -4,6 +4,7 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
 import { createCap } from "../../../shared/service/async/cap.ts";
+import { createShare } from "../../../shared/service/async/share.ts";
 import type { Auth } from "../auth.ts";
 import { describeImport, findImport } from "../imports/store.ts";
 import { changeRules } from "./change-rules.ts";
@@ -19,6 +20,8 @@ const FETCHING_AT_ONCE = { total: 64, perParty: 10 };
 
 export function sourceRoutes(sql: Sql, auth: Auth, reader: FeedReader, check: CheckSource): Route[] {
   const beginFetching = createCap(FETCHING_AT_ONCE, "Too many feeds are being fetched.");
+  // A site's sources, with their samples and what they remember, can be megabytes.
+  const listShare = createShare(4, "Too many lists of sources are being read.", 3000);
 
   function fetching<T>(siteId: string, work: () => Promise<T>): Promise<T> {
     const done = beginFetching(siteId);
@@ -46,7 +49,8 @@ export function sourceRoutes(sql: Sql, auth: Auth, reader: FeedReader, check: Ch
 
     route(api.listSources, async ({ request }) => {
       const { site_id } = await auth.forRead(keyDigestOf(request));
-      return json({ items: (await listSources(sql, site_id)).map(describeSource), next_cursor: null });
+      const sources = await listShare(site_id, () => listSources(sql, site_id));
+      return json({ items: sources.map(describeSource), next_cursor: null });
     }),
 
     route(api.updateSource, async ({ request, id, body }) => {
