@@ -6,26 +6,28 @@ import { wordsOf } from "../languages.ts";
 import { conversationPath, sitePath, tagPath } from "../paths.ts";
 import { shownHost, shownName } from "../readable-host.ts";
 import { editPath, sharePath } from "../share-values.ts";
+import { excerpt } from "./excerpt.ts";
 import { button, confirmButton, postForm } from "./forms.ts";
 import { blockedNotice, reportLink } from "./moderation.ts";
 import { sanitizeNote } from "./note.ts";
+import type { IsCut } from "./note-budget.ts";
 import { date, externalLink, memberLink, pluralize, shownTitle, tagList } from "./text.ts";
 
 /** A reweb in its site's list. `viewer` is the site that is signed in. */
-export function rewebItem(entry: Entry, viewer: string | undefined) {
+export function rewebItem(entry: Entry, viewer: string | undefined, isCut: IsCut) {
   const { url, siteUrl, count = 0, sharers } = entry;
   return h("li.entry.h-entry", [
     h("p.source", shownHost(url), " · ", permalink(entry), via(entry)),
     h("h2.title", { dir: "auto" }, externalLink(url, shownTitle(entry), "p-name u-bookmark-of")),
     blockedNotice(entry),
-    note(entry) ?? summary(entry),
+    listedNote(entry, isCut) ?? summary(entry),
     count > 1 ? h("p.sharers", h("span", "Also rewebbed by "), sharerLinks(sharers, count - 1, url)) : undefined,
     entryFooter(entry, viewer, (tag) => sitePath(siteUrl, { tag }), countLink(entry)),
   ]);
 }
 
 /** A reweb in the list of everyone's rewebs of one page. */
-export function conversationItem(entry: Entry, viewer: string | undefined) {
+export function conversationItem(entry: Entry, viewer: string | undefined, isCut: IsCut) {
   const { siteUrl, url } = entry;
   const author = [memberLink(siteUrl), h("data.u-url", { value: siteUrl })];
   return h("li.entry.h-entry", [
@@ -34,7 +36,7 @@ export function conversationItem(entry: Entry, viewer: string | undefined) {
       h("p.source", permalink(entry), via(entry)),
     ]),
     h("data.u-bookmark-of", { value: url }),
-    note(entry),
+    listedNote(entry, isCut),
     entryFooter(entry, viewer, tagPath),
   ]);
 }
@@ -84,6 +86,12 @@ export function summary({ summary }: Entry) {
 export function note({ note, noteHtml: html, siteUrl }: Pick<Entry, "note" | "noteHtml"> & { siteUrl?: string }) {
   if (!note) return undefined;
   return h("div.note.e-content", wordsOf(siteUrl), sanitizeNote(html ?? noteHtml(note)));
+}
+
+/** A blocked reweb has no permalink, so its owner reads the whole note in the form. */
+export function listedNote(entry: Entry, isCut: IsCut) {
+  if (!isCut(entry)) return note(entry);
+  return excerpt(entry, entry.blocked ? editPath(entry.url) : `/r/${entry.id}`);
 }
 
 export function entryFooter(

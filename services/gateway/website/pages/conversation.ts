@@ -8,6 +8,7 @@ import { conversationItem, summary } from "../components/entry.ts";
 import { button, errorNotice, field, URL_INPUT } from "../components/forms.ts";
 import { reportLink } from "../components/moderation.ts";
 import { pager } from "../components/navigation.ts";
+import { budgetNotes } from "../components/note-budget.ts";
 import { emptyState, externalLink, feedLink, pluralize, shownTitle } from "../components/text.ts";
 import { type Context, type Page, type Routes, readQuery, viewerOf } from "../context.ts";
 import { readFeed } from "../entries.ts";
@@ -47,6 +48,7 @@ async function conversation(context: Context): Promise<Page> {
   const host = bareHost(url);
   const feed = withQuery(`${publicUrl}/feed/url`, { url });
   const viewer = viewerOf(context);
+  const isCut = budgetNotes(rewebs.items);
   return {
     title,
     feed,
@@ -62,7 +64,7 @@ async function conversation(context: Context): Promise<Page> {
       latest
         ? h(
             "ol.entries",
-            rewebs.items.map((entry) => conversationItem(entry, viewer)),
+            rewebs.items.map((entry) => conversationItem(entry, viewer, isCut)),
           )
         : emptyState("Nothing said here", "When people reweb this page, their notes gather here."),
       pager(cursor, rewebs.next_cursor, (to) => withQuery("/url", { url, cursor: to })),

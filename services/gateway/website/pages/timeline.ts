@@ -6,7 +6,14 @@ import { catchProblem, type List } from "../api-client.ts";
 import { copyable } from "../components/forms.ts";
 import { pager } from "../components/navigation.ts";
 import { emptyState, pluralize, timeAgo } from "../components/text.ts";
-import { outOfReach, sharedPage, sharedPageFooter, timelineTabs } from "../components/timeline.ts";
+import {
+  outOfReach,
+  planQuoting,
+  type Quoting,
+  sharedPage,
+  sharedPageFooter,
+  timelineTabs,
+} from "../components/timeline.ts";
 import { type Context, currentPath, type Page, readQuery } from "../context.ts";
 import { type Entry, readFeed } from "../entries.ts";
 import { readFollowCounts } from "../members.ts";
@@ -49,11 +56,13 @@ async function timeline(context: Context, viewer: string, follows: number | unde
   const head = h("p.hint", "From the ", following, " that you follow. ", h("a", { href: "/find" }, "Find more people"));
   const addresses = feedAddresses(context.publicUrl, viewer);
   if (list instanceof Problem) return [head, addresses, outOfReach(list, currentPath(context))];
+  const quoting = planQuoting(list.items, NOTES_SHOWN);
+  const items = list.items.map((entry) => timelineItem(entry, quoting));
   const quiet = emptyState("Nothing new", "The people that you follow have shared nothing in the last 30 days.");
   return [
     head,
     addresses,
-    list.items.length > 0 ? h("ol.entries", list.items.map(timelineItem)) : quiet,
+    items.length > 0 ? h("ol.entries", items) : quiet,
     pager(cursor, list.next_cursor, (to) => withQuery("/", { cursor: to })),
   ];
 }
@@ -73,9 +82,9 @@ async function readTimeline(context: Context, viewer: string, cursor: string): P
   return list;
 }
 
-function timelineItem(entry: Entry) {
+function timelineItem(entry: Entry, quoting: Quoting) {
   const footer = sharedPageFooter(entry, entry.sharedBy[0]?.siteUrl);
-  return h("li.entry", sharedPage(entry, NOTES_SHOWN, timeAgo(entry.at)), footer);
+  return h("li.entry", sharedPage(entry, quoting, timeAgo(entry.at)), footer);
 }
 
 function feedAddresses(publicUrl: string, viewer: string) {

@@ -4,7 +4,15 @@ import { PERIODS, type Period } from "../../../../shared/contracts/records.ts";
 import { catchProblem } from "../api-client.ts";
 import { navigation } from "../components/navigation.ts";
 import { feedLink } from "../components/text.ts";
-import { networkList, outOfReach, sharedPage, sharedPageFooter, timelineTabs } from "../components/timeline.ts";
+import {
+  networkList,
+  outOfReach,
+  planQuoting,
+  type Quoting,
+  sharedPage,
+  sharedPageFooter,
+  timelineTabs,
+} from "../components/timeline.ts";
 import { type Context, currentPath, type Page, type Routes, readQuery, viewerOf } from "../context.ts";
 import { type Entry, readFeed } from "../entries.ts";
 import { withQuery } from "../paths.ts";
@@ -49,7 +57,9 @@ async function trendingOrLatest(context: Context, period: Period, limit: string)
   const trending = await catchProblem(readFeed(api, "/feed/trending", { period, limit }));
   if (trending instanceof Problem) return { explanation: order, list: outOfReach(trending, here) };
   if (trending.items.some(({ count = 0 }) => count > 1)) {
-    const list = h("ol.entries", trending.items.map(trendingItem));
+    const quoting = planQuoting(trending.items, NOTES_SHOWN);
+    const items = trending.items.map((entry, index) => trendingItem(entry, index, quoting));
+    const list = h("ol.entries", items);
     return { explanation: order, list, hasMore: trending.next_cursor !== null };
   }
   const latest = await catchProblem(readFeed(api, "/feed/latest", { limit }));
@@ -58,9 +68,9 @@ async function trendingOrLatest(context: Context, period: Period, limit: string)
   return { explanation: isEmpty ? order : tooFew, list: networkList(latest, viewerOf(context), here, noRewebsYet()) };
 }
 
-function trendingItem(entry: Entry, index: number) {
+function trendingItem(entry: Entry, index: number, quoting: Quoting) {
   const rank = h("span.rank", { ariaHidden: "true" }, index + 1);
-  return h("li.entry.ranked", rank, h("div", sharedPage(entry, NOTES_SHOWN), sharedPageFooter(entry)));
+  return h("li.entry.ranked", rank, h("div", sharedPage(entry, quoting), sharedPageFooter(entry)));
 }
 
 export async function trendingPage(context: Context): Promise<Page> {

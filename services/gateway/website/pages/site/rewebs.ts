@@ -5,6 +5,7 @@ import { feedUrl, siteInPath } from "../../../../../shared/links/site.ts";
 import { catchProblem, type List } from "../../api-client.ts";
 import { isOwner, rewebItem } from "../../components/entry.ts";
 import { pager } from "../../components/navigation.ts";
+import { budgetNotes } from "../../components/note-budget.ts";
 import { searchForm } from "../../components/search-form.ts";
 import { emptyState, keepLooking, tagList } from "../../components/text.ts";
 import {
@@ -73,7 +74,8 @@ async function sitePage(context: Context): Promise<PageResult> {
   const feed = withQuery(feedUrl(context.publicUrl, siteUrl), { tag });
   const topTags = activity?.tags.map((used) => used.tag) ?? [];
   const everything = h("a", { href: sitePath(siteUrl) }, "Show everything");
-  const entries = items.map((entry) => rewebItem(entry, viewer));
+  const isCut = budgetNotes(items);
+  const entries = items.map((entry) => rewebItem(entry, viewer, isCut));
   const empty = q ? nothingFound(everything) : noRewebs(Boolean(tag || cursor), owned);
   return {
     title: tag ? `${name}: ${tag}` : name,
