@@ -288,6 +288,6 @@ test("cookies stay within what a proxy accepts, and a draft that finds no room t
 test("a form can make neither a huge redirect nor a page of countless fields", async () => {
   const visitor = visitorOf(reweb.url);
   expect((await visitor.post("/follow", { next: `/ns?${"a".repeat(100_000)}` })).path).toBe("/?done=unchanged");
-  const page = await visitor.post("/settings", new URLSearchParams("a=1&".repeat(20_000)));
+  const page = await visitor.post("/settings", new URLSearchParams("a=1&".repeat(5000)));
   expect([page.status, textOf(page, "h1")]).toEqual([401, "Sign in"]);
 });

@@ -1,6 +1,7 @@
 import { Problem, unavailable } from "../../../shared/contracts/problem.ts";
 import type { Handler, RequestMeta } from "../../../shared/http/handler.ts";
 import { withTimeout } from "../../../shared/service/async/timeout.ts";
+import type { TakeTurn } from "./turns.ts";
 import { refusalForVisitors } from "./visitors-words.ts";
 
 /** The public API, called on behalf of one visitor. An error response is thrown as a Problem. */
@@ -12,10 +13,11 @@ export interface Api {
 }
 
 const PATIENCE_MS = 300;
+const LARGE_ANSWER_BYTES = 128 * 1024;
 
 const serviceUnavailable = () => unavailable("A part of reweb is not answering.");
 
-export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api {
+export function apiClient(handle: Handler, meta: RequestMeta, key?: string, takeTurn?: TakeTurn): Api {
   async function call(path: string, init: RequestInit & { duplex?: "half" } = {}, mayFollow = true): Promise<Response> {
     const headers = key === undefined ? undefined : { authorization: `Bearer ${key}` };
     const response = await handle(new Request(`http://localhost${path}`, { ...init, headers }), { ...meta });
@@ -35,8 +37,15 @@ export function apiClient(handle: Handler, meta: RequestMeta, key?: string): Api
       : response.json().catch(() => Promise.reject(serviceUnavailable()));
   }
 
+  /** Only reads wait for a turn: a refusal after a write would hide that it was done. */
+  async function inTurnIfLarge(response: Response): Promise<Response> {
+    const bytes = await response.arrayBuffer().catch(() => Promise.reject(serviceUnavailable()));
+    if (bytes.byteLength > LARGE_ANSWER_BYTES) await takeTurn?.();
+    return new Response(bytes);
+  }
+
   return {
-    get: (path) => read(call(path)),
+    get: (path) => read(call(path).then(inTurnIfLarge)),
     send: (method, path, body) => read(call(path, { method, body: body && JSON.stringify(body) })),
     upload: (path, body) => read(call(path, { method: "POST", body, duplex: "half" })),
     download: (path) => call(path),

@@ -2,7 +2,6 @@ import type { Child } from "hastscript";
 import type { InstanceInfo } from "../../../shared/contracts/instance.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { cut, oneLine, storable } from "../../../shared/contracts/text.ts";
-import { readBytes } from "../../../shared/http/input.ts";
 import type { Api } from "./api-client.ts";
 import type { Cookie, CookieJar } from "./cookies.ts";
 import { withParameters } from "./paths.ts";
@@ -53,9 +52,6 @@ export interface Fields {
   all(name: string): string[];
 }
 
-/** The limit is generous, so that a note that is too long can be shown again for editing. */
-const FORM_LIMIT = { bytes: 1024 * 1024, ms: 30_000, advice: "Go back and shorten what you typed." };
-
 const SEARCH_LENGTH = 200;
 
 export function toFields(parameters: URLSearchParams): Fields {
@@ -80,11 +76,6 @@ export function currentPath({ url }: Context, changes: Record<string, string | u
 
 export function isUpload({ headers }: Request): boolean {
   return /^multipart\//i.test(headers.get("content-type") ?? "");
-}
-
-export async function receiveForm({ request, url }: Context): Promise<URLSearchParams> {
-  if (isUpload(request)) return url.searchParams;
-  return new URLSearchParams(new TextDecoder().decode(await readBytes(request, FORM_LIMIT)));
 }
 
 export function readForm({ form }: Context): Fields {

@@ -2,26 +2,28 @@ import type { Root } from "hast";
 import type { InstanceInfo } from "../../../shared/contracts/instance.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { otherMethod } from "../../../shared/http/api.ts";
-import type { Handler } from "../../../shared/http/handler.ts";
+import type { Handler, RequestMeta } from "../../../shared/http/handler.ts";
 import { toProblem } from "../../../shared/http/responses.ts";
 import type { Log } from "../../../shared/service/log.ts";
 import { apiClient } from "./api-client.ts";
-import { type Context, type PageResult, type Route, type Routes, receiveForm } from "./context.ts";
+import type { Context, PageResult, Route, Routes } from "./context.ts";
 import { createCookieJar } from "./cookies.ts";
 import { refuseCrossSite } from "./csrf.ts";
 import { CONFIRMATIONS } from "./forms/confirmations.ts";
 import { canHoldForm, checkSender, heldFormPage } from "./forms/held-form.ts";
+import { receiveForm } from "./forms/receive.ts";
 import { createSendOnce } from "./forms/send-once.ts";
 import { withLanguages } from "./languages.ts";
 import { renderDocument } from "./layout.ts";
 import { aboutRoutes } from "./pages/about.ts";
-import { errorPage } from "./pages/error.ts";
+import { errorPage, sendAgainPage } from "./pages/error.ts";
 import { extensionRoutes } from "./pages/extension.ts";
 import * as pages from "./pages/index.ts";
 import { signInPage } from "./pages/sign-in.ts";
 import { basePath, withQuery } from "./paths.ts";
 import { followOwnMove } from "./session.ts";
 import { staticFileRoutes } from "./static-files.ts";
+import { createTurns, type TakeTurn } from "./turns.ts";
 
 const SECURITY_HEADERS = {
   "content-security-policy":
@@ -34,6 +36,8 @@ const SECURITY_HEADERS = {
 
 /** A form names the page to return to. Proxies refuse a very long address, and `sendOnce` keeps each in memory. */
 const MAX_LOCATION_LENGTH = 3000;
+
+const LONG_ADDRESS_LENGTH = 4096;
 
 interface WebsiteSettings {
   publicUrl: string;
@@ -54,8 +58,9 @@ export function website(api: Handler, { publicUrl, instance, aboutText }: Websit
   const wildcards = Object.keys(routes).filter((path) => path.endsWith("}"));
   const pagePaths = new Set(Object.values(pages).flatMap((table) => Object.keys(table)));
   const sendOnce = createSendOnce();
+  const withTurns = createTurns();
 
-  return async (request, meta) => {
+  async function respond(request: Request, meta: RequestMeta, takeTurn: TakeTurn): Promise<Response> {
     const url = new URL(request.url);
     const wildcard = wildcards.find((path) => url.pathname.startsWith(path.slice(0, path.indexOf("{"))));
     const pattern = wildcard ?? url.pathname.replace(/(?<=.)\/$/, "");
@@ -63,7 +68,7 @@ export function website(api: Handler, { publicUrl, instance, aboutText }: Websit
     if (route) meta.route = pattern;
 
     const cookies = createCookieJar(request, publicUrl);
-    const apiWith = (key?: string) => apiClient(api, meta, key);
+    const apiWith = (key?: string) => apiClient(api, meta, key, takeTurn);
     const context: Context = {
       request,
       url,
@@ -83,16 +88,21 @@ export function website(api: Handler, { publicUrl, instance, aboutText }: Websit
       toResponse(context, "main" in result ? await withLanguages(context, result) : result);
     const answer = (result: Promise<PageResult>) => result.then(finish, refuse);
     const handlePost = request.method === "POST" && route?.POST;
-    if (!handlePost) return answer(show(context, route));
+    const waitIfLong = request.url.length > LONG_ADDRESS_LENGTH ? takeTurn : async () => {};
+    if (!handlePost) return answer(waitIfLong().then(() => show(context, route)));
 
     try {
       refuseCrossSite(request, publicUrl);
-      context.form = await receiveForm(context);
+      context.form = await receiveForm(context, takeTurn);
+      await waitIfLong();
     } catch (error) {
-      return refuse(error);
+      const problem = toProblem(error, log, meta);
+      return toResponse(context, problem.status === 503 ? sendAgainPage(problem) : errorPage(problem));
     }
     return sendOnce(context, () => answer(checkSender(context).then(() => handlePost(context))));
-  };
+  }
+
+  return (request, meta) => withTurns(meta.client, (takeTurn) => respond(request, meta, takeTurn));
 }
 
 async function show(context: Context, route: Route | undefined): Promise<PageResult> {

@@ -22,3 +22,10 @@ export function errorPage(problem: Problem): Page {
     main: [h("h1", title), h("p.lead", withContactLinks(inVisitorsWords(problem.message))), h("p.buttons", home)],
   };
 }
+
+/** For a form that got no turn, and so was not read. */
+export function sendAgainPage(problem: Problem): Page {
+  const { title } = errorPage(problem);
+  const advice = "Nothing is saved yet. Reload this page to send the form again, with all that you typed.";
+  return { title, problem, address: null, main: [h("h1", title), h("p.lead", problem.message), h("p", advice)] };
+}
