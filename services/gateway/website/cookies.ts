@@ -11,8 +11,11 @@ const MAX_VALUE_BYTES = 3900;
 /** Many proxies refuse a Cookie header of 8 kB. The cookies that pages can do without leave room for the others. */
 const DISPENSABLE = { names: ["next", "failed"], totalBytes: 5500 };
 
+/** A few packed bytes can unpack to a great many, which pages would then show. `next` may hold a draft. */
+const mostUnpackedBytes = (name: CookieName) => (name === "next" ? 64 : 16) * 1024;
+
 export const KEY_PATTERN = /^[!-~]{1,200}$/;
-const siteUrl = z.string().regex(/^https?:\/\/[!-~]+$/);
+const siteUrl = z.string().regex(/^https?:\/\/[!-~]{1,520}$/);
 
 const pendingClaim = z.object({
   site_url: siteUrl,
@@ -107,7 +110,7 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
 
   function get<Of extends CookieName>(name: Of): Cookie<Of> | undefined {
     const value = values[fullName(name)];
-    return value ? (COOKIES[name].schema.safeParse(unpack(value)).data as Cookie<Of> | undefined) : undefined;
+    return value ? (COOKIES[name].schema.safeParse(unpack(name, value)).data as Cookie<Of> | undefined) : undefined;
   }
 
   function roomFor(name: CookieName): number {
@@ -126,8 +129,9 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
     get,
     set(name, value) {
       const earlierKey = name === "key" ? get("key")?.api_key : undefined;
-      const packed = deflateRawSync(JSON.stringify(value)).toString("base64url");
-      const fits = !value || packed.length <= roomFor(name);
+      const json = Buffer.from(JSON.stringify(value));
+      const packed = deflateRawSync(json).toString("base64url");
+      const fits = !value || (packed.length <= roomFor(name) && json.length <= mostUnpackedBytes(name));
       write(name, fits && value ? packed : "");
       if (name === "key" && get("key")?.api_key !== earlierKey) forgetCopiesOfKey();
       return fits;
@@ -140,9 +144,10 @@ export function createCookieJar(request: Request, publicUrl: string): CookieJar 
   };
 }
 
-function unpack(value: string): unknown {
+function unpack(name: CookieName, value: string): unknown {
+  const maxOutputLength = mostUnpackedBytes(name);
   try {
-    return JSON.parse(inflateRawSync(Buffer.from(value, "base64url"), { maxOutputLength: 512 * 1024 }).toString());
+    return JSON.parse(inflateRawSync(Buffer.from(value, "base64url"), { maxOutputLength }).toString());
   } catch {
     return undefined;
   }

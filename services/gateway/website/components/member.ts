@@ -2,6 +2,7 @@ import { type Child, h } from "hastscript";
 import { sha256 } from "../../../../shared/contracts/digest.ts";
 import { cut } from "../../../../shared/contracts/text.ts";
 import { siteName } from "../../../../shared/links/site.ts";
+import { returnPath } from "../forms/stamp.ts";
 import { wordsOf } from "../languages.ts";
 import type { Member } from "../members.ts";
 import { sitePath, withQuery } from "../paths.ts";
@@ -18,9 +19,10 @@ export function memberAnchor(siteUrl: string): string {
   return `member-${sha256(siteName(siteUrl)).slice(0, 8)}`;
 }
 
-/** Follow or Unfollow. `next` is the path to come back to. Somebody who is signed out is asked for a key first. */
-export function followButton(siteUrl: string, followed: boolean, viewer: string | undefined, next: string) {
+/** Follow or Unfollow. `here` is the path to come back to. Somebody who is signed out is asked for a key first. */
+export function followButton(siteUrl: string, followed: boolean, viewer: string | undefined, here: string) {
   if (isOwner(viewer, siteUrl)) return undefined;
+  const next = returnPath(here);
   const verb = followed ? "Unfollow" : "Follow";
   const properties = { className: followed ? "small quiet" : "small", ariaLabel: `${verb} ${shownName(siteUrl)}` };
   const href = withQuery("/follow", { site: siteUrl, next });

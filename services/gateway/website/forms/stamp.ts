@@ -32,7 +32,7 @@ export function formAddress(context: Context, page: Page): string | undefined {
  * A link marked `data-returns` gets this page as its `next`.
  */
 export function createStamper(context: Context): (element: Element) => void {
-  const page = startingPage(context);
+  const page = returnPath(startingPage(context));
   const stamp = { [FORM_ID]: randomUUID(), [FORM_SITE]: viewerOf(context) ?? "" };
 
   return (element) => {
@@ -42,7 +42,7 @@ export function createStamper(context: Context): (element: Element) => void {
     markVersion(element, stamp[FORM_SITE]);
     // An upload is streamed, so what must be known before its file goes in the address.
     if (encType) element.properties.action = withParameters(String(action), stamp);
-    else element.children.push(...hiddenFields(fieldsMissingFrom(element, { ...stamp, [FORM_PAGE]: shortened(page) })));
+    else element.children.push(...hiddenFields(fieldsMissingFrom(element, { ...stamp, [FORM_PAGE]: page })));
   };
 }
 
@@ -54,6 +54,7 @@ function fieldsMissingFrom({ children }: Element, fields: Record<string, string>
 /** Proxies refuse a Location header that is much longer than this. */
 export const MAX_REDIRECT_LENGTH = 2000;
 
-function shortened(path: string): string {
-  return path.length > MAX_REDIRECT_LENGTH ? path.replace(/\?.*/s, "") : path;
+/** A path to return to, short enough to repeat in every row of a list. */
+export function returnPath(path: string): string {
+  return [path, path.replace(/\?.*/s, "")].find(({ length }) => length <= MAX_REDIRECT_LENGTH) ?? "/";
 }

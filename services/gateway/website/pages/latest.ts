@@ -2,7 +2,7 @@ import { unescape as percentDecode } from "node:querystring";
 import type { Element } from "hast";
 import { h } from "hastscript";
 import { Problem } from "../../../../shared/contracts/problem.ts";
-import { oneLine } from "../../../../shared/contracts/text.ts";
+import { cut, oneLine } from "../../../../shared/contracts/text.ts";
 import { catchProblem } from "../api-client.ts";
 import { pager } from "../components/navigation.ts";
 import { emptyWithoutImports, feedLink, keepLooking } from "../components/text.ts";
@@ -10,6 +10,9 @@ import { networkList, timelineTabs } from "../components/timeline.ts";
 import { type Context, currentPath, type Page, type Routes, readQuery, viewerOf } from "../context.ts";
 import { type Entry, readFeed } from "../entries.ts";
 import { withQuery } from "../paths.ts";
+
+/** One more than the feed takes, so that it still refuses a tag that was cut. */
+const LONGEST_TAG_SHOWN = 501;
 
 /** One page of the rewebs in a feed, with its pager. `problem` is set if they could not be read. */
 export async function pagedRewebs(
@@ -79,7 +82,7 @@ function tagIn(context: Context): string {
   const encoded = context.url.pathname.slice("/tag/".length).replace(/\/$/, "");
   const tag = oneLine(percentDecode(encoded) || readQuery(context)("tag"));
   if (tag === "") throw new Problem(404, "route_unknown", "This address names no tag. End it in one, like /tag/books.");
-  return tag;
+  return cut(tag, LONGEST_TAG_SHOWN);
 }
 
 export const latestRoutes: Routes = { "/latest": { GET: latestPage }, "/tag/{tag}": { GET: tagPage } };

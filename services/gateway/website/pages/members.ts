@@ -14,6 +14,7 @@ import { withQuery } from "../paths.ts";
 import { shownName } from "../readable-host.ts";
 
 const PATH = "/members";
+const MOST_TICKS_KEPT = 5 * LIMITS.mergedSites;
 const ORDERS = { joined: "Newest", followers: "Most followed" };
 const SEARCH_LABEL = "Search members";
 
@@ -67,7 +68,7 @@ async function tickingView(context: Context): Promise<Page> {
   const [q, sort] = [readSearch(context), readOrder(query("order") || query("sort"))];
   const cursor = query("older") || (query("search") || query("order") ? "" : query("cursor"));
   const { items, next_cursor } = await readMembers(context, "/api/sites", { q, sort, cursor });
-  const ticked = [...new Set(query.all("site").map(oneLine))].filter(Boolean);
+  const ticked = [...new Set(query.all("site").map(oneLine))].filter(Boolean).slice(0, MOST_TICKS_KEPT);
   const elsewhere = ticked.filter((name) => !items.some(({ site_url }) => siteName(site_url) === name));
   const problem = query("merge") ? checkSelection(ticked) : undefined;
   const browsing = query("older") || query("search") || query("order");
