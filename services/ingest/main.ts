@@ -85,7 +85,7 @@ export function startIngest(options: ServiceOptions): Service {
   const costlyRead = createCostlyRead(database);
   const handle = apiHandler([
     ...rewebRoutes(sql, auth, writer, costlyRead),
-    ...tagRoutes(auth, costlyRead, bulk),
+    ...tagRoutes(auth, costlyRead, bulk, spend),
     notifying.route(auth),
     commentRoute(auth, writer),
     linkdingRoute(auth, writer),

@@ -15,6 +15,7 @@ const QUOTAS = {
   writes: { limit: 120, seconds: 60, rule: "A site may make 120 changes a minute" },
   follows: { limit: 3000, seconds: 60 * 60, rule: "A site may follow or unfollow 3,000 times an hour" },
   importedEntries: { limit: 200_000, seconds: DAY, rule: "A site may import 200,000 entries a day" },
+  retaggedRewebs: { limit: 200_000, seconds: DAY, rule: "Renaming tags may change 200,000 of a site's rewebs a day" },
   mentions: { limit: 600, seconds: 60 * 60, rule: "A site's Webmentions may make 600 requests an hour" },
   mentionsToDomain: { limit: 100, seconds: 60 * 60, rule: "A site's Webmentions may ask one domain 100 times an hour" },
   newSites: { limit: 20, seconds: DAY, rule: "Up to 20 sites of one domain may join in a day" },

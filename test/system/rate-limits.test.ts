@@ -171,6 +171,18 @@ it("lets a site import 200,000 entries a day, and publishes nothing of an import
   expect((await clientOf(unlimited.url, site.key).post(tooMany)).status).toBe(200);
 });
 
+it("lets renamings change 200,000 of a site's rewebs a day, and changes nothing in one that would pass that", async () => {
+  const site = await newSite();
+  for (const name of ["a", "b"]) await site.reweb(`https://tagged.example/${name}`, { title: name, tags: ["all", name] });
+  const rename = (from: string, to: string) => site.post("/api/tags/rename", { from, to });
+  expect((await rename("ALL", "both")).body).toEqual({ changed: 2 });
+  await reweb.sql`update ingest.quotas set used = used + 199997 where name = 'retaggedRewebs'`;
+
+  expectLimited(await rename("both", "all"), DAY);
+  expect((await site.get("/api/tags")).body.items[0]).toEqual({ tag: "both", count: 2 });
+  expect((await rename("a", "c")).body).toEqual({ changed: 1 });
+});
+
 it("lets a site move once a day, and does not count a repeat or a refusal", async () => {
   const website = await startWebsite("127.0.0.9");
   onTestFinished(website.close);

@@ -3,15 +3,19 @@ import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
 import { tagApi as api } from "../../../shared/contracts/tags.ts";
 import { oneLine } from "../../../shared/contracts/text.ts";
+import type { Spend } from "../../../shared/database/quotas.ts";
 import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json } from "../../../shared/http/responses.ts";
 import type { Auth } from "../auth.ts";
 import type { Bulk } from "../bulk/bulk.ts";
 import type { CostlyRead } from "../rewebs/costly-reads.ts";
-import { countTags, renameTag } from "./store.ts";
+import { countTagged, countTags, renameTag } from "./store.ts";
 
-export function tagRoutes(auth: Auth, costlyRead: CostlyRead, bulk: Bulk): Route[] {
+/** A renaming spends at most this much of its quota, so that a site of any size can make one. */
+const MOST_REWEBS_SPENT = 100_000;
+
+export function tagRoutes(auth: Auth, costlyRead: CostlyRead, bulk: Bulk, spend: Spend): Route[] {
   return [
     route(api.listTags, async ({ request, query }) => {
       const { site_id } = await auth.forRead(keyDigestOf(request), api.listTags.scope);
@@ -24,7 +28,11 @@ export function tagRoutes(auth: Auth, costlyRead: CostlyRead, bulk: Bulk): Route
       const given = await awaitBody(body());
       const from = checkedTag(given.from, "Give the tag to rename as from.");
       const to = given.to === null ? null : checkedTag(given.to, "Give the new name as to, or null to remove the tag.");
-      return json({ changed: await bulk.changeSite(site.site_id, (tx) => renameTag(tx, site.site_id, from, to)) });
+      const changed = await bulk.changeSite(site.site_id, async (tx) => {
+        await spend(tx, "retaggedRewebs", site.site_id, await countTagged(tx, site.site_id, from, MOST_REWEBS_SPENT));
+        return renameTag(tx, site.site_id, from, to);
+      });
+      return json({ changed });
     }),
   ];
 }

@@ -15,6 +15,15 @@ export async function countTags(sql: Queryable, siteId: string, limit: number): 
     group by tag_key order by count desc, tag_key limit ${limit}`;
 }
 
+/** How many of the site's rewebs have the tag, up to `limit`. */
+export async function countTagged(sql: Queryable, siteId: string, tag: string, limit: number): Promise<number> {
+  const rows = await sql`
+    select count(*)::int from (
+      select from ingest.rewebs where site_id = ${siteId} and ${tagKey(tag)} = any (tag_keys) limit ${limit}
+    ) tagged`;
+  return onlyRow(rows).count;
+}
+
 /**
  * Replaces or removes a tag in all the site's rewebs, and returns how many changed. The new tag takes the old one's
  * place, unless the reweb has it already.
