@@ -15,7 +15,7 @@ const DISPENSABLE = { names: ["next", "failed"], totalBytes: 5500 };
 const mostUnpackedBytes = (name: CookieName) => (name === "next" ? 64 : 16) * 1024;
 
 export const KEY_PATTERN = /^[!-~]{1,200}$/;
-const siteUrl = z.string().regex(/^https?:\/\/[!-~]{1,520}$/);
+const siteUrl = z.string().regex(/^https?:\/\/[!-~]{1,600}$/);
 
 const pendingClaim = z.object({
   site_url: siteUrl,
