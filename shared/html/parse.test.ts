@@ -18,6 +18,11 @@ test("reads a long ordinary page to its end", () => {
   expect([...elements(document, "footer")].map(textOf)).toEqual(["end"]);
 });
 
+test.each(["<br>", "<!>"])("stops at 100,000 nodes in a page of %s", (markup) => {
+  // html, head and body are the first three.
+  expect(firstElement(parseHtml(`<body>${fill(markup)}`), "body")?.childNodes.length).toBe(100_000 - 3);
+});
+
 test.each<[string, () => string]>([
   ["nested blocks", () => fill("<div>")],
   ["nested templates", () => fill("<template>")],

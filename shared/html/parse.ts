@@ -12,7 +12,7 @@ export type HtmlElement = DefaultTreeAdapterTypes.Element;
 type HtmlNode = DefaultTreeAdapterTypes.Node;
 
 const MAX_DEPTH = 256;
-const MAX_ELEMENTS = 100_000;
+const MAX_NODES = 100_000;
 const MAX_STEPS = 5_000_000;
 
 class OverBudget extends Error {}
@@ -33,19 +33,26 @@ export function parseHtml(text: string): HtmlDocument {
 
 function budgetedAdapter(document: HtmlDocument): TreeAdapter<DefaultTreeAdapterMap> {
   let depth = 0;
-  let elementCount = 0;
+  let nodes = 0;
   let steps = 0;
   const spend = (cost: number) => {
     steps += cost;
     if (steps > MAX_STEPS) throw new OverBudget();
   };
+  const countNode = () => {
+    if (++nodes > MAX_NODES) throw new OverBudget();
+  };
   return {
     ...defaultTreeAdapter,
     createDocument: () => document,
     createElement(tagName, namespace, attrs) {
-      if (++elementCount > MAX_ELEMENTS) throw new OverBudget();
+      countNode();
       spend(attrs.length);
       return defaultTreeAdapter.createElement(tagName, namespace, attrs);
+    },
+    createCommentNode(data) {
+      countNode();
+      return defaultTreeAdapter.createCommentNode(data);
     },
     onItemPush() {
       if (++depth > MAX_DEPTH) throw new OverBudget();
