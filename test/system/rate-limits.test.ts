@@ -173,7 +173,8 @@ it("lets a site import 200,000 entries a day, and publishes nothing of an import
 
 it("lets renamings change 200,000 of a site's rewebs a day, and changes nothing in one that would pass that", async () => {
   const site = await newSite();
-  for (const name of ["a", "b"]) await site.reweb(`https://tagged.example/${name}`, { title: name, tags: ["all", name] });
+  for (const name of ["a", "b"])
+    await site.reweb(`https://tagged.example/${name}`, { title: name, tags: ["all", name] });
   const rename = (from: string, to: string) => site.post("/api/tags/rename", { from, to });
   expect((await rename("ALL", "both")).body).toEqual({ changed: 2 });
   await reweb.sql`update ingest.quotas set used = used + 199997 where name = 'retaggedRewebs'`;
