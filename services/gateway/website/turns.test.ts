@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
 import { expect, test } from "vitest";
 import { describeInstance } from "../../../shared/service/instance.ts";
@@ -19,6 +20,12 @@ test("a client's large pages wait for each other, and past 16 waiting are refuse
   await Promise.all([page("2001:db8::1", "small", false), page("198.51.100.7", "other")]);
   expect(began.toSorted()).toEqual(["crowd", "other", "small"]);
   expect((await crowd).at(-1)).toMatchObject({ reason: { status: 503 } });
+});
+
+test("a handful of tabs that open at once are all served, even if each page is slow", async () => {
+  const withTurns = createTurns();
+  const tab = () => withTurns("::1", (takeTurn) => takeTurn().then(() => sleep(150, "served")));
+  expect(await Promise.all(Array.from({ length: 6 }, tab))).toEqual(Array(6).fill("served"));
 });
 
 test("a request that fails, or waits for a service, gives up its turn", async () => {
@@ -49,5 +56,6 @@ test.each([
   const init = { method: "POST", body: `note=${note}`, headers: { "sec-fetch-site": "same-origin" } };
   const send = () => handle(new Request(publicUrl + path, init), { requestId: "1", client: "::1" });
   const refused = (await Promise.all(Array.from({ length: 30 }, send))).find(({ status }) => status === 503);
-  expect(await refused?.text()).toEqual(takesTurns ? expect.stringContaining("Reload this page") : undefined);
+  const advice = "The form was not read this time. Reload this page";
+  expect(await refused?.text()).toEqual(takesTurns ? expect.stringContaining(advice) : undefined);
 });

@@ -5,6 +5,8 @@ import { createShare } from "../../../shared/service/async/share.ts";
 const CLIENTS_AT_ONCE = 4;
 /** A request that lasts longer is waiting for a service, which must not keep others from their turns. */
 const LONGEST_TURN_MS = 250;
+/** Enough for ten of the longest turns: a browser opens a row of tabs at once, and an office shares one address. */
+const LONGEST_WAIT_MS = 5000;
 
 /** Waits for the client's turn, or rejects with a 503. A request takes at most one, however often it calls this. */
 export type TakeTurn = () => Promise<void>;
@@ -16,7 +18,7 @@ export type WithTurns = <Result>(client: string, answer: (takeTurn: TakeTurn) =>
  * Building a page never yields, so a turn lasts as long again after its answer: that is when other requests are served.
  */
 export function createTurns(): WithTurns {
-  const share = createShare(CLIENTS_AT_ONCE, "Too many large pages are being asked for.");
+  const share = createShare(CLIENTS_AT_ONCE, "Too many large pages are being asked for.", LONGEST_WAIT_MS);
 
   return (client, answer) => {
     let turn: Promise<void> | undefined;

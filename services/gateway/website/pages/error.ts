@@ -23,9 +23,9 @@ export function errorPage(problem: Problem): Page {
   };
 }
 
-/** For a form that got no turn, and so was not read. */
+/** For a form that got no turn, and so was not read. It may be the repeat of one that was saved. */
 export function sendAgainPage(problem: Problem): Page {
   const { title } = errorPage(problem);
-  const advice = "Nothing is saved yet. Reload this page to send the form again, with all that you typed.";
+  const advice = "The form was not read this time. Reload this page to send it again, with all that you typed.";
   return { title, problem, address: null, main: [h("h1", title), h("p.lead", problem.message), h("p", advice)] };
 }
