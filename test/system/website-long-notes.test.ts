@@ -6,7 +6,7 @@ import { signedIn, textsOf, visitorOf } from "../support/visitor.ts";
 
 const reweb = useReweb();
 const PAGE = "https://example.com/tides";
-const EXCERPT = `${"a ".repeat(140).trimEnd()}… Read the whole note`;
+const EXCERPT = `${"a ".repeat(139).trimEnd()}… Read the whole note`;
 let long: Member;
 let reader: Member;
 

@@ -10,6 +10,8 @@ const HTML_READ = 2000;
 
 /** Also matches a tag or a character reference that the end of the text cuts short. */
 const MARKUP = /<(?:[^>"]|"[^"]*"?)*>?|&[#\w]*$/g;
+/** The cut may have gone through it. Text that is written without spaces keeps its end. */
+const LAST_WORD = / \S{0,30}$/;
 
 /** A note's first words as plain text, found without building its tree. */
 export function firstWords({ note, noteHtml: html }: ListedNote): string {
@@ -19,5 +21,6 @@ export function firstWords({ note, noteHtml: html }: ListedNote): string {
 
 /** Stands in for a note, which is whole at `href`. */
 export function excerpt(note: ListedNote, href: string, words = firstWords(note)) {
-  return h("p.note", wordsOf(note.siteUrl), `${words}… `, h("a", { href, lang: "en" }, "Read the whole note"));
+  const start = h("span.p-summary", `${words.replace(LAST_WORD, "")}…`);
+  return h("p.note", wordsOf(note.siteUrl), start, " ", h("a", { href, lang: "en" }, "Read the whole note"));
 }
