@@ -28,21 +28,23 @@ export async function spendWriteQuota(
 
 /** Runs `work` in a transaction that locks the caller's site. Refuses a banned site, and a `share` key. */
 export async function writeAsCaller<T>(
-  { sql, wakeRelay }: Identity,
+  { sql, writeQueue, wakeRelay }: Identity,
   request: Request,
   work: (tx: Transaction, site: Site) => Promise<T>,
 ): Promise<T> {
-  const result = await transaction(sql, async (tx) => {
-    const digest = keyDigestOf(request);
+  const digest = keyDigestOf(request);
+  const { site_id } = await siteOfKey(sql, digest, "full");
+
+  async function lockAndWork(tx: Transaction): Promise<T> {
     // "No key" lets others follow the site meanwhile, so two sites that follow each other cannot deadlock.
-    await tx`
-      select from identity.sites where site_id = (select site_id from identity.keys where digest = ${digest})
-      for no key update`;
+    await tx`select from identity.sites where site_id = ${site_id} for no key update`;
     // The key is checked after locking, since it may have been revoked while we waited.
     const site = await siteOfKey(tx, digest, "full");
     if (site.banned) throw banned();
     return work(tx, site);
-  });
+  }
+
+  const result = await writeQueue(site_id, () => transaction(sql, lockAndWork));
   wakeRelay();
   return result;
 }

@@ -18,6 +18,7 @@ import { joiningRoutes } from "./joining/routes.ts";
 import { deleteExpiredPairings } from "./keys/pairings.ts";
 import { keyRoutes } from "./keys/routes.ts";
 import { identitySchema } from "./migrations/schema.ts";
+import { createSiteQueue } from "./site-queue.ts";
 import { foldProfiles } from "./sites/directory.ts";
 import { siteRoutes } from "./sites/routes.ts";
 
@@ -42,7 +43,16 @@ export function startIdentity(options: ServiceOptions): Service {
   const spend = quotaSpender("identity", settings);
   const costlyReads = createShare(2, "Too many searches and long lists of members are being read.");
   const instance = describeInstance(settings);
-  const identity = { sql: database.sql, fetcher, spend, publicUrl, instance, costlyReads, wakeRelay: source.wake };
+  const identity = {
+    sql: database.sql,
+    fetcher,
+    spend,
+    publicUrl,
+    instance,
+    costlyReads,
+    writeQueue: createSiteQueue(),
+    wakeRelay: source.wake,
+  };
   const handle = apiHandler([
     ...joiningRoutes(identity),
     ...siteRoutes(identity),

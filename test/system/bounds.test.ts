@@ -123,3 +123,19 @@ it("refuses a prefix that somebody has crowded with pages, and answers a longer 
   expect(expectProblem(await reweb.get("/api/url/counts?prefix=abcd"), 422, "prefix_crowded")).toContain("longer");
   expect(Object.keys((await reweb.get("/api/url/counts?prefix=abcd0")).body.counts).length).toBeGreaterThan(200);
 });
+
+it("lets one site's writes wait for its lock without a connection each, and refuses none", async () => {
+  const [site, other] = [await reweb.addSite(), await reweb.addSite()];
+  const { id } = (await site.post("/api/keys", {})).body;
+  let revoking: Promise<Answer[]> | undefined;
+  await reweb.sql.begin(async (tx) => {
+    await tx`select from identity.sites where site_url = ${site.siteUrl} for update`;
+    revoking = times(40, () => site.send("DELETE", `/api/keys/${id}`));
+    const waiting = () => reweb.sql`
+      select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
+    await eventually(async () => expect(await waiting()).not.toHaveLength(0));
+    expect((await other.post("/api/keys", {})).status).toBe(201);
+    expect(await waiting()).toHaveLength(1);
+  });
+  expect((await revoking)?.map(({ status }) => status).sort()).toEqual([204, ...Array(39).fill(404)]);
+});
