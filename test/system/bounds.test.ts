@@ -7,6 +7,7 @@ import { replaySubject } from "../../shared/events/bus.ts";
 import { type Answer, withQuery } from "../support/client.ts";
 import { drained, times, useTappedReweb } from "../support/events.ts";
 import { eventually } from "../support/eventually.ts";
+import { follow } from "../support/following.ts";
 import { expectProblem } from "../support/problems.ts";
 import { startWebsite } from "../support/website.ts";
 
@@ -138,4 +139,33 @@ it("lets one site's writes wait for its lock without a connection each, and refu
     expect(await waiting()).toHaveLength(1);
   });
   expect((await revoking)?.map(({ status }) => status).sort()).toEqual([204, ...Array(39).fill(404)]);
+});
+
+it.each([
+  ["followers", "identity.directory"],
+  ["follows", "identity.directory"],
+  ["sites", "identity.follows"],
+])("gives turns to a list of %s only if its profiles are very large", async (list, unreadTable) => {
+  const star = await reweb.addSite();
+  const description = "𠀀".repeat(5000);
+  for (const fan of await times(8, () => reweb.addSite())) {
+    await fan.send("PATCH", "/api/me", { description });
+    await follow(fan, star);
+    await follow(star, fan);
+  }
+  const read = (limit: string, address: string) =>
+    reweb.get(withQuery(`/api/${list}`, { site_url: star.siteUrl, sort: "joined", limit }), from(address));
+
+  const unblock = await block(unreadTable);
+
+  const holdingTheTurn = reweb.get("/api/follows/counts?site_url=a.example&site_url=b.example", from("192.0.2.1"));
+  try {
+    await eventually(async () => expectProblem(await read("8", "192.0.2.1"), 503, "unavailable"));
+    expect((await read("1", "192.0.2.1")).body.items).toHaveLength(1);
+    const { items } = (await read("8", "192.0.2.2")).body;
+    expect(items).toMatchObject(Array(8).fill({ description }));
+  } finally {
+    await unblock();
+  }
+  await holdingTheTurn;
 });

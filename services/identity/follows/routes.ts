@@ -11,6 +11,7 @@ import { parseSiteNames, parseSiteUrl, siteName } from "../../../shared/links/si
 import { createShare } from "../../../shared/service/async/share.ts";
 import { spendWriteQuota, writeAsCaller } from "../auth.ts";
 import type { Identity } from "../context.ts";
+import { isLargeList } from "../sites/large-lists.ts";
 import { requireMember, resolveSite, type Site, siteIdNamed, toProfile } from "../sites/store.ts";
 import { intendedSite } from "./addresses.ts";
 import { matchMembers } from "./match.ts";
@@ -30,11 +31,20 @@ export function followRoutes(identity: Identity): Route[] {
   const uploads = createShare(4, "Other files are being matched.");
   const profilesOf = (sites: Site[]) => sites.map((site) => toProfile(site, publicUrl));
 
-  async function listPage(side: "follows" | "followers", query: { site_url: string; cursor?: string; limit: number }) {
+  async function listPage(
+    client: string,
+    side: "follows" | "followers",
+    query: { site_url: string; cursor?: string; limit: number },
+  ) {
     const { site_id } = await requireMember(sql, parseSiteUrl(query.site_url));
-    const sites = await listFollows(sql, side, site_id, positionOf(query.cursor), query.limit + 1);
-    const { items, next_cursor } = paged(sites, query.limit, (site) => cursorAt(site.followed_at, site.site_id));
-    return json({ items: profilesOf(items), next_cursor });
+    const sites = () => listFollows(sql, side, site_id, positionOf(query.cursor), query.limit + 1);
+    const list = async () => {
+      const { items, next_cursor } = paged(await sites(), query.limit, (site) =>
+        cursorAt(site.followed_at, site.site_id),
+      );
+      return json({ items: profilesOf(items), next_cursor });
+    };
+    return (await isLargeList(sql, sites())) ? costlyReads(clientNetwork(client), list) : list();
   }
 
   async function exportOpml(siteUrl: string): Promise<Response> {
@@ -76,11 +86,11 @@ export function followRoutes(identity: Identity): Route[] {
 
     route(api.listFollows, ({ query, meta }) => {
       const { format, ...asked } = query();
-      if (format === "json") return listPage("follows", asked);
+      if (format === "json") return listPage(meta.client, "follows", asked);
       return costlyReads(clientNetwork(meta.client), () => exportOpml(asked.site_url));
     }),
 
-    route(api.listFollowers, ({ query }) => listPage("followers", query())),
+    route(api.listFollowers, ({ query, meta }) => listPage(meta.client, "followers", query())),
 
     route(api.getFollowCounts, async ({ query, meta }) => {
       const { site_url, follower } = query();

@@ -1,3 +1,4 @@
+import type { PendingQuery } from "postgres";
 import type { FollowCounts } from "../../../shared/contracts/follows.ts";
 import { LIMITS } from "../../../shared/contracts/limits.ts";
 import { Problem } from "../../../shared/contracts/problem.ts";
@@ -66,7 +67,7 @@ export function listFollows(
   siteId: string,
   { at, id }: Position,
   limit: number,
-): Promise<FollowedSite[]> {
+): PendingQuery<FollowedSite[]> {
   const [own, other] = side === "follows" ? ["site_id", "followed_id"] : ["followed_id", "site_id"];
   return sql<FollowedSite[]>`
     select member.*, followed_at from identity.follows, lateral (

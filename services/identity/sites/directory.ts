@@ -17,8 +17,14 @@ interface MemberQuery {
   limit: number;
 }
 
-/** One page of the members. Text that is not folded yet is searched in lower case, so a change shows at once. */
-export async function listMembers(sql: Queryable, { words, sort, cursor, limit }: MemberQuery) {
+export async function listMembers(sql: Queryable, query: MemberQuery) {
+  const { sort, limit } = query;
+  const rows = await selectMembers(sql, query);
+  return paged(rows, limit, (site) => cursorAt(sort === "joined" ? site.joined_at : site.followers, site.site_id));
+}
+
+/** One page of the members, and one more. Text not folded yet is searched in lower case, so a change shows at once. */
+export function selectMembers(sql: Queryable, { words, sort, cursor, limit }: MemberQuery) {
   const { at, id } = positionOf(cursor);
   // A cursor's number is a time or, here, a count of followers.
   const followers = cursor === undefined ? MOST_FOLLOWERS : Math.min(Math.max(Date.parse(at), 0), MOST_FOLLOWERS);
@@ -29,11 +35,10 @@ export async function listMembers(sql: Queryable, { words, sort, cursor, limit }
   const text = sql`coalesce(search_text, lower(concat_ws(' ', name, title, description)))`;
   const patterns = words.map((word) => `%${word.replace(/[\\%_]/g, "\\$&")}%`);
   const matches = words.length > 0 ? sql`${text} like all (${patterns}::text[])` : sql`true`;
-  const rows = await sql<(Site & { followers: number })[]>`
+  return sql<(Site & { followers: number })[]>`
     select sites.*, followers from identity.sites join identity.directory on directory.site_id = sites.site_id
     where not banned and ${afterCursor} and ${matches}
     order by ${order} limit ${limit + 1}`;
-  return paged(rows, limit, (site) => cursorAt(sort === "joined" ? site.joined_at : site.followers, site.site_id));
 }
 
 /** The languages of the members with these names, for those that have given one. */

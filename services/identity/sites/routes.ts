@@ -8,7 +8,8 @@ import { queryWords } from "../../../shared/search/words.ts";
 import { authenticate, spendWriteQuota, writeAsCaller } from "../auth.ts";
 import type { Identity } from "../context.ts";
 import { emitKeysChanged } from "../keys/store.ts";
-import { listLanguages, listMembers } from "./directory.ts";
+import { listLanguages, listMembers, selectMembers } from "./directory.ts";
+import { isLargeList } from "./large-lists.ts";
 import { cleanProfile } from "./profile.ts";
 import { deleteSite, emitProfile, requireMember, toProfile, updateSite } from "./store.ts";
 
@@ -51,9 +52,13 @@ export function siteRoutes(identity: Identity): Route[] {
       const { q = "", ...options } = query();
       // People paste a whole address, while a site's name has neither a scheme nor a final slash.
       const words = queryWords(q).map((word) => word.replace(/^https?:\/\/(?:www\.)?(.+?)\/?$/, "$1"));
-      const list = () => listMembers(sql, { words, ...options });
-      const { items, next_cursor } = await (words.length > 0 ? costlyReads(clientNetwork(meta.client), list) : list());
-      return json({ items: items.map((site) => toProfile(site, publicUrl)), next_cursor });
+      const asked = { words, ...options };
+      const list = async () => {
+        const { items, next_cursor } = await listMembers(sql, asked);
+        return json({ items: items.map((site) => toProfile(site, publicUrl)), next_cursor });
+      };
+      const isCostly = words.length > 0 || (await isLargeList(sql, selectMembers(sql, asked)));
+      return isCostly ? costlyReads(clientNetwork(meta.client), list) : list();
     }),
   ];
 }
