@@ -131,23 +131,49 @@ const MAX_LABELS_PER_PREFIX = 5000;
 /** Bounds on the work for version 1 ids, since one member can give any number of pages the same one. */
 const VERSION_1_LIMITS = { pagesPerId: 20, rewebsPerPage: 200 };
 
-export async function countsByPrefix(
-  sql: Queryable,
-  prefix: string,
-  version: KeyVersion,
-): Promise<Record<string, number>> {
-  const range = sql`between decode(${prefix.padEnd(64, "0")}, 'hex') and decode(${prefix.padEnd(64, "f")}, 'hex')`;
+type Counts = Record<string, number>;
+
+export async function countsByPrefix(sql: Queryable, prefix: string, version: KeyVersion): Promise<Counts> {
+  const counts = await readUnlessRebuilding<Counts | null>(sql, selectCounts(sql, rangeOf(sql, prefix), version));
+  if (!counts) throw new Problem(422, "prefix_crowded", "Too many pages have this prefix. Send a longer one.");
+  return counts;
+}
+
+/** Of pages and labels together. By chance, a prefix has 15 pages for each million in the network. */
+const FEW_PER_PREFIX = 500;
+
+/** Null if the prefix has many ids, which costs little to find out. */
+export function fewCountsByPrefix(sql: Queryable, prefix: string, version: KeyVersion): Promise<Counts | null> {
+  const range = rangeOf(sql, prefix);
+  const countIn = (table: string, column: string) => sql`(
+    select count(*) from (
+      select from stats.${sql(table)} where ${sql(column)} ${range} order by ${sql(column)} limit ${FEW_PER_PREFIX + 1}
+    ) ids
+  )`;
+  const labels =
+    version === 1
+      ? sql`${countIn("labels", "version_1_id")} + ${countIn("labels", "alias_version_1_id")}`
+      : countIn("labels", "alias_id");
+  return readUnlessRebuilding(
+    sql,
+    sql`
+      select case when ${countIn("pages", "page_id")} + ${labels} <= ${FEW_PER_PREFIX}
+                  then (${selectCounts(sql, range, version)}) end`,
+  );
+}
+
+function rangeOf(sql: Queryable, prefix: string): Fragment {
+  return sql`between decode(${prefix.padEnd(64, "0")}, 'hex') and decode(${prefix.padEnd(64, "f")}, 'hex')`;
+}
+
+/** Selects the counts in the range as one JSON object, or null if there are too many. */
+function selectCounts(sql: Queryable, range: Fragment, version: KeyVersion): Fragment {
   const own = sql`
     select page_id as id, page_id, stats.site_count(count, repeats) as sites from stats.pages where page_id ${range}
     order by page_id limit ${MAX_PAGES_PER_PREFIX + 1}`;
-  const counts = await readUnlessRebuilding<Record<string, number> | null>(
-    sql,
-    sql`
-      select case when count(*) <= ${MAX_PAGES_PER_PREFIX} then coalesce(json_object_agg(encode(id, 'hex'), sites), '{}') end
-      from (${version === 1 ? version1Counts(sql, own, range) : currentCounts(sql, own, range)}) counts`,
-  );
-  if (!counts) throw new Problem(422, "prefix_crowded", "Too many pages have this prefix. Send a longer one.");
-  return counts;
+  return sql`
+    select case when count(*) <= ${MAX_PAGES_PER_PREFIX} then coalesce(json_object_agg(encode(id, 'hex'), sites), '{}') end
+    from (${version === 1 ? version1Counts(sql, own, range) : currentCounts(sql, own, range)}) counts`;
 }
 
 /** Selects the labels' ids of one kind that lie in the range, each with its page and that page's count. */

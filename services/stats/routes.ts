@@ -8,13 +8,25 @@ import { cleanLink } from "../../shared/links/link.ts";
 import { pageIdsInUse } from "../../shared/links/page-ids.ts";
 import { KEY_VERSION, type KeyVersion } from "../../shared/links/versions.ts";
 import { createShare } from "../../shared/service/async/share.ts";
-import { aliasTarget, countsByPrefix, findPage, linksOfPage, smallTrendingList, trendingPages } from "./queries.ts";
+import {
+  aliasTarget,
+  countsByPrefix,
+  fewCountsByPrefix,
+  findPage,
+  linksOfPage,
+  smallTrendingList,
+  trendingPages,
+} from "./queries.ts";
 
 /** A longer list of sharers than this is a costly read. */
 const FEW_SHARERS = 100;
 
+/** A longer link can have thousands of parameters, and cleaning those costs more than the rest of a request. */
+const LONG_LINK = 2000;
+
 export function statsRoutes(sql: Sql): Route[] {
   const longListShare = createShare(2, "Too many long lists are being asked for.");
+  const longLinkShare = createShare(2, "Too many long links are being looked up.");
 
   async function readPage(client: string, id: string, position: Position, sharers: number) {
     const page = await findPage(sql, id, position, Math.min(sharers, FEW_SHARERS));
@@ -22,30 +34,35 @@ export function statsRoutes(sql: Sql): Route[] {
     return longListShare(clientNetwork(client), () => findPage(sql, id, position, sharers));
   }
 
+  async function describePage(client: string, url: string, limit: number, cursor?: string): Promise<Response> {
+    const link = rewebbable(url);
+    const ids = link
+      ? await pageIdsInUse(
+          url,
+          (id) => linksOfPage(sql, id),
+          (id) => aliasTarget(sql, id),
+        )
+      : [];
+    const found = await Promise.all(ids.map((id) => readPage(client, id, positionOf(cursor), limit + 1)));
+    const parts = found.filter((part) => part !== null);
+    const [page] = parts;
+    const rewebs = parts.flatMap((part) => part.rewebs).sort((a, b) => (a.at + a.id < b.at + b.id ? 1 : -1));
+    const { items, next_cursor } = paged(rewebs, limit, ({ at, id }) => cursorAt(at, id));
+    return json({
+      count: parts.reduce((sum, { count }) => sum + count, 0),
+      rewebbed_by: items.map(({ site_url, at }) => ({ site_url, at })),
+      url: page?.url ?? link ?? url,
+      page_id: ids[0] ?? null,
+      title: page?.title ?? null,
+      next_cursor,
+    } satisfies PageInfo);
+  }
+
   return [
     route(api.getPageInfo, async ({ query, meta }) => {
       const { url, limit, cursor } = query();
-      const link = rewebbable(url);
-      const ids = link
-        ? await pageIdsInUse(
-            url,
-            (id) => linksOfPage(sql, id),
-            (id) => aliasTarget(sql, id),
-          )
-        : [];
-      const found = await Promise.all(ids.map((id) => readPage(meta.client, id, positionOf(cursor), limit + 1)));
-      const parts = found.filter((part) => part !== null);
-      const [page] = parts;
-      const rewebs = parts.flatMap((part) => part.rewebs).sort((a, b) => (a.at + a.id < b.at + b.id ? 1 : -1));
-      const { items, next_cursor } = paged(rewebs, limit, ({ at, id }) => cursorAt(at, id));
-      return json({
-        count: parts.reduce((sum, { count }) => sum + count, 0),
-        rewebbed_by: items.map(({ site_url, at }) => ({ site_url, at })),
-        url: page?.url ?? link ?? url,
-        page_id: ids[0] ?? null,
-        title: page?.title ?? null,
-        next_cursor,
-      } satisfies PageInfo);
+      const describe = () => describePage(meta.client, url, limit, cursor);
+      return url.length > LONG_LINK ? longLinkShare(clientNetwork(meta.client), describe) : describe();
     }),
 
     route(api.getTrending, async ({ query, meta }) => {
@@ -55,11 +72,15 @@ export function statsRoutes(sql: Sql): Route[] {
       return longListShare(clientNetwork(meta.client), async () => json(await trendingPages(sql, period, limit)));
     }),
 
-    route(api.getCounts, async ({ query }) => {
+    route(api.getCounts, async ({ query, meta }) => {
       const { prefix, key_version: asked } = query();
       // A client that is newer than this server falls back to the version in the answer.
       const key_version = Math.min(asked, KEY_VERSION) as KeyVersion;
-      return json({ key_version, counts: await countsByPrefix(sql, prefix, key_version) });
+      const few = await fewCountsByPrefix(sql, prefix, key_version);
+      if (few) return json({ key_version, counts: few });
+      return longListShare(clientNetwork(meta.client), async () =>
+        json({ key_version, counts: await countsByPrefix(sql, prefix, key_version) }),
+      );
     }),
   ];
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { get, type ServerResponse } from "node:http";
 import { expect, it, onTestFinished } from "vitest";
-import { smallTrendingList } from "../../services/stats/queries.ts";
+import { fewCountsByPrefix, smallTrendingList } from "../../services/stats/queries.ts";
 import { pageId } from "../../shared/contracts/digest.ts";
 import { replaySubject } from "../../shared/events/bus.ts";
 import { type Answer, withQuery } from "../support/client.ts";
@@ -168,4 +168,30 @@ it.each([
     await unblock();
   }
   await holdingTheTurn;
+});
+
+it.each([1, 2] as const)(
+  "gives a busy prefix's version %i counts only by the read that takes turns",
+  async (version) => {
+    const prefix = `bcd${version}`;
+    await reweb.sql`
+    insert into stats.pages (page_id, host, hidden, count, day, week, month)
+    select decode(${prefix}, 'hex') || substr(sha256(int4send(n)), 3), 'crowd.example', false, 1, 0, 0, 0
+    from generate_series(1, 600) n`;
+    const counts = async (start: string) =>
+      (await reweb.get(`/api/url/counts?prefix=${start}&key_version=${version}`)).body.counts;
+    expect(await fewCountsByPrefix(reweb.sql, prefix, version)).toBeNull();
+    expect(Object.keys(await counts(prefix)).length).toBeGreaterThanOrEqual(600);
+    const few = await fewCountsByPrefix(reweb.sql, `${prefix}0`, version);
+    expect(Object.keys(few ?? {}).length).toBeGreaterThan(10);
+    expect(await counts(prefix)).toMatchObject(few ?? {});
+  },
+);
+
+it("gives turns to look-ups of very long links", async () => {
+  const [site, other] = [await reweb.addSite(), await reweb.addSite()];
+  const url = `https://long.example/?${"a&".repeat(1100)}`;
+  const listImports = async () => expect((await other.get("/api/imports")).status).toBe(200);
+  await expectBounded("ingest.rewebs", 40, () => site.get(withQuery("/api/rewebs", { url })), listImports);
+  await expectBounded("stats.labels", 40, () => reweb.get(withQuery("/api/url/info", { url })), listImports);
 });

@@ -12,6 +12,9 @@ import { toChanges, toRewebInput } from "./input.ts";
 import { findRewebs, searchRewebs } from "./search.ts";
 import type { Writer } from "./writer.ts";
 
+/** A longer link can have thousands of parameters, and cleaning those costs more than the rest of a request. */
+const LONG_LINK = 2000;
+
 export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: CostlyRead): Route[] {
   // One page of a list can be megabytes.
   const listShare = createShare(4, "Too many lists of rewebs are being read.", 3000);
@@ -37,7 +40,7 @@ export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: Co
         const rewebs = await markBlocked(sql, await findRewebs(sql, site, filter, position, limit + 1));
         return json(paged(rewebs, limit, ({ at, id }) => cursorAt(at, id)));
       };
-      return filter.url === undefined ? listShare(site.site_id, list) : list();
+      return filter.url === undefined || filter.url.length > LONG_LINK ? listShare(site.site_id, list) : list();
     }),
 
     route(api.updateReweb, async ({ request, id, body }) => {
