@@ -195,3 +195,14 @@ it("gives turns to look-ups of very long links", async () => {
   await expectBounded("ingest.rewebs", 40, () => site.get(withQuery("/api/rewebs", { url })), listImports);
   await expectBounded("stats.labels", 40, () => reweb.get(withQuery("/api/url/info", { url })), listImports);
 });
+
+it("stops the members of an OPML file at 4 MiB of profiles", async () => {
+  await reweb.sql`
+    insert into identity.sites (site_id, name, site_url, description)
+    select gen_random_uuid(), n || '.large.example', 'https://' || n || '.large.example', repeat('𠀀', 5000)
+    from generate_series(1, 220) n`;
+  const sites = Array.from({ length: 220 }, (_, n) => `https://${n + 1}.large.example`);
+  const outlines = sites.map((site) => `<outline htmlUrl="${site}"/>`);
+  const { body } = await reweb.post("/api/sites/match", `<opml><body>${outlines.join("")}</body></opml>`);
+  expect(body.items.map(({ site_url }: { site_url: string }) => site_url)).toEqual(sites.slice(0, 209));
+});

@@ -1,10 +1,13 @@
 import type { Sql } from "../../../shared/database/connect.ts";
 import { mapInSlices } from "../../../shared/service/async/slices.ts";
+import { profileBytes } from "../sites/large-lists.ts";
 import { type Site, siteIdNamed } from "../sites/store.ts";
 import { candidateSites } from "./addresses.ts";
 
 /** Twice what anybody can follow. It bounds the answer's size. */
 const MAX_MATCHES = 2000;
+/** So many of the largest profiles would be 72 MB. */
+const MAX_MATCHED_BYTES = 4 * 2 ** 20;
 const NAMES_PER_QUERY = 2000;
 
 /** No feed's address is longer than a request's headers may be. */
@@ -28,9 +31,12 @@ export async function matchMembers(sql: Sql, addresses: string[], publicUrl: str
   }
   // Banned sites are dropped only now, so that a banned site's address is not taken for that of the site above it.
   return sql<Site[]>`
-    select member.* from unnest(${[...matches]}::uuid[]) with ordinality matched (site_id, place), lateral (
-      select * from identity.sites where site_id = matched.site_id and not banned limit 1
-    ) member order by place`;
+    select * from (
+      select member.*, place, sum(${profileBytes(sql)}) over (order by place) as bytes_so_far
+      from unnest(${[...matches]}::uuid[]) with ordinality matched (site_id, place), lateral (
+        select * from identity.sites where site_id = matched.site_id and not banned limit 1
+      ) member
+    ) sized where bytes_so_far <= ${MAX_MATCHED_BYTES} order by place`;
 }
 
 function* inBatches(candidates: string[][]): Generator<string[][]> {
