@@ -4,7 +4,7 @@ import { cursorAt, type Position, paged, positionOf } from "../../shared/databas
 import { type Route, route } from "../../shared/http/api.ts";
 import { clientNetwork } from "../../shared/http/client-address.ts";
 import { json } from "../../shared/http/responses.ts";
-import { cleanLink } from "../../shared/links/link.ts";
+import { cleanLink, LONG_LINK } from "../../shared/links/link.ts";
 import { pageIdsInUse } from "../../shared/links/page-ids.ts";
 import { KEY_VERSION, type KeyVersion } from "../../shared/links/versions.ts";
 import { createShare } from "../../shared/service/async/share.ts";
@@ -20,9 +20,6 @@ import {
 
 /** A longer list of sharers than this is a costly read. */
 const FEW_SHARERS = 100;
-
-/** A longer link can have thousands of parameters, and cleaning those costs more than the rest of a request. */
-const LONG_LINK = 2000;
 
 export function statsRoutes(sql: Sql): Route[] {
   const longListShare = createShare(2, "Too many long lists are being asked for.");

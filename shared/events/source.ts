@@ -54,7 +54,7 @@ export function startSource(options: SourceOptions): Loop {
   }
 
   // Replays are read one at a time, which leaves the other connections to the relay and to catch-up.
-  const replayShare = createShare(1, "Too many replays are under way.", REPLAY_WAIT_MS);
+  const replayShare = createShare(1, "Too many replays are under way.", { maxWaitMs: REPLAY_WAIT_MS });
   const answerSubscriber = (request: string) =>
     replayShare("subscribers", () => answer(request, true)).catch(({ message }) => failure("unavailable", message));
 

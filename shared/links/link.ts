@@ -8,6 +8,9 @@ import { KEY_VERSION, type KeyVersion, RULES } from "./versions.ts";
 const MAX_INPUT = 8 * LIMITS.linkBytes;
 const MAX_ROUNDS = 16;
 
+/** A longer link can have thousands of parameters, and cleaning those costs more than the rest of a request. */
+export const LONG_LINK = 2000;
+
 /** The ASCII link to publish: without trackers, redirect wrappers or credentials, and otherwise as it came. */
 export function cleanLink(input: string, version: KeyVersion = KEY_VERSION): string {
   if (input.length > MAX_INPUT) throw tooLong();

@@ -6,7 +6,7 @@ import type { Fetched } from "./fetcher.ts";
 const SMALL_PAGE_BYTES = 64 * 1024;
 
 // The event loop belongs to the process, so all services share one set of turns.
-const share = createShare(1, "Too many large pages are being read.", 8000);
+const share = createShare(1, "Too many large pages are being read.", { maxWaitMs: 8000 });
 
 /**
  * Runs `parse`, which cannot pause. Large pages take turns by domain, or get a 503. Each is followed by a rest as long

@@ -53,7 +53,9 @@ it("does the same for exports", async () => {
 it.each(["rewebs", "sources"])("does the same for one site's lists of its %s", async (list) => {
   const [site, other] = [await reweb.addSite(), await reweb.addSite()];
   const listImports = async () => expect((await other.get("/api/imports")).status).toBe(200);
-  await expectBounded(`ingest.${list}`, 40, () => site.get(`/api/${list}`), listImports);
+  await expectBounded(`ingest.${list}`, 110, () => site.get(`/api/${list}`), listImports);
+  const answers = await times(40, () => site.get(`/api/${list}`));
+  expect(answers.map(({ status }) => status)).toEqual(Array(40).fill(200));
 });
 
 it("gives back the place of an export that ends, is abandoned, or is only asked about", async () => {
@@ -157,7 +159,6 @@ it.each([
     reweb.get(withQuery(`/api/${list}`, { site_url: star.siteUrl, sort: "joined", limit }), from(address));
 
   const unblock = await block(unreadTable);
-
   const holdingTheTurn = reweb.get("/api/follows/counts?site_url=a.example&site_url=b.example", from("192.0.2.1"));
   try {
     await eventually(async () => expectProblem(await read("8", "192.0.2.1"), 503, "unavailable"));
@@ -192,7 +193,7 @@ it("gives turns to look-ups of very long links", async () => {
   const [site, other] = [await reweb.addSite(), await reweb.addSite()];
   const url = `https://long.example/?${"a&".repeat(1100)}`;
   const listImports = async () => expect((await other.get("/api/imports")).status).toBe(200);
-  await expectBounded("ingest.rewebs", 40, () => site.get(withQuery("/api/rewebs", { url })), listImports);
+  await expectBounded("ingest.rewebs", 110, () => site.get(withQuery("/api/rewebs", { url })), listImports);
   await expectBounded("stats.labels", 40, () => reweb.get(withQuery("/api/url/info", { url })), listImports);
 });
 

@@ -18,7 +18,9 @@ export type WithTurns = <Result>(client: string, answer: (takeTurn: TakeTurn) =>
  * Building a page never yields, so a turn lasts as long again after its answer: that is when other requests are served.
  */
 export function createTurns(): WithTurns {
-  const share = createShare(CLIENTS_AT_ONCE, "Too many large pages are being asked for.", LONGEST_WAIT_MS);
+  const share = createShare(CLIENTS_AT_ONCE, "Too many large pages are being asked for.", {
+    maxWaitMs: LONGEST_WAIT_MS,
+  });
 
   return (client, answer) => {
     let turn: Promise<void> | undefined;

@@ -25,7 +25,7 @@ type ReadPage = (before: Position) => Promise<Reweb[]>;
 
 export function exportRoute(sql: Sql, auth: Auth): Route {
   const openExport = createCap(OPEN_EXPORTS, BUSY);
-  const pageShare = createShare(1, BUSY, 20_000);
+  const pageShare = createShare(1, BUSY, { maxWaitMs: 20_000 });
 
   return route(api.exportRewebs, async ({ request, query }) => {
     const digest = keyDigestOf(request);

@@ -34,7 +34,7 @@ const LISTINGS_AT_ONCE = 2;
 export function importRoutes(sql: Sql, auth: Auth, spend: Spend, bulk: Bulk, voting: VotingRules): Route[] {
   const previewTurn = createTurns(PREVIEWS_AT_ONCE);
   // Describing one import can mean megabytes of notes.
-  const readShare = createShare(2, "Too many imports are being read.", 3000);
+  const readShare = createShare(2, "Too many imports are being read.", { maxWaitMs: 3000 });
   const listingTurn = createTurns(LISTINGS_AT_ONCE);
   const publishing = new Map<string, Promise<void>>();
 

@@ -4,20 +4,17 @@ import { cursorAt, paged, positionOf } from "../../../shared/database/paging.ts"
 import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json, jsonText, noContent } from "../../../shared/http/responses.ts";
-import { createShare } from "../../../shared/service/async/share.ts";
+import { LONG_LINK } from "../../../shared/links/link.ts";
 import type { Auth } from "../auth.ts";
+import { createListShare } from "../list-share.ts";
 import { markBlocked } from "../moderation/blocked.ts";
 import type { CostlyRead } from "./costly-reads.ts";
 import { toChanges, toRewebInput } from "./input.ts";
 import { findRewebs, searchRewebs } from "./search.ts";
 import type { Writer } from "./writer.ts";
 
-/** A longer link can have thousands of parameters, and cleaning those costs more than the rest of a request. */
-const LONG_LINK = 2000;
-
 export function rewebRoutes(sql: Sql, auth: Auth, writer: Writer, costlyRead: CostlyRead): Route[] {
-  // One page of a list can be megabytes.
-  const listShare = createShare(4, "Too many lists of rewebs are being read.", 3000);
+  const listShare = createListShare("rewebs");
 
   return [
     route(api.createReweb, async ({ request, body }) => {

@@ -28,7 +28,7 @@ const FEEDS_TRIED = 3;
 const DEADLINE_MS = 14_000;
 
 export function createFeedReader(fetcher: Fetcher, voting?: VotingRules): FeedReader {
-  const share = createShare(2, "Too many feeds are being read.", 4000);
+  const share = createShare(2, "Too many feeds are being read.", { maxWaitMs: 4000 });
 
   function toFeed(siteId: string, source: SourceInput, { response, ...rest }: Download): Promise<Feed> {
     return share(siteId, async () => {

@@ -4,9 +4,9 @@ import { type Route, route } from "../../../shared/http/api.ts";
 import { keyDigestOf } from "../../../shared/http/api-keys.ts";
 import { json, noContent } from "../../../shared/http/responses.ts";
 import { createCap } from "../../../shared/service/async/cap.ts";
-import { createShare } from "../../../shared/service/async/share.ts";
 import type { Auth } from "../auth.ts";
 import { describeImport, findImport } from "../imports/store.ts";
+import { createListShare } from "../list-share.ts";
 import { changeRules } from "./change-rules.ts";
 import type { CheckSource } from "./check.ts";
 import { connectSource } from "./connect.ts";
@@ -20,8 +20,7 @@ const FETCHING_AT_ONCE = { total: 64, perParty: 10 };
 
 export function sourceRoutes(sql: Sql, auth: Auth, reader: FeedReader, check: CheckSource): Route[] {
   const beginFetching = createCap(FETCHING_AT_ONCE, "Too many feeds are being fetched.");
-  // A site's sources, with their samples and what they remember, can be megabytes.
-  const listShare = createShare(4, "Too many lists of sources are being read.", 3000);
+  const listShare = createListShare("sources");
 
   function fetching<T>(siteId: string, work: () => Promise<T>): Promise<T> {
     const done = beginFetching(siteId);

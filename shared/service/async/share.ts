@@ -3,7 +3,11 @@ import { busy } from "../../contracts/problem.ts";
 /** Runs a client's work when its turn comes, or rejects with a 503. */
 export type Share = <Result>(client: string, work: () => Promise<Result>) => Promise<Result>;
 
-const MAX_WAITING_PER_CLIENT = 16;
+interface Waiting {
+  maxWaitMs?: number;
+  maxPerClient?: number;
+}
+
 const MAX_WAITING_CLIENTS = 100;
 
 /**
@@ -12,7 +16,11 @@ const MAX_WAITING_CLIENTS = 100;
  * that asks for so much that some is refused also rests after its turn, which halves other requests' median wait on
  * a full machine. The rest is as long as the turn, but at most half of `maxWaitMs`, so its waiting work still gets one.
  */
-export function createShare(slots: number, refusal: string, maxWaitMs = 1000): Share {
+export function createShare(
+  slots: number,
+  refusal: string,
+  { maxWaitMs = 1000, maxPerClient = 16 }: Waiting = {},
+): Share {
   const served = new Set<string>();
   const refusedDuringTurn = new Set<string>();
   const resting = new Set<string>();
@@ -33,7 +41,7 @@ export function createShare(slots: number, refusal: string, maxWaitMs = 1000): S
 
   function waitForTurn(client: string): Promise<void> {
     const queue = waiting.get(client) ?? new Set();
-    const isFull = queue.size === 0 ? waiting.size >= MAX_WAITING_CLIENTS : queue.size >= MAX_WAITING_PER_CLIENT;
+    const isFull = queue.size === 0 ? waiting.size >= MAX_WAITING_CLIENTS : queue.size >= maxPerClient;
     if (isFull) return Promise.reject(refuse(client));
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => {
