@@ -27,6 +27,7 @@ import { ingestFromIdentity } from "./projections/sites.ts";
 import { commentRoute } from "./protocols/comment-api.ts";
 import { linkdingRoute } from "./protocols/linkding.ts";
 import { createCostlyRead } from "./rewebs/costly-reads.ts";
+import { createPacing, unpaced } from "./rewebs/pacing.ts";
 import { rewebRoutes } from "./rewebs/routes.ts";
 import { createWriter } from "./rewebs/writer.ts";
 import { createChecker } from "./sources/check.ts";
@@ -78,10 +79,11 @@ export function startIngest(options: ServiceOptions): Service {
   });
 
   const auth = createAuth(sql, { spend, countWrites: writeCounter("ingest", settings) }, identityProjector.catchUp);
-  const writer = createWriter(sql, (mayNeedFetch) => {
+  function afterWrite(mayNeedFetch: boolean): void {
     source.wake();
     if (mayNeedFetch) fetchWorker?.wake();
-  });
+  }
+  const writer = createWriter(sql, afterWrite, settings.REWEB_RATE_LIMITS === "off" ? unpaced : createPacing());
   const costlyRead = createCostlyRead(database);
   const handle = apiHandler([
     ...rewebRoutes(sql, auth, writer, costlyRead),

@@ -202,3 +202,21 @@ it("lets a site move once a day, and does not count a repeat or a refusal", asyn
   expect([(await move(claim)).status, (await move(claim)).status]).toEqual([200, 200]);
   expectLimited(await move(await claimFor("/second", "/first")), DAY);
 });
+
+it("spaces out a burst of large rewebs, and stores them and their edits whole", async () => {
+  const site = await newSite();
+  const note = "潮".repeat(5000);
+  const linkOf = (n: number) => `https://example.com/tides/${n}`;
+  const created = await times(10, (n) => site.post("/api/rewebs", { url: linkOf(n), title: "Tides", note }));
+  expect(statusesOf(created)).toEqual([201]);
+  const moments = created.map(({ body }) => Date.parse(body.at)).sort((a, b) => a - b);
+  expect(Math.min(...moments.slice(1).map((at, n) => at - Number(moments[n])))).toBeGreaterThan(30);
+
+  await Promise.all(created.map(({ body }) => site.send("PATCH", `/api/rewebs/${body.id}`, { title: "Ebb" })));
+  expect(statusesOf(await times(10, (n) => site.post("/api/rewebs", { url: linkOf(n), tags: ["sea"] })))).toEqual([
+    200,
+  ]);
+  expect((await site.get("/api/rewebs")).body.items).toMatchObject(
+    Array(10).fill({ title: "Ebb", note, tags: ["sea"] }),
+  );
+});

@@ -9,6 +9,7 @@ import { findByPage } from "../pages/lookup.ts";
 import { rekeyInTheWayOf } from "../pages/rekeying.ts";
 import { withSiteLock } from "../site-lock.ts";
 import type { Changes, RewebInput } from "./input.ts";
+import { type CheckSize, unpaced } from "./pacing.ts";
 import { deleteReweb, insertRewebs, lockReweb, type Submission, updateReweb } from "./store.ts";
 
 interface Saved {
@@ -17,14 +18,16 @@ interface Saved {
   json: string;
 }
 
+type IfExists = (existing: Reweb) => Changes;
+
 export interface Writer {
   /** Rewebs a page. If the site has it already, `ifExists` says what to change, or throws. */
-  save(site: Site, input: RewebInput, ifExists: (existing: Reweb) => Changes): Promise<Saved>;
+  save(site: Site, input: RewebInput, ifExists: IfExists): Promise<Saved>;
   update(site: Site, id: string, changes: Changes): Promise<Reweb>;
   delete(site: Site, id: string): Promise<void>;
 }
 
-export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void): Writer {
+export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void, pace = unpaced): Writer {
   // Concurrent new rewebs share one statement. If one of them fails it, each is tried again alone.
   const insertBatched = batched(200, (submissions: Submission[]) =>
     insertRewebs(sql, submissions).catch((error) => {
@@ -39,40 +42,45 @@ export function createWriter(sql: Sql, onCommit: (mayNeedFetch: boolean) => void
     return result;
   }
 
-  return {
-    async save(site, input, ifExists) {
-      const submission = { siteId: site.site_id, input };
-      const json = await insertBatched(submission);
-      if (json) {
-        onCommit(true);
-        return { created: true, json };
-      }
-      return commit(site, async (tx, lockedSite) => {
-        for (let tries = 0; tries < 10; tries++) {
-          await refuseIfBlocked(tx, input);
-          const ofPage = await findByPage(tx, site.site_id, [input]);
-          const closest = ofPage.find(({ url }) => url === input.url) ?? ofPage[0];
-          const existing = closest && (await lockReweb(tx, lockedSite, closest));
-          if (existing)
-            return {
-              created: false,
-              json: JSON.stringify(await updateReweb(tx, existing, ifExists(existing), { renew: true })),
-            };
-          await rekeyInTheWayOf(tx, site.site_id, input);
-          const [inserted] = await insertRewebs(tx, [submission]);
-          if (inserted) return { created: true, json: inserted };
+  async function save(site: Site, input: RewebInput, ifExists: IfExists, checkSize: CheckSize): Promise<Saved> {
+    checkSize({ url: input.url }, input.fields);
+    const submission = { siteId: site.site_id, input };
+    const json = await insertBatched(submission);
+    if (json) {
+      onCommit(true);
+      return { created: true, json };
+    }
+    return commit(site, async (tx, lockedSite) => {
+      for (let tries = 0; tries < 10; tries++) {
+        await refuseIfBlocked(tx, input);
+        const ofPage = await findByPage(tx, site.site_id, [input]);
+        const closest = ofPage.find(({ url }) => url === input.url) ?? ofPage[0];
+        const existing = closest && (await lockReweb(tx, lockedSite, closest));
+        if (existing) {
+          checkSize(existing);
+          const updated = await updateReweb(tx, existing, ifExists(existing), { renew: true });
+          return { created: false, json: JSON.stringify(updated) };
         }
-        throw new Problem(409, "reweb_contended", "Other requests keep adding and deleting this page. Try again.");
-      });
-    },
+        await rekeyInTheWayOf(tx, site.site_id, input);
+        const [inserted] = await insertRewebs(tx, [submission]);
+        if (inserted) return { created: true, json: inserted };
+      }
+      throw new Problem(409, "reweb_contended", "Other requests keep adding and deleting this page. Try again.");
+    });
+  }
 
-    update: (site, id, changes) =>
-      commit(site, async (tx, lockedSite) => {
-        const existing = UUID.test(id) ? await lockReweb(tx, lockedSite, { id }) : undefined;
-        if (!existing) throw rewebUnknown();
-        return updateReweb(tx, existing, changes);
-      }),
+  function update(site: Site, id: string, changes: Changes, checkSize: CheckSize): Promise<Reweb> {
+    return commit(site, async (tx, lockedSite) => {
+      const existing = UUID.test(id) ? await lockReweb(tx, lockedSite, { id }) : undefined;
+      if (!existing) throw rewebUnknown();
+      checkSize(existing, changes);
+      return updateReweb(tx, existing, changes);
+    });
+  }
 
+  return {
+    save: (site, input, ifExists) => pace(site.site_id, (checkSize) => save(site, input, ifExists, checkSize)),
+    update: (site, id, changes) => pace(site.site_id, (checkSize) => update(site, id, changes, checkSize)),
     delete: (site, id) =>
       commit(site, async (tx) => {
         if (!UUID.test(id) || !(await deleteReweb(tx, site.site_id, id))) throw rewebUnknown();
