@@ -75,7 +75,8 @@ export const followApi = {
     upload: { types: [OPML_TYPE, "application/xml"], description: "An OPML file of up to 2 MiB" },
     answers: {
       200: {
-        description: "The members whose site or feed the file names, in its order; at most 2,000",
+        description:
+          "The members whose site or feed the file names, in its order; at most 2,000, and 4 MiB of profiles",
         schema: z.object({ items: z.array(profile) }),
       },
     },
